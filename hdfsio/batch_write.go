@@ -46,7 +46,7 @@ func (w *BatchWriter) Append(batch any) (Extent, error) {
 	if !layout.schema.Equal(w.layout.schema) {
 		return Extent{}, fmt.Errorf("batch %T differs in type from the first of its file", batch)
 	}
-	if err := w.flush(w.file.Write(layout.record(value))); err != nil {
+	if err := flushAfter(w.file.Write(layout.record(value)), w.buffer); err != nil {
 		return Extent{}, err
 	}
 	return w.out.cut(), nil
@@ -57,13 +57,13 @@ func (w *BatchWriter) Close() error {
 	if w.file == nil {
 		return nil
 	}
-	return w.flush(w.file.Close())
+	return flushAfter(w.file.Close(), w.buffer)
 }
 
-// flush prefers the underlying writer's own error, which the buffer remembers,
-// to Arrow's account of it.
-func (w *BatchWriter) flush(arrowErr error) error {
-	if err := w.buffer.Flush(); err != nil {
+// flushAfter prefers the underlying writer's own error, which the buffer
+// remembers, to Arrow's account of it.
+func flushAfter(arrowErr error, buffer *bufio.Writer) error {
+	if err := buffer.Flush(); err != nil {
 		return err
 	}
 	return arrowErr
