@@ -1,0 +1,27 @@
+package mr
+
+import "math"
+
+const (
+	processBytes = 24 << 20 // the binary and the Go runtime
+	slotBytes    = 48 << 20 // the share of the memory that earns one more task at a time
+)
+
+// dataBudget is the room for datasets, sides and caches. The other half is for running tasks and
+// for garbage not yet collected.
+func dataBudget(memory int64) int64 {
+	if memory <= 0 {
+		return math.MaxInt64
+	}
+	return max(memory-processBytes, 0) / 2
+}
+
+func taskSlots(workers int, memory int64) int {
+	if memory <= 0 {
+		return workers
+	}
+	return int(max(1, min(int64(workers), memory/slotBytes)))
+}
+
+// MemoryFor returns the least [Options.Memory] with room for arrays of so many bytes.
+func MemoryFor(arrayBytes int64) int64 { return processBytes + 2*arrayBytes }

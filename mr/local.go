@@ -1,0 +1,85 @@
+package mr
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+
+	"kerf/internal/fault"
+)
+
+// An engine decides where tasks run. It returns an outcome for each task of the round, and frees
+// the partitions that they drained.
+type engine interface {
+	run(ctx context.Context, r *round) ([]outcome, error)
+}
+
+const maxAttempts = 3
+
+// localEngine runs tasks on goroutines, sharing the driver's store.
+type localEngine struct {
+	store *store
+	slots int
+}
+
+func (e *localEngine) run(ctx context.Context, r *round) ([]outcome, error) {
+	var (
+		outcomes = make([]outcome, r.tasks)
+		errs     = make([]error, r.tasks)
+		next     atomic.Int64
+		failed   atomic.Bool
+		progress sync.Mutex
+		done     int
+		helpers  sync.WaitGroup
+	)
+	// Tasks start in order and are left to end, so the first error is the same on every run.
+	work := func() {
+		for !failed.Load() {
+			index := int(next.Add(1)) - 1
+			if index >= r.tasks {
+				return
+			}
+			if outcomes[index], errs[index] = retry(ctx, e.store, r, index); errs[index] != nil {
+				failed.Store(true)
+				return
+			}
+			e.store.release(outcomes[index].drained)
+			progress.Lock()
+			done++
+			r.progress(done)
+			progress.Unlock()
+		}
+	}
+	for range min(e.slots, r.tasks) - 1 {
+		helpers.Go(work)
+	}
+	work()
+	helpers.Wait()
+	for _, err := range errs {
+		if err != nil {
+			for _, finished := range outcomes {
+				e.store.discard(finished.emitted)
+			}
+			return nil, err
+		}
+	}
+	return outcomes, nil
+}
+
+// retry runs a task until it succeeds or fails in a way that another attempt cannot mend.
+func retry(ctx context.Context, data *store, r *round, index int) (outcome, error) {
+	for tries := 1; ; tries++ {
+		if ctx.Err() != nil {
+			return outcome{}, context.Cause(ctx)
+		}
+		done, err := attempt(ctx, data, r, index)
+		if err == nil || fault.KindOf(err) != fault.KindOther {
+			return done, err
+		}
+		if tries == maxAttempts || errors.Is(err, errPanic) {
+			return outcome{}, fmt.Errorf("%s, task %d: %w", r.def.name, index, err)
+		}
+	}
+}
