@@ -1,0 +1,105 @@
+// Package graph holds what every job shares: a graph as shards of adjacency, and the users' ids.
+package graph
+
+import (
+	"sort"
+
+	"kerf/mr"
+)
+
+// A Graph names its data and holds none, so it can be a stage's parameter. Vertices are numbered
+// from 0. An undirected edge is two arcs, one in the row of each end.
+type Graph struct {
+	Vertices int
+	Arcs     int64
+	// Bounds[i] to Bounds[i+1] are the vertices of shard i, the only batch of partition i of Shards.
+	Bounds []int32
+	Shards mr.Dataset[Shard]
+	// Weights has each vertex's weight, or no values if each weighs 1. TotalWeight is their sum.
+	Weights     mr.Side[int64]
+	TotalWeight int64
+}
+
+// ShardCount returns the number of shards, and so of a map's tasks.
+func (g Graph) ShardCount() int { return len(g.Bounds) - 1 }
+
+// Shard loads one shard.
+func (g Graph) Shard(scope mr.Scope, index int) (*Shard, error) { return g.Shards.One(scope, index) }
+
+// ShardOf returns the index of the shard that holds v.
+func (g Graph) ShardOf(v int32) int {
+	return sort.Search(g.ShardCount(), func(i int) bool { return g.Bounds[i+1] > v })
+}
+
+// VertexWeights returns the vertices' weights.
+func (g Graph) VertexWeights(scope mr.Scope) Weights { return g.Weights.Values(scope) }
+
+// Drop frees the graph's shards and weights.
+func (g Graph) Drop(rt *mr.Runtime) {
+	g.Shards.Drop(rt)
+	g.Weights.Drop(rt)
+}
+
+// Weights are the weights of vertices or arcs. An empty slice means that each weighs 1.
+type Weights []int64
+
+// At returns the weight at an index.
+func (w Weights) At(index int32) int64 {
+	if len(w) == 0 {
+		return 1
+	}
+	return w[index]
+}
+
+// A Shard is the adjacency of a range of vertices, as compressed sparse rows. In an ingested graph
+// each row is sorted.
+type Shard struct {
+	First   int32
+	Offsets []uint32 // one more than there are rows
+	Targets []int32
+	Weights []int64 // beside Targets, or empty if each arc weighs 1
+}
+
+// Rows returns the number of vertices in the shard.
+func (s *Shard) Rows() int { return len(s.Offsets) - 1 }
+
+// Degree returns the number of arcs in a row. Row i is vertex First+i.
+func (s *Shard) Degree(row int) int { return int(s.Offsets[row+1] - s.Offsets[row]) }
+
+// Row returns the targets and weights of a row's arcs.
+func (s *Shard) Row(row int) ([]int32, Weights) {
+	from, to := s.Offsets[row], s.Offsets[row+1]
+	if len(s.Weights) == 0 {
+		return s.Targets[from:to], nil
+	}
+	return s.Targets[from:to], s.Weights[from:to]
+}
+
+// A graph has up to spreadShards shards of at least leastShardCost, so that a small one still uses
+// several cores, and beyond that as many as keep each near mostShardCost.
+const (
+	spreadShards   = 16
+	leastShardCost = 1 << 13
+	mostShardCost  = 1 << 19
+)
+
+// ShardBounds cuts vertices with these degrees into shards. The bounds depend on nothing else.
+func ShardBounds(degrees []uint32) []int32 {
+	total := int64(len(degrees))
+	for _, degree := range degrees {
+		total += int64(degree)
+	}
+	shards := max(1, min(spreadShards, total/leastShardCost), total/mostShardCost)
+	if shards > 1 {
+		shards += shards % 2
+	}
+	bounds, cost := []int32{0}, int64(0)
+	next := total / shards
+	for v, degree := range degrees {
+		if cost += int64(degree) + 1; cost >= next && v+1 < len(degrees) && int64(len(bounds)) < shards {
+			bounds = append(bounds, int32(v+1))
+			next = cost + (total-cost)/(shards-int64(len(bounds))+1)
+		}
+	}
+	return append(bounds, int32(len(degrees)))
+}
