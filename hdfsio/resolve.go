@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"kerf/internal/fault"
+	"kerf/internal/faultfs/route"
 )
 
 // Resolve returns the file system that holds a location, and the path within
@@ -11,6 +12,14 @@ import (
 // hdfs://nameservice/path or hdfs:///path. Nothing in it is unescaped, so a
 // glob passes through. The caller closes the file system.
 func Resolve(location string) (FS, string, error) {
+	fsys, path, err := resolve(location)
+	if err != nil {
+		return nil, "", err
+	}
+	return route.Wrap(location, fsys), path, nil
+}
+
+func resolve(location string) (FS, string, error) {
 	scheme, rest, found := strings.Cut(location, "://")
 	if !found || strings.Contains(scheme, "/") {
 		return Local(), location, nil
