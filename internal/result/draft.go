@@ -1,0 +1,149 @@
+package result
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"path"
+	"runtime"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"kerf/hdfsio"
+	"kerf/internal/fault"
+	"kerf/internal/location"
+	"kerf/internal/owner"
+)
+
+// PartTable is the table that holds the partition itself. The names of all other tables and
+// files start with an underscore, which hides them from Spark, Hive and pyarrow.
+const PartTable = "part"
+
+const (
+	batchRows = 1 << 16
+	fileRows  = 16 * batchRows
+)
+
+// A Draft is a result that is being written. Nobody sees it before [Draft.Commit].
+// Its files may be written from several goroutines.
+type Draft struct {
+	place
+	location string // as the user wrote it
+	target   location.Location
+	work     string
+	replaces []byte // the manifest of the result that was there at the start
+
+	mu    sync.Mutex
+	files []File
+}
+
+// Target says where a result goes.
+type Target struct {
+	Location  string
+	Overwrite bool
+	Inputs    []string // what the run reads; a directory that holds any of them is never replaced
+}
+
+// Begin checks that a result may and can be written, so call it before the work, and defer [Draft.Close].
+func Begin(target Target) (*Draft, error) {
+	if target.Location == "" {
+		return nil, fault.BadInput("no output directory given")
+	}
+	at, err := location.Open(target.Location)
+	if err != nil {
+		return nil, err
+	}
+	d := &Draft{place: place{at.FS, at.Path}, location: target.Location, target: at}
+	d.work = d.workDir(owner.NewToken())
+	if err = d.claim(target); err == nil {
+		if err = d.fs.Mkdir(d.Dir()); err != nil {
+			err = fmt.Errorf("cannot write %s: %w", d.location, err)
+		}
+	}
+	if err != nil {
+		d.Close()
+		return nil, err
+	}
+	return d, nil
+}
+
+// FS returns the file system that the draft is on.
+func (d *Draft) FS() hdfsio.FS { return d.fs }
+
+// Dir returns the draft's directory on [Draft.FS].
+func (d *Draft) Dir() string { return path.Join(d.work, draftName) }
+
+// Location returns the draft's directory as a location, for tasks that write into it.
+func (d *Draft) Location() string { return d.target.Prefix + d.Dir() }
+
+// Add enters a file that was written into [Draft.Dir] by other means.
+func (d *Draft) Add(name string, rows int64, extent hdfsio.Extent) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.files = append(d.files, File{Name: name, Rows: rows, Length: extent.Length, CRC32C: extent.Checksum})
+}
+
+// TableFile returns the name of one file of a table. Rows are in the order of these indices.
+func TableFile(table string, index int) string { return fmt.Sprintf("%s-%05d.arrow", table, index) }
+
+// WriteTable writes a table, in as many files as its size needs, side by side. It calls columns,
+// from several goroutines, for the rows from lo up to hi.
+func (d *Draft) WriteTable(ctx context.Context, table string, rows int, columns func(lo, hi int) []hdfsio.TableColumn) error {
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(min(runtime.GOMAXPROCS(0), 8))
+	for first := 0; first == 0 || first < rows; first += fileRows {
+		end := min(first+fileRows, rows)
+		group.Go(func() error {
+			return d.WriteTableFile(TableFile(table, first/fileRows), func(add AddRows) error {
+				for lo := first; lo == first || lo < end; lo += batchRows {
+					if err := ctx.Err(); err != nil {
+						return err
+					}
+					hi := min(lo+batchRows, end)
+					if err := add(hi-lo, columns(lo, hi)...); err != nil {
+						return err
+					}
+				}
+				return nil
+			})
+		})
+	}
+	return group.Wait()
+}
+
+// AddRows appends one batch of rows to a file.
+type AddRows func(rows int, columns ...hdfsio.TableColumn) error
+
+// WriteTableFile writes one Arrow file. fill must add at least one batch, if only an empty one.
+func (d *Draft) WriteTableFile(name string, fill func(AddRows) error) error {
+	return d.create(name, func(file io.Writer) error {
+		table, total := hdfsio.NewTableWriter(file), int64(0)
+		err := fill(func(rows int, columns ...hdfsio.TableColumn) error {
+			total += int64(rows)
+			return table.Append(columns...)
+		})
+		if err != nil {
+			return err
+		}
+		extent, err := table.Close()
+		d.Add(name, total, extent)
+		return err
+	})
+}
+
+// WriteFile writes a small file whole.
+func (d *Draft) WriteFile(name string, data []byte) error {
+	return d.create(name, func(file io.Writer) error {
+		d.Add(name, 0, extentOf(data))
+		_, err := file.Write(data)
+		return err
+	})
+}
+
+func (d *Draft) create(name string, write func(io.Writer) error) error {
+	if err := location.Create(d.fs, path.Join(d.Dir(), name), write); err != nil {
+		return fmt.Errorf("cannot write %s of %s: %w", name, d.location, err)
+	}
+	return nil
+}

@@ -1,0 +1,231 @@
+package result
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"kerf/hdfsio"
+	"kerf/internal/fault"
+	"kerf/internal/location"
+)
+
+// ErrNotResult is matched by the error for a path that exists but holds no result,
+// such as another tool's partition.
+var ErrNotResult = errors.New("not a kerf result")
+
+// errReplaced is matched by the error for a result that an overwrite took from under its reader.
+var errReplaced = errors.New("was replaced while it was being read; try again")
+
+// attempts bounds how often a reader starts again because of overwrites.
+const attempts = 8
+
+// A Result is a committed result, open for reading.
+type Result struct {
+	Manifest
+	FS   hdfsio.FS
+	Dir  string // where its files are
+	Root string // the directory of nightly results whose pointer led here, or ""
+
+	manifest []byte
+}
+
+// Open reads and checks the manifest of the result at where, which may also be a directory of
+// nightly results. The caller closes the result.
+func Open(where string) (*Result, error) {
+	at, err := location.Open(where)
+	if err != nil {
+		return nil, err
+	}
+	r, err := OpenAt(at.FS, at.Path)
+	if err != nil {
+		_ = at.FS.Close()
+	}
+	return r, err
+}
+
+// OpenAt is [Open] on a file system that the caller keeps; the result needs no closing.
+func OpenAt(fsys hdfsio.FS, dir string) (r *Result, err error) {
+	for range attempts {
+		// An overwrite may have ended between the look at DIR and the look beside it.
+		if r, err = openOnce(place{fsys, dir}); !errors.Is(err, errReplaced) && !location.Missing(err) {
+			break
+		}
+	}
+	return r, err
+}
+
+// View opens a result and calls read with it. If an overwrite replaces the result meanwhile,
+// it starts again with the new one, so read must be safe to repeat.
+func View(where string, read func(*Result) error) (err error) {
+	for range attempts {
+		var r *Result
+		if r, err = Open(where); err != nil {
+			return err
+		}
+		err = read(r)
+		r.Close()
+		if !errors.Is(err, errReplaced) {
+			break
+		}
+	}
+	return err
+}
+
+// Close releases the result's file system.
+func (r *Result) Close() { _ = r.FS.Close() }
+
+func openOnce(p place) (*Result, error) {
+	r := &Result{FS: p.fs}
+	err := r.find(p)
+	if err == nil && r.manifest == nil {
+		err = r.followLatest(p)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if r.Manifest, err = parseManifest(path.Join(r.Dir, ManifestName), r.manifest); err != nil {
+		return nil, err
+	}
+	if _, err := r.FS.Stat(path.Join(r.Dir, SuccessName)); err != nil {
+		return nil, r.explain(err)
+	}
+	if err := checkLengths(r.FS, r.Dir, r.Table(PartTable)); err != nil {
+		return nil, r.explain(err)
+	}
+	return r, nil
+}
+
+// find reads the manifest at p, or beside it if an overwrite is under way or was killed.
+// If the path exists and has no manifest, that stays nil.
+func (r *Result) find(p place) (err error) {
+	r.Dir = p.dir
+	if r.manifest, err = manifestIn(p.fs, p.dir); err != nil || r.manifest != nil {
+		return err
+	}
+	if _, err = p.fs.Stat(p.dir); err == nil {
+		r.manifest, err = manifestIn(p.fs, p.dir) // it may have arrived just now
+		if err != nil || r.manifest != nil {
+			return err
+		}
+		_, err = p.fs.Stat(p.dir) // or have come and gone
+	}
+	if !location.Missing(err) {
+		return err
+	}
+	if r.Dir, err = p.setAside(); err == nil && r.Dir != "" {
+		r.manifest, err = manifestIn(p.fs, r.Dir)
+	}
+	if err == nil && r.manifest == nil {
+		return fault.BadInput("no result at %s: %w", p.dir, fs.ErrNotExist)
+	}
+	return err
+}
+
+func (r *Result) followLatest(root place) error {
+	name, err := Latest(root.fs, root.dir)
+	if err == nil && name != "" {
+		r.Root = root.dir
+		err = r.find(place{root.fs, path.Join(root.dir, name)})
+	}
+	if err == nil && r.manifest == nil {
+		return fault.BadInput("%s is %w: it has no %s", r.Dir, ErrNotResult, ManifestName)
+	}
+	return err
+}
+
+// Latest returns the name that the pointer in root holds, or "" if there is no pointer.
+func Latest(fsys hdfsio.FS, root string) (string, error) {
+	pointer := path.Join(root, LatestName)
+	data, err := hdfsio.ReadFile(fsys, pointer)
+	if location.Missing(err) {
+		return "", nil
+	}
+	name := strings.TrimSpace(string(data))
+	if err == nil && (name == "" || name != path.Base(name) || strings.HasPrefix(name, ".")) {
+		return "", fault.BadInput("%s is damaged: it should hold the name of one result beside it", pointer)
+	}
+	return name, err
+}
+
+// Table returns the files of a table, in the order of its rows; none if there is no such table.
+func (m *Manifest) Table(table string) []File {
+	return slices.DeleteFunc(slices.Clone(m.Files), func(f File) bool { return !strings.HasPrefix(f.Name, table+"-") })
+}
+
+// ReadTable calls visit with each batch of a table, in order. Each file is checked before it is parsed.
+func (r *Result) ReadTable(table string, visit func([]hdfsio.TableColumn) error) error {
+	for _, file := range r.Table(table) {
+		if err := r.ReadTableFile(file, visit); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ReadTableFile calls visit with each batch of one file, which it checks first.
+func (r *Result) ReadTableFile(file File, visit func([]hdfsio.TableColumn) error) error {
+	var visitErr error
+	err := hdfsio.ReadTable(r.FS, path.Join(r.Dir, file.Name), file.extent(), func(columns []hdfsio.TableColumn) error {
+		visitErr = visit(columns)
+		return visitErr
+	})
+	if visitErr != nil {
+		return visitErr
+	}
+	return r.explain(err)
+}
+
+// ReadFile returns the checked contents of a small file, or nil if the manifest lists none of that name.
+func (r *Result) ReadFile(name string) ([]byte, error) {
+	at := slices.IndexFunc(r.Files, func(f File) bool { return f.Name == name })
+	if at < 0 {
+		return nil, nil
+	}
+	data, err := hdfsio.ReadFile(r.FS, path.Join(r.Dir, name))
+	if err == nil && extentOf(data) != r.Files[at].extent() {
+		err = fmt.Errorf("%s: %w: it does not match its length and checksum", path.Join(r.Dir, name), hdfsio.ErrDamaged)
+	}
+	if err != nil {
+		return nil, r.explain(err)
+	}
+	return data, nil
+}
+
+// explain tells a damaged result from one that was replaced, and both from a failure to read.
+func (r *Result) explain(err error) error {
+	if !location.Missing(err) && !errors.Is(err, hdfsio.ErrDamaged) {
+		return err
+	}
+	if same, checkErr := holds(r.FS, r.Dir, r.manifest); !same && checkErr == nil {
+		return fmt.Errorf("%s %w", r.Dir, errReplaced)
+	}
+	return fault.BadInput("the result is not whole: %w", err)
+}
+
+// checkLengths checks that files are in dir with their lengths, in one listing for each directory.
+func checkLengths(fsys hdfsio.FS, dir string, files []File) error {
+	lengths, listed := map[string]int64{}, map[string]bool{}
+	for _, file := range files {
+		name := path.Join(dir, file.Name)
+		if parent := path.Dir(name); !listed[parent] {
+			entries, err := fsys.List(parent)
+			if err != nil {
+				return err
+			}
+			for _, entry := range entries {
+				lengths[path.Join(parent, entry.Name())] = entry.Size()
+			}
+			listed[parent] = true
+		}
+		if length, found := lengths[name]; !found {
+			return fmt.Errorf("%s is missing: %w", name, fs.ErrNotExist)
+		} else if length != file.Length {
+			return fmt.Errorf("%s: %w: %d bytes where %d were written", name, hdfsio.ErrDamaged, length, file.Length)
+		}
+	}
+	return nil
+}
