@@ -12,6 +12,8 @@ import (
 
 	"golang.org/x/term"
 
+	"kerf/internal/fault"
+	"kerf/internal/location"
 	"kerf/pipeline"
 )
 
@@ -73,6 +75,14 @@ func (c *console) answer(figures fmt.Stringer) error {
 		return c.printJSON(figures)
 	}
 	return c.print(harmless(figures.String()))
+}
+
+// checkStdoutFree refuses --json where a command's data would go to standard output as well.
+func (c *console) checkStdoutFree(output string) error {
+	if c.json && location.IsStdout(output) {
+		return fault.BadInput("--json needs standard output for itself; send the data elsewhere with -o")
+	}
+	return nil
 }
 
 func (c *console) printJSON(value any) error {

@@ -19,11 +19,14 @@ const (
 	draftPrefix = ".kerf-"
 )
 
+// IsStdout reports whether an output goes to standard output.
+func IsStdout(where string) bool { return where == "" || where == "-" || where == "/dev/stdout" }
+
 // Write writes one output of a command through a buffer: to stdout if where is "" or "-", and
 // otherwise to a file, which appears whole or not at all. It replaces a file that has contents
 // only if overwrite is set.
 func Write(where string, overwrite bool, stdout io.Writer, write func(io.Writer) error) error {
-	if where == "" || where == "-" || where == "/dev/stdout" {
+	if IsStdout(where) {
 		return buffered(stdout, write)
 	}
 	if info, err := os.Stat(where); err == nil && !info.IsDir() && !info.Mode().IsRegular() {
