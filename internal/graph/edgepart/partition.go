@@ -1,0 +1,106 @@
+// Package edgepart holds a partition of a graph's edges, and measures it.
+//
+// A vertex has a copy in every part that holds one of its edges. Weights play no role.
+package edgepart
+
+import (
+	"kerf/internal/graph"
+	"kerf/mr"
+)
+
+// A Source is a graph whose edges are to be placed. In a directed one each arc is an edge, and
+// stands only in the row of its source.
+type Source struct {
+	Graph    graph.Graph
+	Directed bool
+}
+
+// Edges returns the number of edges.
+func (s Source) Edges() int64 {
+	if s.Directed {
+		return s.Graph.Arcs
+	}
+	return s.Graph.Arcs / 2
+}
+
+// Leads reports whether the arc from u to v is the one that stands for its edge.
+func (s Source) Leads(u, v int32) bool { return s.Directed || u < v }
+
+// EachEdge visits the edges that lead from a shard, in ascending order.
+func (s Source) EachEdge(scope mr.Scope, index int, visit func(u, v int32)) error {
+	shard, err := s.Graph.Shard(scope, index)
+	if err != nil {
+		return err
+	}
+	s.eachLead(shard, func(u, v int32, _ uint32) { visit(u, v) })
+	return nil
+}
+
+func (s Source) eachLead(shard *graph.Shard, visit func(u, v int32, arc uint32)) {
+	for row := range shard.Rows() {
+		u := shard.First + int32(row)
+		for arc := shard.Offsets[row]; arc < shard.Offsets[row+1]; arc++ {
+			if v := shard.Targets[arc]; s.Leads(u, v) {
+				visit(u, v, arc)
+			}
+		}
+	}
+}
+
+// A Partition gives each edge one of K parts. It names its data and holds none, so it can be a
+// stage's parameter. Both arcs of an undirected edge carry its part.
+type Partition struct {
+	Source
+	K int
+	// Columns has one batch beside each shard.
+	Columns mr.Dataset[Column]
+}
+
+// A Column has the part of each arc of a shard.
+type Column struct{ Parts []int32 }
+
+// Shard loads a shard and the parts beside its targets.
+func (p Partition) Shard(scope mr.Scope, index int) (*graph.Shard, []int32, error) {
+	shard, err := p.Graph.Shard(scope, index)
+	if err != nil {
+		return nil, nil, err
+	}
+	column, err := p.Columns.One(scope, index)
+	if err != nil {
+		return nil, nil, err
+	}
+	return shard, column.Parts, nil
+}
+
+// EachPlaced visits the edges that lead from a shard, in ascending order, with their parts.
+func (p Partition) EachPlaced(scope mr.Scope, index int, visit func(u, v, part int32)) error {
+	shard, parts, err := p.Shard(scope, index)
+	if err != nil {
+		return err
+	}
+	p.eachLead(shard, func(u, v int32, arc uint32) { visit(u, v, parts[arc]) })
+	return nil
+}
+
+// Drop frees the parts. The graph stays.
+func (p Partition) Drop(rt *mr.Runtime) { p.Columns.Drop(rt) }
+
+type byPartParams struct {
+	From Partition
+	To   mr.Dataset[Edges]
+}
+
+var byPartStage = mr.Register("edges/by-part", func(t *mr.Task, p byPartParams) (bool, error) {
+	out := NewRouter(t, p.To)
+	if err := p.From.EachPlaced(t, t.Index, func(u, v, part int32) { out.Send(int(part), u, v, part) }); err != nil {
+		return false, err
+	}
+	return true, out.Close()
+})
+
+// ByPart shuffles the edges so that partition i lists those of part i, each once, in ascending order.
+func ByPart(rt *mr.Runtime, p Partition) (mr.Dataset[Edges], error) {
+	lists := mr.NewDataset[Edges](rt, p.K)
+	_, err := byPartStage.Run(rt, p.Graph.ShardCount(), byPartParams{p, lists})
+	return lists, err
+}
