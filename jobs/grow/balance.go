@@ -1,0 +1,65 @@
+package grow
+
+import "container/heap"
+
+// turnTaker is Algorithm 3: the parts take turns, and each takes its unplaced neighbour of highest
+// degree. The turn is the lightest part's, which is the paper's rotation when every vertex weighs 1.
+// It costs O(edges log edges).
+//
+// The paper stalls when a part is walled in. Here a part that is as near its share as the limit
+// allows from above stops there, and stays connected. A lighter one jumps.
+type turnTaker struct {
+	*state
+	enough  int64 // the load at which a walled-in part stops
+	turns   byLoad
+	stopped []bool
+	borders []rankHeap
+	offered []int32 // 1 + the last part that queued the vertex, to save most repeats
+}
+
+func newTurnTaker(s *state, totalWeight int64) *turnTaker {
+	k := len(s.loads)
+	share := (totalWeight + int64(k) - 1) / int64(k)
+	return &turnTaker{
+		state:   s,
+		enough:  share - (s.limit - share),
+		turns:   allParts(s.loads),
+		stopped: make([]bool, k),
+		borders: make([]rankHeap, k),
+		offered: make([]int32, len(s.parts)),
+	}
+}
+
+func (b *turnTaker) add(v, part int32) {
+	b.place(v, part)
+	for _, u := range b.neighbours(v) {
+		if b.parts[u] == unplaced && b.offered[u] != part+1 {
+			b.offered[u] = part + 1
+			b.borders[part].push(b.rank[u])
+		}
+	}
+	if b.stopped[part] {
+		b.stopped[part] = false
+		heap.Push(&b.turns, partLoad{part, b.loads[part]})
+	}
+}
+
+func (b *turnTaker) step() bool {
+	if b.turns.Len() == 0 {
+		return false
+	}
+	part := b.turns.lightest()
+	for border := &b.borders[part]; len(*border) > 0; {
+		if v := b.order[border.pop()]; b.parts[v] == unplaced && b.fits(v, part) {
+			b.add(v, part)
+			return true
+		}
+	}
+	if b.loads[part] < b.enough {
+		b.add(b.bestUnplaced(), part)
+	} else {
+		b.stopped[part] = true
+		heap.Pop(&b.turns)
+	}
+	return true
+}

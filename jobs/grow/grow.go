@@ -1,0 +1,80 @@
+// Package grow holds the three vertex growers of Liu, Zhou and Guan, "A Feasible Graph Partition
+// Framework for Random Walks Implemented by Parallel Computing in Big Graph", section 4.2.
+//
+// Each starts a part at each of k vertices of high degree and adds neighbours one at a time. That is
+// sequential, so one task holds the whole graph. Edge weights and the seed play no part.
+package grow
+
+import (
+	"github.com/dustin/go-humanize"
+
+	"kerf/internal/fault"
+	"kerf/internal/graph"
+	"kerf/mr"
+)
+
+// Method names a grower.
+type Method int
+
+// The growers.
+const (
+	BFS     Method = iota // breadth first (4.2.1)
+	LDFS                  // large degree first (4.2.2)
+	Balance               // the parts take turns (4.2.3)
+)
+
+// Options say what to grow.
+type Options struct {
+	Method Method
+	// K is the number of parts, from 1 to the number of vertices.
+	K int
+	// Limit is the most that a part may weigh. The graph's total weight sets no limit.
+	Limit int64
+}
+
+type growParams struct {
+	Graph graph.Graph
+	Options
+}
+
+var growStage = mr.Register("grow/parts", func(t *mr.Task, p growParams) ([]int32, error) {
+	g, err := load(t, p.Graph)
+	if err != nil {
+		return nil, err
+	}
+	s := newState(g, p.Graph.VertexWeights(t), p.K, p.Limit)
+	var method grower
+	switch p.Method {
+	case BFS:
+		method = &breadthFirst{state: s}
+	case LDFS:
+		method = newLargeFirst(s)
+	case Balance:
+		method = newTurnTaker(s, p.Graph.TotalWeight)
+	}
+	return s.parts, s.run(t.Context(), method)
+})
+
+// Partition returns each vertex's part. No part is empty. One passes the limit only if some vertex
+// fits into none, which takes unequal vertex weights. It refuses a graph too large for the memory.
+func Partition(rt *mr.Runtime, g graph.Graph, options Options) ([]int32, error) {
+	needed := taskBytes(g, options.Method)
+	if least := mr.MemoryFor(needed); rt.Memory() > 0 && rt.Memory() < least {
+		return nil, fault.BadInput("a grower holds the whole graph in one task: give it --memory %dMiB or more, not %s, or use --algorithm multilevel",
+			least>>20+1, humanize.IBytes(uint64(rt.Memory())))
+	}
+	parts, err := growStage.Run(rt, 1, growParams{g, options})
+	if err != nil {
+		return nil, err
+	}
+	return parts[0], nil
+}
+
+// taskBytes is the size of the adjacency and the vertex arrays. Balance may also queue every edge.
+func taskBytes(g graph.Graph, method Method) int64 {
+	bytes := 4*g.Arcs + 28*int64(g.Vertices)
+	if method == Balance {
+		bytes += 2 * g.Arcs
+	}
+	return bytes
+}
