@@ -1,0 +1,121 @@
+import java.io.IOException;
+import java.io.PrintStream;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.apache.hadoop.conf.Configuration;
+import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.FsShell;
+import org.apache.hadoop.hdfs.DFSTestUtil;
+import org.apache.hadoop.hdfs.MiniDFSCluster;
+import org.apache.hadoop.hdfs.protocol.LocatedBlock;
+import org.apache.hadoop.hdfs.server.datanode.DataNode;
+import org.apache.hadoop.hdfs.tools.CryptoAdmin;
+import org.apache.hadoop.hdfs.tools.DFSAdmin;
+import org.apache.hadoop.hdfs.tools.ECAdmin;
+import org.apache.hadoop.util.Tool;
+import org.apache.hadoop.util.ToolRunner;
+
+/**
+ * Carries out the commands of scripts/minidfs. X.request holds one argument a line; the output
+ * goes to X.output, and then the exit code to X.status.
+ */
+final class Control {
+  private final MiniDFSCluster dfs;
+  private final Configuration conf;
+  private final List<Integer> dataNodePorts;
+  private final Map<Integer, MiniDFSCluster.DataNodeProperties> stopped = new HashMap<>();
+
+  Control(MiniDFSCluster dfs, Configuration conf) {
+    this.dfs = dfs;
+    this.conf = conf;
+    dataNodePorts = dfs.getDataNodes().stream().map(DataNode::getXferPort).toList();
+  }
+
+  void serve(Path dir) throws IOException, InterruptedException {
+    Files.createDirectories(dir);
+    while (true) {
+      try (DirectoryStream<Path> requests = Files.newDirectoryStream(dir, "*.request")) {
+        for (Path request : requests) {
+          answer(request);
+        }
+      }
+      Thread.sleep(50);
+    }
+  }
+
+  private void answer(Path request) throws IOException {
+    List<String> args = Files.readAllLines(request);
+    Files.delete(request);
+    String stem = request.toString().replaceFirst("request$", "");
+    PrintStream out = System.out;
+    PrintStream err = System.err;
+    int status = 1;
+    try (PrintStream output = new PrintStream(stem + "output")) {
+      System.setOut(output);
+      System.setErr(output);
+      try {
+        status = run(args.get(0), args.subList(1, args.size()).toArray(String[]::new));
+      } catch (Exception failure) {
+        failure.printStackTrace();
+      }
+    } finally {
+      System.setOut(out);
+      System.setErr(err);
+    }
+    Files.writeString(Path.of(stem + "status"), status + "\n");
+  }
+
+  private int run(String command, String[] args) throws Exception {
+    switch (command) {
+      case "stop-datanode" -> stopDataNode(dataNodePorts.get(Integer.parseInt(args[0])));
+      case "start-datanode" -> startDataNode(dataNodePorts.get(Integer.parseInt(args[0])));
+      case "failover" -> failOver();
+      case "corrupt" -> corrupt(args[0], Integer.parseInt(args[1]));
+      default -> {
+        return ToolRunner.run(new Configuration(conf), tool(command), args);
+      }
+    }
+    return 0;
+  }
+
+  private Tool tool(String name) {
+    return switch (name) {
+      case "dfs" -> new FsShell();
+      case "dfsadmin" -> new DFSAdmin();
+      case "ec" -> new ECAdmin(conf);
+      case "crypto" -> new CryptoAdmin(conf);
+      default -> throw new IllegalArgumentException("unknown command " + name);
+    };
+  }
+
+  /** The NameNode is not told, and goes on offering the node for ten minutes, as after a crash. */
+  private void stopDataNode(int port) {
+    stopped.put(port, dfs.stopDataNode("127.0.0.1:" + port));
+  }
+
+  private void startDataNode(int port) throws IOException {
+    dfs.restartDataNode(stopped.remove(port), true);
+    dfs.waitActive();
+  }
+
+  /** Stops the active NameNode, promotes the other, and brings the first back as the standby. */
+  private void failOver() throws IOException {
+    int active = dfs.getNameNode(0).isActiveState() ? 0 : 1;
+    dfs.shutdownNameNode(active);
+    dfs.transitionToActive(1 - active);
+    dfs.restartNameNode(active, false);
+  }
+
+  /** Overwrites the replicas of a file's first block that a reader would try first. */
+  private void corrupt(String path, int replicas) throws IOException {
+    LocatedBlock block =
+        DFSTestUtil.getAllBlocks(FileSystem.get(conf), new org.apache.hadoop.fs.Path(path)).get(0);
+    for (int i = 0; i < replicas; i++) {
+      dfs.corruptReplica(dfs.getDataNode(block.getLocations()[i].getIpcPort()), block.getBlock());
+    }
+  }
+}
