@@ -3,6 +3,8 @@ package hdfsio
 import (
 	"fmt"
 	"io"
+	"os"
+	"path"
 )
 
 // ReadFile returns a file's contents.
@@ -24,6 +26,23 @@ func WriteFile(fsys FS, path string, data []byte) error {
 	}
 	_, err = file.Write(data)
 	return closeAfter(err, file)
+}
+
+// MkdirPrivate is [FS.Mkdir], but if it makes dir, only the owner can enter it.
+// A file system from another package has no permissions that this one could
+// set, and gets a plain directory.
+func MkdirPrivate(fsys FS, dir string) error {
+	const ownerOnly = 0o700
+	if err := fsys.Mkdir(path.Dir(path.Clean(dir))); err != nil {
+		return err
+	}
+	switch fsys := fsys.(type) {
+	case localFS:
+		return os.MkdirAll(dir, ownerOnly)
+	case *hdfsFS:
+		return fsys.pathError("mkdir", dir, fsys.next().MkdirAll(absolute(dir), ownerOnly))
+	}
+	return fsys.Mkdir(dir)
 }
 
 // Checksum reads a whole file in constant memory and returns its extent.

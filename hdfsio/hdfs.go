@@ -1,0 +1,139 @@
+package hdfsio
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/colinmarc/hdfs/v2"
+
+	"kerf/hdfsio/internal/rpc"
+	"kerf/internal/fault"
+)
+
+// hdfsFS is one HDFS nameservice. Failover, retries of calls and logins happen
+// below the library, in the rpc package.
+type hdfsFS struct {
+	*hdfsSettings
+	service   *rpc.Service
+	encrypted bool // whether the cluster can have encryption zones
+
+	// A client makes one call at a time, so several take turns.
+	clients [4]*hdfs.Client
+	turn    atomic.Uint32
+	closing sync.Once
+}
+
+func dialHDFS(authority string) (FS, error) {
+	settings, err := loadHDFSSettings(authority)
+	if err != nil {
+		return nil, fault.BadInput("%w", err)
+	}
+	h := &hdfsFS{hdfsSettings: settings, service: rpc.NewService(settings.nameNodes)}
+	h.client.NamenodeDialFunc, h.client.DatanodeDialFunc = h.service.Dial, h.dialDataNode
+	for i := range h.clients {
+		if err := h.connect(i); err != nil {
+			_ = h.Close()
+			return nil, fmt.Errorf("hdfs://%s: %w", h.authority, explain(err))
+		}
+	}
+	return h, nil
+}
+
+func (h *hdfsFS) connect(i int) (err error) {
+	if h.clients[i], err = hdfs.NewClient(h.client); err != nil {
+		return err
+	}
+	// Each client caches the defaults without a lock, so it must do so now.
+	defaults, err := h.clients[i].ServerDefaults()
+	h.replication = cmp.Or(h.replication, int64(defaults.Replication))
+	h.blockSize = cmp.Or(h.blockSize, defaults.BlockSize)
+	h.encrypted = defaults.KeyProviderURI != ""
+	return err
+}
+
+func (h *hdfsFS) next() *hdfs.Client { return h.clients[h.turn.Add(1)%uint32(len(h.clients))] }
+
+// absolute removes the ".." and doubled slashes that a NameNode rejects.
+func absolute(name string) string { return path.Clean("/" + name) }
+
+// pathError explains a failure of the library, and names the whole location.
+func (h *hdfsFS) pathError(op, name string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return &fs.PathError{Op: op, Path: "hdfs://" + h.authority + absolute(name), Err: explain(err)}
+}
+
+func (h *hdfsFS) Stat(name string) (fs.FileInfo, error) {
+	info, err := h.next().Stat(absolute(name))
+	return info, h.pathError("stat", name, err)
+}
+
+func (h *hdfsFS) List(name string) ([]fs.FileInfo, error) {
+	if err := h.refuseEncrypted(name); err != nil {
+		return nil, h.pathError("list", name, err)
+	}
+	infos, err := h.next().ReadDir(absolute(name))
+	// The NameNode compares bytes as signed numbers.
+	slices.SortFunc(infos, func(a, b fs.FileInfo) int { return cmp.Compare(a.Name(), b.Name()) })
+	return infos, h.pathError("list", name, err)
+}
+
+func (h *hdfsFS) Mkdir(name string) error {
+	return h.pathError("mkdir", name, h.next().MkdirAll(absolute(name), fs.ModePerm&^h.umask))
+}
+
+func (h *hdfsFS) Rename(from, to string) error {
+	if err := h.next().Rename(absolute(from), absolute(to)); err != nil {
+		return fmt.Errorf("rename hdfs://%s%s to %s: %w", h.authority, absolute(from), absolute(to), explain(err))
+	}
+	return nil
+}
+
+func (h *hdfsFS) Remove(name string) error {
+	if absolute(name) == "/" { // the NameNode declines in a way that the library takes for success
+		return h.pathError("remove", name, fs.ErrInvalid)
+	}
+	return h.pathError("remove", name, h.next().RemoveAll(absolute(name)))
+}
+
+// Close guards against the library, whose second Close panics.
+func (h *hdfsFS) Close() error {
+	h.closing.Do(func() {
+		h.service.Close()
+		for _, client := range h.clients {
+			if client != nil {
+				_ = client.Close()
+			}
+		}
+	})
+	return nil
+}
+
+// refuseEncrypted fails if a path, or the nearest one above it that exists, is
+// in an encryption zone. The library would go to the key server without
+// credentials or a time limit.
+func (h *hdfsFS) refuseEncrypted(name string) error {
+	const hasCrypt = 0x02 // in the flags of HdfsFileStatusProto
+	for name = absolute(name); h.encrypted; name = path.Dir(name) {
+		info, err := h.next().Stat(name)
+		switch {
+		case errors.Is(err, fs.ErrNotExist) && name != "/":
+		case err != nil:
+			return err
+		case hdfsStatus(info).GetFileEncryptionInfo() != nil || hdfsStatus(info).GetFlags()&hasCrypt != 0:
+			return fault.BadInput("it is in an encryption zone, which kerf cannot read or write; use a directory outside the zone")
+		default:
+			return nil
+		}
+	}
+	return nil
+}
+
+func hdfsStatus(info fs.FileInfo) *hdfs.FileStatus { return info.Sys().(*hdfs.FileStatus) }
