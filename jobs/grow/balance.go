@@ -1,6 +1,10 @@
 package grow
 
-import "container/heap"
+import (
+	"container/heap"
+
+	"kerf/jobs/internal/ranked"
+)
 
 // turnTaker is Algorithm 3: the parts take turns, and each takes its unplaced neighbour of highest
 // degree. The turn is the lightest part's, which is the paper's rotation when every vertex weighs 1.
@@ -13,7 +17,7 @@ type turnTaker struct {
 	enough  int64 // the load at which a walled-in part stops
 	turns   byLoad
 	stopped []bool
-	borders []rankHeap
+	borders []ranked.Heap
 	offered []int32 // 1 + the last part that queued the vertex, to save most repeats
 }
 
@@ -25,17 +29,17 @@ func newTurnTaker(s *state, totalWeight int64) *turnTaker {
 		enough:  share - (s.limit - share),
 		turns:   allParts(s.loads),
 		stopped: make([]bool, k),
-		borders: make([]rankHeap, k),
+		borders: make([]ranked.Heap, k),
 		offered: make([]int32, len(s.parts)),
 	}
 }
 
 func (b *turnTaker) add(v, part int32) {
 	b.place(v, part)
-	for _, u := range b.neighbours(v) {
+	for _, u := range b.Neighbours(v) {
 		if b.parts[u] == unplaced && b.offered[u] != part+1 {
 			b.offered[u] = part + 1
-			b.borders[part].push(b.rank[u])
+			b.borders[part].Push(b.Rank[u])
 		}
 	}
 	if b.stopped[part] {
@@ -50,7 +54,7 @@ func (b *turnTaker) step() bool {
 	}
 	part := b.turns.lightest()
 	for border := &b.borders[part]; len(*border) > 0; {
-		if v := b.order[border.pop()]; b.parts[v] == unplaced && b.fits(v, part) {
+		if v := b.Order[border.Pop()]; b.parts[v] == unplaced && b.fits(v, part) {
 			b.add(v, part)
 			return true
 		}

@@ -18,7 +18,7 @@ func (b *breadthFirst) step() bool {
 	}
 	v := b.queue[0]
 	b.queue = b.queue[1:]
-	for _, u := range b.neighbours(v) {
+	for _, u := range b.Neighbours(v) {
 		if b.parts[u] == unplaced && b.fits(u, b.parts[v]) {
 			b.add(u, b.parts[v])
 		}

@@ -10,6 +10,7 @@ import (
 
 	"kerf/internal/fault"
 	"kerf/internal/graph"
+	"kerf/jobs/internal/ranked"
 	"kerf/mr"
 )
 
@@ -38,7 +39,7 @@ type growParams struct {
 }
 
 var growStage = mr.Register("grow/parts", func(t *mr.Task, p growParams) ([]int32, error) {
-	g, err := load(t, p.Graph)
+	g, err := ranked.Load(t, p.Graph)
 	if err != nil {
 		return nil, err
 	}

@@ -11,21 +11,15 @@ import (
 	"kerf/internal/fault"
 	"kerf/internal/graph"
 	"kerf/internal/graph/graphtest"
+	"kerf/internal/graph/placement/placementtest"
 	"kerf/mr"
 )
 
-func edgesOf(ends ...int32) (edges []graphtest.Edge) {
-	for pair := range slices.Chunk(ends, 2) {
-		edges = append(edges, graphtest.Edge{U: pair[0], V: pair[1], Weight: 1})
-	}
-	return edges
-}
-
 func TestWorkedExamples(t *testing.T) {
 	// 0 has four neighbours, and 4, which is one of them, has three. So has 6, the second seed.
-	hubs := edgesOf(0, 1, 0, 2, 0, 3, 0, 4, 4, 5, 4, 9, 5, 6, 6, 7, 6, 8)
+	hubs := placementtest.Edges(0, 1, 0, 2, 0, 3, 0, 4, 4, 5, 4, 9, 5, 6, 6, 7, 6, 8)
 	// The seeds are 0 and 5, and part 0 takes the only way out of 5 at once.
-	walled := edgesOf(0, 1, 0, 2, 0, 3, 0, 4, 1, 5)
+	walled := placementtest.Edges(0, 1, 0, 2, 0, 3, 0, 4, 1, 5)
 	for _, c := range []struct {
 		name    string
 		edges   []graphtest.Edge
@@ -38,8 +32,8 @@ func TestWorkedExamples(t *testing.T) {
 		{"balance: part 1 stops, within the limit", hubs, Options{Balance, 2, 6}, []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 0}},
 		{"bfs: a full part leaves 9", hubs, Options{BFS, 2, 5}, []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 1}},
 		{"balance: walled in from the start", walled, Options{Balance, 2, 3}, []int32{0, 0, 1, 0, 1, 1}},
-		{"bfs: components go to the lightest part", edgesOf(0, 1, 0, 2, 3, 4, 5, 6), Options{BFS, 2, 8}, []int32{0, 0, 0, 1, 1, 1, 1, 0}},
-		{"ldfs: a triangle has no two seeds apart", edgesOf(0, 1, 1, 2, 0, 2), Options{LDFS, 2, 3}, []int32{0, 1, 0}},
+		{"bfs: components go to the lightest part", placementtest.Edges(0, 1, 0, 2, 3, 4, 5, 6), Options{BFS, 2, 8}, []int32{0, 0, 0, 1, 1, 1, 1, 0}},
+		{"ldfs: a triangle has no two seeds apart", placementtest.Edges(0, 1, 1, 2, 0, 2), Options{LDFS, 2, 3}, []int32{0, 1, 0}},
 	} {
 		rt := graphtest.Runtime(t)
 		got, err := Partition(rt, graphtest.Build(t, rt, len(c.want), c.edges), c.options)
@@ -131,7 +125,7 @@ func TestGrowersFollowThePaper(t *testing.T) {
 		n, edges := graphtest.Draw(t, 25)
 		edges = slices.DeleteFunc(edges, func(e graphtest.Edge) bool { return e.U-e.V == 1 || e.V-e.U == 1 })
 		for v := range int32(n - 1) {
-			edges = append(edges, edgesOf(v, v+1)...)
+			edges = append(edges, placementtest.Edges(v, v+1)...)
 		}
 		method := Method(rapid.IntRange(0, 2).Draw(t, "method"))
 		want := startPaper(n, edges)

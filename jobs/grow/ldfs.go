@@ -1,10 +1,12 @@
 package grow
 
+import "kerf/jobs/internal/ranked"
+
 // largeFirst is Algorithm 2: of the vertices that touch a part, the one of highest degree joins the
 // part of its placed neighbour of highest degree. It costs O(edges + vertices log vertices).
 type largeFirst struct {
 	*state
-	border rankHeap
+	border ranked.Heap
 	queued []bool // in border, or placed
 }
 
@@ -15,10 +17,10 @@ func newLargeFirst(s *state) *largeFirst {
 func (l *largeFirst) add(v, part int32) {
 	l.place(v, part)
 	l.queued[v] = true
-	for _, u := range l.neighbours(v) {
+	for _, u := range l.Neighbours(v) {
 		if !l.queued[u] && l.fits(u, part) {
 			l.queued[u] = true
-			l.border.push(l.rank[u])
+			l.border.Push(l.Rank[u])
 		}
 	}
 }
@@ -27,7 +29,7 @@ func (l *largeFirst) step() bool {
 	if len(l.border) == 0 {
 		return false
 	}
-	v := l.order[l.border.pop()]
+	v := l.Order[l.border.Pop()]
 	if l.parts[v] != unplaced { // a seed beside another
 		return true
 	}
@@ -40,10 +42,10 @@ func (l *largeFirst) step() bool {
 }
 
 func (l *largeFirst) partOfBestNeighbour(v int32) int32 {
-	chosen, best := int32(unplaced), int32(len(l.rank))
-	for _, u := range l.neighbours(v) {
-		if part := l.parts[u]; part != unplaced && l.rank[u] < best && l.fits(v, part) {
-			chosen, best = part, l.rank[u]
+	chosen, best := int32(unplaced), int32(len(l.Rank))
+	for _, u := range l.Neighbours(v) {
+		if part := l.parts[u]; part != unplaced && l.Rank[u] < best && l.fits(v, part) {
+			chosen, best = part, l.Rank[u]
 		}
 	}
 	return chosen

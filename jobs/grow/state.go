@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"kerf/internal/graph"
+	"kerf/jobs/internal/ranked"
 )
 
 const unplaced = -1
@@ -20,7 +21,7 @@ type grower interface {
 
 // state is the partition so far.
 type state struct {
-	*ranked
+	*ranked.Graph
 	weights graph.Weights
 	limit   int64
 	parts   []int32
@@ -30,9 +31,9 @@ type state struct {
 	next    int // no better rank is unplaced
 }
 
-func newState(g *ranked, weights graph.Weights, k int, limit int64) *state {
-	n := len(g.order)
-	s := &state{ranked: g, weights: weights, limit: limit, left: n}
+func newState(g *ranked.Graph, weights graph.Weights, k int, limit int64) *state {
+	n := len(g.Order)
+	s := &state{Graph: g, weights: weights, limit: limit, left: n}
 	s.parts, s.loads = slices.Repeat([]int32{unplaced}, n), make([]int64, k)
 	s.all = allParts(s.loads)
 	return s
@@ -41,7 +42,7 @@ func newState(g *ranked, weights graph.Weights, k int, limit int64) *state {
 // run grows the parts from their seeds. The paper's loops never end once no part can grow, as on a
 // disconnected graph. Here the lightest part then jumps, and the growth goes on from there.
 func (s *state) run(ctx context.Context, method grower) error {
-	for part, seed := range s.seeds(len(s.loads)) {
+	for part, seed := range s.Seeds(len(s.loads)) {
 		method.add(seed, int32(part))
 	}
 	for steps := 0; s.left > 0; steps++ {
@@ -65,10 +66,10 @@ func (s *state) fits(v, part int32) bool { return s.loads[part]+s.weights.At(v) 
 
 // bestUnplaced returns where a part jumps to: the unplaced vertex of highest degree.
 func (s *state) bestUnplaced() int32 {
-	for s.parts[s.order[s.next]] != unplaced {
+	for s.parts[s.Order[s.next]] != unplaced {
 		s.next++
 	}
-	return s.order[s.next]
+	return s.Order[s.next]
 }
 
 // byLoad is a heap of parts, lightest first and then by number. Loads only rise, so an entry is

@@ -1,20 +1,22 @@
-package grow
+// Package ranked holds a whole graph in one task, with its vertices ranked by degree, for the growers.
+package ranked
 
 import (
 	"kerf/internal/graph"
 	"kerf/mr"
 )
 
-// ranked is a whole graph, with its vertices ranked by falling degree and then by id.
-type ranked struct {
+// A Graph is an adjacency without weights, with its vertices ranked by falling degree and then by id.
+type Graph struct {
 	graph  graph.Graph
 	shards []*graph.Shard
-	order  []int32 // the vertex of each rank
-	rank   []int32
+	Order  []int32 // the vertex of each rank
+	Rank   []int32
 }
 
-func load(t *mr.Task, g graph.Graph) (*ranked, error) {
-	r := &ranked{graph: g}
+// Load reads every shard of g.
+func Load(t *mr.Task, g graph.Graph) (*Graph, error) {
+	r := &Graph{graph: g}
 	for i := range g.ShardCount() {
 		shard, err := g.Shard(t, i)
 		if err != nil {
@@ -26,40 +28,47 @@ func load(t *mr.Task, g graph.Graph) (*ranked, error) {
 	return r, nil
 }
 
-func (r *ranked) neighbours(v int32) []int32 {
+// Neighbours returns the row of v.
+func (r *Graph) Neighbours(v int32) []int32 {
 	shard := r.shards[r.graph.ShardOf(v)]
 	targets, _ := shard.Row(int(v - shard.First))
 	return targets
 }
 
 // rankByDegree is a counting sort.
-func (r *ranked) rankByDegree() {
+func (r *Graph) rankByDegree() {
 	n := r.graph.Vertices
-	next := make([]int32, n) // by degree: the number of vertices, and then the next free rank
+	highest := 0
+	for _, shard := range r.shards {
+		for row := range shard.Rows() {
+			highest = max(highest, shard.Degree(row))
+		}
+	}
+	next := make([]int32, highest+1) // by degree: the number of vertices, and then the next free rank
 	for _, shard := range r.shards {
 		for row := range shard.Rows() {
 			next[shard.Degree(row)]++
 		}
 	}
-	for degree, higher := n-1, int32(0); degree >= 0; degree-- {
+	for degree, higher := highest, int32(0); degree >= 0; degree-- {
 		next[degree], higher = higher, higher+next[degree]
 	}
-	r.order, r.rank = make([]int32, n), make([]int32, n)
+	r.Order, r.Rank = make([]int32, n), make([]int32, n)
 	for _, shard := range r.shards {
 		for row := range shard.Rows() {
 			v, degree := shard.First+int32(row), shard.Degree(row)
-			r.order[next[degree]], r.rank[v] = v, next[degree]
+			r.Order[next[degree]], r.Rank[v] = v, next[degree]
 			next[degree]++
 		}
 	}
 }
 
-// seeds returns the k best-ranked vertices of which no two are neighbours. If the graph is too dense
+// Seeds returns the k best-ranked vertices of which no two are neighbours. If the graph is too dense
 // for that, the best of those passed over make up the number.
-func (r *ranked) seeds(k int) []int32 {
+func (r *Graph) Seeds(k int) []int32 {
 	var seeds, passedOver []int32
-	touched := make([]bool, len(r.order))
-	for _, v := range r.order {
+	touched := make([]bool, len(r.Order))
+	for _, v := range r.Order {
 		switch {
 		case len(seeds) == k:
 			return seeds
@@ -67,7 +76,7 @@ func (r *ranked) seeds(k int) []int32 {
 			passedOver = append(passedOver, v)
 		default:
 			seeds = append(seeds, v)
-			for _, u := range r.neighbours(v) {
+			for _, u := range r.Neighbours(v) {
 				touched[u] = true
 			}
 		}
@@ -75,15 +84,16 @@ func (r *ranked) seeds(k int) []int32 {
 	return append(seeds, passedOver[:k-len(seeds)]...)
 }
 
-// rankHeap yields the vertex of highest degree first.
-type rankHeap []int32
+// A Heap of ranks yields the vertex of highest degree first.
+type Heap []int32
 
-func (h *rankHeap) push(rank int32) {
+// Push adds a rank.
+func (h *Heap) Push(rank int32) {
 	*h = append(*h, rank)
 	h.raise(len(*h)-1, rank)
 }
 
-func (h *rankHeap) raise(at int, rank int32) {
+func (h *Heap) raise(at int, rank int32) {
 	items := *h
 	for ; at > 0 && items[(at-1)/2] > rank; at = (at - 1) / 2 {
 		items[at] = items[(at-1)/2]
@@ -91,7 +101,8 @@ func (h *rankHeap) raise(at int, rank int32) {
 	items[at] = rank
 }
 
-func (h *rankHeap) pop() int32 {
+// Pop removes the best rank.
+func (h *Heap) Pop() int32 {
 	items := *h
 	top, last, at := items[0], len(items)-1, 0
 	// The last item belongs near the bottom, so sink the hole all the way and raise the item from there.
