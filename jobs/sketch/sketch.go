@@ -1,0 +1,112 @@
+// Package sketch sums up a partitioned graph for a report: the traffic between its parts, and a
+// coarse graph to draw. Every run pays for it, so it takes one pass and a small sample.
+package sketch
+
+import (
+	"slices"
+
+	"kerf/internal/graph/placement"
+	"kerf/internal/result"
+	"kerf/mr"
+)
+
+const (
+	mostTrafficBands = 100
+	mostCoarseBands  = 1024
+	// mostTasks bounds what comes back to the driver: each task returns a matrix.
+	mostTasks = 64
+)
+
+// Options hold what the partitioner knows beyond the parts.
+type Options struct {
+	// Clusters has a number for each vertex, the same for those that belong together. Without it, or
+	// with very many parts, a node of the coarse graph is a whole part.
+	Clusters []int32
+}
+
+// A cell is a band of parts and a cluster: the finest node that the coarse graph can have.
+type cell uint64
+
+func (c cell) band() int32 { return int32(c >> 32) }
+
+type params struct {
+	Placement placement.Placement
+	// Homes has each vertex's part, or its master's.
+	Homes, Clusters           mr.Side[int32]
+	PerTrafficBand, PerCoarse int32
+	// Samples is the size of each task's sample.
+	Samples int
+}
+
+// bandSize returns the least number of parts to a band that makes no more than most bands.
+func bandSize(k, most int) int32 { return int32((k + most - 1) / most) }
+
+// bandsOf returns each part's band, and the number of bands.
+func bandsOf(k int, size int32) (bandOf []int32, bands int) {
+	bandOf = make([]int32, k)
+	for part := range bandOf {
+		bandOf[part] = int32(part) / size
+	}
+	return bandOf, int(bandOf[k-1]) + 1
+}
+
+// Of returns the sketch of a partition. An edge partition takes one more pass, to find the masters.
+func Of(rt *mr.Runtime, placed placement.Placement, options Options) (result.Sketch, error) {
+	placed, release, err := placed.BothWays(rt)
+	if err != nil {
+		return result.Sketch{}, err
+	}
+	defer release()
+	g := placed.Graph
+	tasks, samples := min(g.ShardCount(), mostTasks), int(min(max(g.Arcs/16, 1<<12), 1<<15))
+	p := params{
+		Placement: placed, Homes: placed.VertexParts, Samples: samples / tasks,
+		PerTrafficBand: bandSize(placed.K, mostTrafficBands), PerCoarse: bandSize(placed.K, mostCoarseBands),
+	}
+	if placed.K <= wantedNodes/2 {
+		if max(g.Arcs/2, int64(g.Vertices)) <= int64(samples) { // the sample holds the whole graph
+			options.Clusters = eachAlone(g.Vertices)
+		}
+		p.Clusters = mr.NewSide(rt, options.Clusters)
+		defer p.Clusters.Drop(rt)
+	}
+	var mirrors []share
+	if placed.PlacesEdges() {
+		if mirrors, err = masterStage.Run(rt, tasks, p); err != nil {
+			return result.Sketch{}, err
+		}
+		p.Homes = mr.NewSide(rt, mastersOf(mirrors))
+		defer p.Homes.Drop(rt)
+	}
+	shares, err := scanStage.Run(rt, tasks, p)
+	if err != nil {
+		return result.Sketch{}, err
+	}
+	sketch := result.Sketch{Traffic: p.traffic(shares), Coarse: p.coarse(rt, shares, samples)}
+	if placed.PlacesEdges() {
+		sketch.Traffic = p.traffic(mirrors)
+	}
+	return sketch, nil
+}
+
+func mastersOf(shares []share) (masters []int32) {
+	for _, s := range shares {
+		masters = append(masters, s.Masters...)
+	}
+	return masters
+}
+
+// traffic adds up the tasks' matrices. Each crossing was counted at one of its ends.
+func (p params) traffic(shares []share) result.Traffic {
+	_, bands := bandsOf(p.Placement.K, p.PerTrafficBand)
+	matrix := slices.Collect(slices.Chunk(make([]int64, bands*bands), bands))
+	for _, s := range shares {
+		for at, amount := range s.Traffic {
+			from, to := at/bands, at%bands
+			if matrix[from][to] += amount; from != to {
+				matrix[to][from] += amount
+			}
+		}
+	}
+	return result.Traffic{PartsPerBand: int(p.PerTrafficBand), Matrix: matrix}
+}
