@@ -1,0 +1,98 @@
+package format
+
+import (
+	"bytes"
+	"strings"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"kerf/internal/fault"
+)
+
+const byteOrderMark = "\ufeff"
+
+// detectEncoding trusts a byte-order mark, then the user, then the zero bytes of UTF-16 and UTF-32.
+// A code page is never guessed: an id that is not UTF-8 is refused where it is met.
+func detectEncoding(head []byte, given string) string {
+	for _, mark := range [][2]string{
+		{byteOrderMark, ""},
+		{"\xff\xfe\x00\x00", "utf-32le"},
+		{"\x00\x00\xfe\xff", "utf-32be"},
+		{"\xff\xfe", "utf-16le"},
+		{"\xfe\xff", "utf-16be"},
+	} {
+		if bytes.HasPrefix(head, []byte(mark[0])) {
+			return mark[1]
+		}
+	}
+	if wide := guessWideEncoding(head); wide != "" {
+		return wide
+	}
+	if given = strings.ToLower(given); given == "utf-8" || given == "utf8" {
+		return ""
+	}
+	return given
+}
+
+// guessWideEncoding looks for the zero bytes that delimiters and line ends have in UTF-16 and UTF-32.
+func guessWideEncoding(head []byte) string {
+	var zeros [4]int
+	head = head[:min(len(head), 4096)]
+	for i, c := range head {
+		if c == 0 {
+			zeros[i%4]++
+		}
+	}
+	units := len(head) / 4
+	even, odd := zeros[0]+zeros[2], zeros[1]+zeros[3]
+	switch {
+	case units < 2:
+		return ""
+	case zeros[3] >= units && zeros[2] >= units && zeros[0] == 0:
+		return "utf-32le"
+	case zeros[0] >= units && zeros[1] >= units && zeros[3] == 0:
+		return "utf-32be"
+	case odd > units/2 && odd > 8*even:
+		return "utf-16le"
+	case even > units/2 && even > 8*odd:
+		return "utf-16be"
+	}
+	return ""
+}
+
+// lookUpEncoding returns nil for UTF-8, which needs no decoding.
+func lookUpEncoding(name string) (encoding.Encoding, error) {
+	switch name = strings.ToLower(name); name {
+	case "":
+		return nil, nil
+	case "utf-32le":
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), nil
+	case "utf-32be":
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), nil
+	case "latin-1":
+		name = "latin1"
+	case "macroman", "mac-roman", "mac_roman":
+		name = "macintosh"
+	}
+	if found, err := htmlindex.Get(name); err == nil {
+		return found, nil
+	}
+	if found, err := ianaindex.IANA.Encoding(name); err == nil && found != nil {
+		return found, nil
+	}
+	return nil, fault.BadInput("--encoding %q is unknown; try a name such as windows-1252, latin1, shift_jis or utf-16le", name)
+}
+
+// isPlainText reports whether text is nearly free of the control characters that binary files are full of.
+func isPlainText(text []byte) bool {
+	controls := 0
+	for _, c := range text {
+		if c < ' ' && (c < '\t' || c > '\r') && (c < ctrlA || c > ctrlA+2) {
+			controls++
+		}
+	}
+	return controls <= 1+len(text)/32
+}

@@ -1,0 +1,85 @@
+// Package format reads the files that users bring.
+//
+// List expands the inputs into files, Inspect learns from a file's first bytes how to read it,
+// File.Splits cuts it into ranges, and Read turns one range into batches of Records.
+// Everything that passes between those steps is plain data, so each can run in another process.
+package format
+
+import (
+	"maps"
+	"math"
+	"slices"
+)
+
+// Limits on input, set above real use so that a wrong file is refused before it fills the memory.
+const (
+	MaxLineBytes = 16 << 20 // adjacency lists and METIS files have no such limit
+	MaxIDBytes   = 64 << 10
+	MaxVertices  = math.MaxInt32 - 1
+)
+
+// Format names a kind of file, as --input-format does.
+type Format string
+
+// The formats that can be read.
+const (
+	EdgeList Format = "edges"
+)
+
+// A reader knows one format.
+type reader struct {
+	title string
+	// inspect fills in what read needs to know of the file.
+	inspect func(file *File, head sample, opts Options) error
+	read    func(p *parser) error
+	// splittable says that reading can begin at any line.
+	splittable bool
+}
+
+var readers = map[Format]reader{
+	EdgeList: {"an edge list", inspectEdgeList, readEdgeList, true},
+}
+
+// Names lists the values of --input-format.
+func Names() []string {
+	var names []string
+	for _, format := range slices.Sorted(maps.Keys(readers)) {
+		names = append(names, string(format))
+	}
+	return names
+}
+
+// A File is one input file. List sets the first three fields, and Inspect the rest.
+type File struct {
+	Name     string // as the user knows it, for messages
+	Location string // for hdfsio.Resolve, from any directory
+	Size     int64
+
+	Format      Format
+	Compression string // "" for none
+	Encoding    string // "" for UTF-8
+	Layout      Layout
+	HeadBytes   int64 // the first split must reach this far
+	// Whole forbids splitting. Set it once Stats.NeedsWhole has been seen.
+	Whole bool
+}
+
+// A Split is the lines of a file that begin at a byte in [Start, End).
+type Split struct {
+	Start, End int64
+}
+
+var wholeFile = Split{End: math.MaxInt64}
+
+// Splits cuts the file into ranges of about the given size, if it can be read in pieces.
+func (f *File) Splits(size int64) []Split {
+	if f.Whole || f.Compression != "" || f.Encoding != "" || !readers[f.Format].splittable {
+		return []Split{wholeFile}
+	}
+	splits := []Split{wholeFile}
+	for start := max(size, f.HeadBytes); start+size/2 < f.Size; start += size {
+		splits[len(splits)-1].End = start
+		splits = append(splits, Split{start, wholeFile.End})
+	}
+	return splits
+}

@@ -1,0 +1,91 @@
+package format
+
+import (
+	"slices"
+)
+
+// maxTitleRows is how many rows of title may stand above a header.
+const maxTitleRows = 10
+
+// findHeader returns the index of the row that names the columns, or -1.
+// It holds known names, or text above a numeric column. Whatever stands above it must look like no row.
+func findHeader(rows []row, opts Options) int {
+	if opts.Header == HeaderAbsent || len(rows) == 0 {
+		return -1
+	}
+	for at := range min(len(rows), maxTitleRows+1) {
+		header, body := rows[at], rows[at+1:]
+		named := hasKnownNames(header.fields) || namesGivenColumn(header, opts)
+		if (named || isTextAboveNumbers(header, body)) && areTitles(rows[:at], header, body) {
+			return at
+		}
+	}
+	if opts.Header == HeaderPresent {
+		width, _ := usualWidth(rows)
+		if at := slices.IndexFunc(rows, func(r row) bool { return len(r.fields) > 1 }); width > 1 && !beginsWithNumber(rows[at]) {
+			return at
+		}
+		return 0
+	}
+	return -1
+}
+
+func beginsWithNumber(r row) bool { return isNumber(r.fields[0]) }
+
+func namesGivenColumn(header row, opts Options) bool {
+	return slices.ContainsFunc([]string{opts.SourceColumn, opts.TargetColumn, opts.WeightColumn}, func(given string) bool {
+		return given != "" && given != none && !isInteger([]byte(given)) && columnNamed(header.texts(), given) != noColumn
+	})
+}
+
+func isTextAboveNumbers(header row, body []row) bool {
+	width, _ := usualWidth(body)
+	if len(body) == 0 || len(header.fields) < min(width, 2) {
+		return false
+	}
+	if len(header.fields[0]) == 0 && isNumericColumn(body, 0) {
+		return true // the index of a data frame, which has no name
+	}
+	if slices.ContainsFunc(header.fields, isNumber) {
+		return false
+	}
+	for column, name := range header.fields {
+		if len(name) > 0 && isNumericColumn(body, column) && !slices.ContainsFunc(body, func(r row) bool {
+			return string(r.field(1-min(column, 1))) == string(name) && !slices.Equal(r.texts(), header.texts())
+		}) {
+			return true
+		}
+	}
+	return false
+}
+
+// isNumericColumn allows a few other values, for they may be bad lines or the header again.
+func isNumericColumn(rows []row, column int) bool {
+	numbers, others := 0, 0
+	for _, r := range rows {
+		switch {
+		case isNumber(r.field(column)):
+			numbers++
+		case len(r.field(column)) > 0:
+			others++
+		}
+	}
+	return numbers > 0 && others <= numbers/20 && !isText(rows[0].field(column))
+}
+
+func isText(field []byte) bool { return len(field) > 0 && !isNumber(field) }
+
+// areTitles reports whether none of the rows above a header could be a row of the table.
+func areTitles(above []row, header row, body []row) bool {
+	return !slices.ContainsFunc(above, func(title row) bool {
+		if len(title.fields) != len(header.fields) {
+			return len(title.fields) > 1 && !slices.ContainsFunc(title.fields, isText)
+		}
+		for column, field := range title.fields {
+			if isText(field) && len(body) > 0 && isNumericColumn(body, column) {
+				return false
+			}
+		}
+		return true
+	})
+}

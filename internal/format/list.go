@@ -1,0 +1,180 @@
+package format
+
+import (
+	"errors"
+	"io/fs"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"kerf/hdfsio"
+	"kerf/internal/fault"
+)
+
+// List expands files, directories and globs into files, in the order given and then by name.
+// A file that is reached twice is listed once.
+func List(inputs []string) ([]File, error) {
+	var files []File
+	seen := map[string]bool{}
+	for _, input := range inputs {
+		found, err := listInput(input)
+		if err != nil {
+			return nil, err
+		}
+		for _, file := range found {
+			if !seen[file.Location] {
+				seen[file.Location] = true
+				files = append(files, file)
+			}
+		}
+	}
+	return files, nil
+}
+
+// A lister gathers the files of one input.
+type lister struct {
+	fsys   hdfsio.FS
+	prefix string // what precedes a path in a location: "hdfs://host:port", or nothing
+	files  []File
+}
+
+func listInput(input string) ([]File, error) {
+	if input == Stdin {
+		return []File{{Name: "standard input", Location: Stdin, Size: Stream}}, nil
+	}
+	fsys, name, err := hdfsio.Resolve(input)
+	if err != nil {
+		return nil, err
+	}
+	defer fsys.Close() //nolint:errcheck // nothing was written
+	l := lister{fsys: fsys}
+	if scheme, rest, isURL := strings.Cut(input, "://"); isURL && name != input {
+		host, _, _ := strings.Cut(rest, "/")
+		l.prefix = scheme + "://" + host
+	}
+	switch err := l.addMatches(name); {
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, fs.ErrPermission):
+		return nil, fault.BadInput("cannot read %s: %w", input, err)
+	case err != nil:
+		return nil, err
+	case len(l.files) == 0:
+		return nil, fault.BadInput("%s: no input files there (names that begin with _ or . are skipped)", input)
+	}
+	return l.files, nil
+}
+
+// addMatches adds what has this very name or, failing that, what the name matches as a glob.
+func (l *lister) addMatches(name string) error {
+	info, err := l.fsys.Stat(name)
+	if err == nil {
+		return l.add(name, info, 0)
+	}
+	if !isGlob(name) {
+		return err
+	}
+	for _, pattern := range expandBraces(name) {
+		matches, err := l.glob(path.Clean(pattern))
+		if err != nil {
+			return err
+		}
+		for _, match := range matches {
+			if err := l.addEntry(match, 0); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func (l *lister) addEntry(name string, depth int) error {
+	info, err := l.fsys.Stat(name)
+	if err != nil {
+		return err
+	}
+	return l.add(name, info, depth)
+}
+
+func (l *lister) add(name string, info fs.FileInfo, depth int) error {
+	if info.IsDir() {
+		return l.addDirectory(name, depth)
+	}
+	file := File{Name: l.prefix + name, Location: l.prefix + name, Size: info.Size()}
+	if l.prefix == "" {
+		var err error
+		if file.Location, err = filepath.Abs(name); err != nil {
+			return err
+		}
+	}
+	if !info.Mode().IsRegular() {
+		file.Size = Stream
+	}
+	l.files = append(l.files, file)
+	return nil
+}
+
+// Stdin is the input, and the Location, that stands for standard input.
+const Stdin = "-"
+
+// Stream is the Size of a pipe or device, which can be read only once.
+const Stream = -1
+
+// maxDepth stops a loop of symbolic links.
+const maxDepth = 32
+
+// addDirectory follows Hadoop: it skips markers and hidden files, and enters key=value directories.
+func (l *lister) addDirectory(dir string, depth int) error {
+	if depth > maxDepth {
+		return fault.BadInput("%s: directories are nested more than %d deep", l.prefix+dir, maxDepth)
+	}
+	entries, err := l.listFinished(dir)
+	if err != nil {
+		return err
+	}
+	for _, entry := range entries {
+		name := path.Join(dir, entry.Name())
+		if isHidden(entry) {
+			continue
+		}
+		if entry.Mode()&fs.ModeSymlink != 0 {
+			if entry, err = l.fsys.Stat(name); err != nil {
+				return err
+			}
+		}
+		if entry.IsDir() && !isPartOfTable(path.Base(name)) {
+			return fault.BadInput("%s is a directory, and not one named key=value; to read such directories too, give %q",
+				l.prefix+name, l.prefix+path.Join(dir, "*"))
+		}
+		if err := l.add(name, entry, depth+1); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// listFinished lists a directory, unless a job is still writing it.
+func (l *lister) listFinished(dir string) ([]fs.FileInfo, error) {
+	entries, err := l.fsys.List(dir)
+	has := func(name string) bool {
+		return slices.ContainsFunc(entries, func(e fs.FileInfo) bool { return e.Name() == name })
+	}
+	if has("_temporary") && !has("_SUCCESS") {
+		return nil, fault.BadInput("%s is the output of an unfinished job: it has _temporary and no _SUCCESS", l.prefix+dir)
+	}
+	if has("_delta_log") || has(".hoodie") {
+		return nil, fault.BadInput("%s is a Delta or Hudi table, whose files include deleted rows; "+
+			"load it in Spark and save it with df.write.parquet(PATH)", l.prefix+dir)
+	}
+	return entries, err
+}
+
+func isPartOfTable(dir string) bool {
+	return strings.Contains(dir, "=") || strings.HasPrefix(dir, "HIVE_UNION_SUBDIR_")
+}
+
+func isHidden(entry fs.FileInfo) bool {
+	name := entry.Name()
+	return name[0] == '.' ||
+		name[0] == '_' && (!entry.IsDir() || !strings.Contains(name, "=")) ||
+		strings.HasSuffix(name, "._COPYING_") || strings.HasSuffix(name, "_$folder$")
+}
