@@ -1,0 +1,38 @@
+package cli
+
+import (
+	"strconv"
+
+	"github.com/spf13/pflag"
+
+	"kerf/pipeline"
+)
+
+// inputFlags defines the flags of every command that reads a graph.
+func inputFlags(flags *pflag.FlagSet, o *pipeline.InputOptions) {
+	inGroup(flags, "Input", func() {
+		choiceFlag(flags, &o.Format, "input-format", pipeline.InputFormats(), "read the input as `FORMAT`, whatever it looks like")
+		headerFlag(flags, &o.Header, "header", true, "the first row names the columns")
+		headerFlag(flags, &o.Header, "no-header", false, "the first row is an edge")
+		flags.StringVar(&o.SourceColumn, "source-column", "", "the `COLUMN` of an edge's source: a name, or a number from 1")
+		flags.StringVar(&o.TargetColumn, "target-column", "", "the `COLUMN` of an edge's target")
+		flags.StringVar(&o.WeightColumn, "weight-column", "", "the `COLUMN` of an edge's weight, or none (default: the one named weight)")
+		o.Repeats = "max"
+		choiceFlag(flags, &o.Repeats, "repeats", []string{"max", "sum"}, "the `RULE` for the weight of a repeated edge")
+		flags.StringVar(&o.VertexWeights, "vertex-weights", "", "read rows of \"vertex weight\" from `FILE`")
+		flags.StringVar(&o.Delimiter, "delimiter", "", "fields are separated by `MARK`: a character, tab, space or ctrl-a")
+		flags.StringVar(&o.Encoding, "encoding", "", "the `NAME` of the text's encoding, such as windows-1252 (default: UTF-8)")
+		choiceFlag(flags, &o.Decimal, "decimal", []string{"point", "comma"}, "the decimal `MARK` of weights")
+		flags.StringVar(&o.Comments, "comments", "", "comment lines begin with one of `MARKS`, or none (default: #%)")
+		flags.IntVar(&o.SkipBadLines, "skip-bad-lines", 0, "tolerate up to `N` unreadable lines, and list them")
+	})
+}
+
+// headerFlag defines one of two switches that set the same option. The last one given wins.
+func headerFlag(flags *pflag.FlagSet, into **bool, name string, means bool, usage string) {
+	flags.BoolFunc(name, usage, func(text string) error {
+		on, err := strconv.ParseBool(text)
+		*into = new(on == means)
+		return err
+	})
+}

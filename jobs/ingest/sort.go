@@ -1,0 +1,259 @@
+package ingest
+
+import (
+	"cmp"
+	"slices"
+
+	"kerf/mr"
+)
+
+// A rowBatch is a range of clean rows, whose weights are still the user's.
+type rowBatch struct {
+	First   int32
+	Offsets []uint32
+	Targets []int32
+	Weights []float64
+}
+
+type sortParams struct {
+	In         routed
+	SumRepeats bool
+	Out        mr.Dataset[rowBatch]
+}
+
+type sortResult struct {
+	Degrees []uint32
+	Weights weightStats
+}
+
+// A sorter is a task's working memory.
+type sorter struct {
+	counts  []int64 // the arcs of each row, with repeats
+	ends    []uint32
+	targets []int32
+	weights []float64 // beside targets, or empty
+	pairs   []weightedArc
+	sum     bool
+}
+
+type weightedArc struct {
+	target int32
+	weight float64
+}
+
+// A scan visits every batch of a bucket.
+type scan func(visit func(*arcBatch) error) error
+
+// sortStage is the reduce: a counting sort of one bucket by source, then each row sorted and its
+// repeats merged. A bucket far above its planned size is scanned once for each range of rows that fits.
+var sortStage = mr.Register("ingest/sort", func(t *mr.Task, p sortParams) (result sortResult, err error) {
+	first, most := p.In.Buckets.Bounds[t.Index], 2*int64(p.In.Buckets.Arcs)
+	each, err := scanOf(t, p.In.Arcs, p.In.Sizes[t.Index] <= most)
+	if err != nil {
+		return result, err
+	}
+	s := mr.Buffer[sorter](t)
+	s.sum = p.SumRepeats
+	if err := s.countRows(each, int(p.In.Buckets.Bounds[t.Index+1]-first)); err != nil {
+		return result, err
+	}
+	result.Degrees = make([]uint32, 0, len(s.counts))
+	for from := 0; from < len(s.counts); from = len(result.Degrees) {
+		var rows *rowBatch
+		if s.counts[from] > most {
+			rows, err = s.sortHeavyRow(each, from, int(most))
+		} else {
+			rows, err = s.sortRange(each, from, most, p.In.Weighted)
+		}
+		if err != nil {
+			return result, err
+		}
+		rows.First = first + int32(from)
+		for row, end := range rows.Offsets[1:] {
+			result.Degrees = append(result.Degrees, end-rows.Offsets[row])
+		}
+		result.Weights.addAll(rows.Weights)
+		if err := p.Out.Emit(t, t.Index, rows); err != nil {
+			return result, err
+		}
+	}
+	p.In.Arcs.Drain(t, t.Index)
+	return result, nil
+})
+
+// scanOf holds a bucket that fits, so that a spilled one is read only once.
+func scanOf(t *mr.Task, arcs mr.Dataset[arcBatch], fits bool) (scan, error) {
+	if !fits {
+		return func(visit func(*arcBatch) error) error {
+			return cmp.Or(t.Context().Err(), arcs.Each(t, t.Index, visit))
+		}, nil
+	}
+	batches, err := arcs.All(t, t.Index)
+	return func(visit func(*arcBatch) error) error {
+		for _, batch := range batches {
+			if err := visit(batch); err != nil {
+				return err
+			}
+		}
+		return nil
+	}, err
+}
+
+func resize[T any](buffer []T, size int) []T { return slices.Grow(buffer[:0], size)[:size] }
+
+func (s *sorter) countRows(each scan, rows int) error {
+	s.counts = resize(s.counts, rows)
+	clear(s.counts)
+	return each(func(batch *arcBatch) error {
+		counts := s.counts
+		for _, row := range batch.Rows {
+			counts[row]++
+		}
+		return nil
+	})
+}
+
+// sortRange sorts the rows from the given one on, as many as have at most so many arcs.
+func (s *sorter) sortRange(each scan, from int, most int64, weighted bool) (*rowBatch, error) {
+	arcs := int64(0)
+	s.ends = s.ends[:0]
+	for row := from; row < len(s.counts) && arcs+s.counts[row] <= most; row++ {
+		s.ends = append(s.ends, uint32(arcs))
+		arcs += s.counts[row]
+	}
+	s.targets, s.weights = resize(s.targets, int(arcs)), s.weights[:0]
+	if weighted {
+		s.weights = resize(s.weights, int(arcs))
+	}
+	if err := each(func(batch *arcBatch) error { s.place(batch, from); return nil }); err != nil {
+		return nil, err
+	}
+	offsets, start := make([]uint32, len(s.ends)+1), 0
+	for row, end := range s.ends {
+		offsets[row+1] = uint32(s.tidy(int(offsets[row]), start, int(end)))
+		start = int(end)
+	}
+	return s.batch(offsets), nil
+}
+
+// place moves each arc of the range to the end of its row.
+func (s *sorter) place(batch *arcBatch, from int) {
+	ends, targets, weights, arriving := s.ends, s.targets, s.weights, batch.Targets[:len(batch.Rows)]
+	for i, row := range batch.Rows {
+		if row := uint(int(row) - from); row < uint(len(ends)) {
+			at := ends[row]
+			targets[at], ends[row] = arriving[i], at+1
+			if len(weights) > 0 {
+				weights[at] = batch.Weights[i]
+			}
+		}
+	}
+}
+
+// sortHeavyRow merges repeats as they arrive, so its memory follows the row's clean size.
+func (s *sorter) sortHeavyRow(each scan, row, room int) (*rowBatch, error) {
+	s.targets, s.weights = s.targets[:0], s.weights[:0]
+	shrink := func() {
+		size := s.tidy(0, 0, len(s.targets))
+		s.targets, s.weights = s.targets[:size], s.weights[:min(size, len(s.weights))]
+		room = max(room, 2*size)
+	}
+	err := each(func(batch *arcBatch) error {
+		for i, source := range batch.Rows {
+			if int(source) == row {
+				s.targets = append(s.targets, batch.Targets[i])
+				if len(batch.Weights) > 0 {
+					s.weights = append(s.weights, batch.Weights[i])
+				}
+			}
+		}
+		if len(s.targets) > room {
+			shrink()
+		}
+		return nil
+	})
+	shrink()
+	return s.batch([]uint32{0, uint32(len(s.targets))}), err
+}
+
+// tidy sorts the row from start to end, merges its repeats, moves it down to into, and returns its new end.
+func (s *sorter) tidy(into, start, end int) int {
+	row := s.targets[start:end]
+	if !isIncreasing(row) {
+		if len(s.weights) > 0 {
+			return s.tidyWeighted(into, start, end)
+		}
+		slices.Sort(row)
+		row = slices.Compact(row)
+	}
+	if into < start {
+		copy(s.targets[into:], row)
+		if len(s.weights) > 0 {
+			copy(s.weights[into:], s.weights[start:end])
+		}
+	}
+	return into + len(row)
+}
+
+func isIncreasing(row []int32) bool {
+	for i := 1; i < len(row); i++ {
+		if row[i-1] >= row[i] {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *sorter) tidyWeighted(into, start, end int) int {
+	s.pairs = s.pairs[:0]
+	for i := start; i < end; i++ {
+		s.pairs = append(s.pairs, weightedArc{s.targets[i], s.weights[i]})
+	}
+	slices.SortFunc(s.pairs, func(a, b weightedArc) int { return int(a.target - b.target) })
+	for i, arc := range s.pairs {
+		switch {
+		case i == 0 || arc.target != s.pairs[i-1].target:
+			s.targets[into], s.weights[into] = arc.target, arc.weight
+			into++
+		case s.sum:
+			s.weights[into-1] += arc.weight
+		default:
+			s.weights[into-1] = max(s.weights[into-1], arc.weight)
+		}
+	}
+	return into
+}
+
+// batch copies clean rows out of the working memory.
+func (s *sorter) batch(offsets []uint32) *rowBatch {
+	size := int(offsets[len(offsets)-1])
+	return &rowBatch{
+		Offsets: offsets,
+		Targets: slices.Clone(s.targets[:size]),
+		Weights: slices.Clone(s.weights[:min(size, len(s.weights))]),
+	}
+}
+
+// sorted is the clean graph, still cut as the buckets were.
+type sorted struct {
+	Rows    mr.Dataset[rowBatch]
+	Bounds  []int32
+	degrees []uint32
+	weights weightStats
+}
+
+func sortRows(rt *mr.Runtime, arcs *routed, opts Options) (*sorted, error) {
+	bounds := arcs.Buckets.Bounds
+	rows := &sorted{Rows: mr.NewDataset[rowBatch](rt, arcs.Buckets.count()), Bounds: bounds}
+	results, err := sortStage.Run(rt, arcs.Buckets.count(), sortParams{*arcs, opts.SumRepeats, rows.Rows})
+	if err != nil {
+		rows.Rows.Drop(rt)
+		return nil, err
+	}
+	rows.degrees = make([]uint32, 0, bounds[len(bounds)-1])
+	for _, result := range results {
+		rows.degrees = append(rows.degrees, result.Degrees...)
+		rows.weights.merge(result.Weights)
+	}
+	return rows, nil
+}

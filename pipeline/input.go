@@ -1,0 +1,95 @@
+package pipeline
+
+import (
+	"kerf/internal/format"
+	"kerf/internal/graph"
+	"kerf/internal/result"
+	"kerf/jobs/ingest"
+)
+
+// InputOptions overrule what kerf would detect in the input. The zero value detects everything.
+type InputOptions struct {
+	// Format is one of [InputFormats].
+	Format string
+	// Header says whether the first row of a table names its columns.
+	Header *bool
+	// Each column is a name in the header, in any case, or a number from 1.
+	// A WeightColumn of "none" ignores the weights that the input has.
+	SourceColumn, TargetColumn, WeightColumn string
+	// Delimiter is a punctuation mark, "tab", "space" or "ctrl-a".
+	Delimiter string
+	// Encoding names that of text without a byte-order mark, such as "windows-1252". The default is UTF-8.
+	Encoding string
+	// Decimal is "point" or "comma": the mark in a weight such as 1,234.
+	Decimal string
+	// Comments are the characters that begin a comment line, or "none". The default is "#%".
+	Comments string
+	// SkipBadLines is how many unreadable lines to tolerate. Each is listed in the summary.
+	SkipBadLines int
+	// Repeats is "max", the default, or "sum": what an edge weighs that is listed more than once.
+	Repeats string
+	// VertexWeights is a table of "vertex weight", or of one weight a line in the order of the ids.
+	VertexWeights string
+}
+
+// InputFormats lists the values of [InputOptions.Format].
+func InputFormats() []string { return format.Names() }
+
+// forIngest returns the options of the job that reads these inputs.
+func (o InputOptions) forIngest(inputs []string) ingest.Options {
+	header := format.HeaderDetect
+	if o.Header != nil && *o.Header {
+		header = format.HeaderPresent
+	} else if o.Header != nil {
+		header = format.HeaderAbsent
+	}
+	return ingest.Options{
+		Inputs: inputs,
+		Format: format.Options{
+			Format: format.Format(o.Format), Header: header,
+			SourceColumn: o.SourceColumn, TargetColumn: o.TargetColumn, WeightColumn: o.WeightColumn,
+			Delimiter: o.Delimiter, Encoding: o.Encoding, Decimal: o.Decimal, Comments: o.Comments,
+			SkipBadLines: o.SkipBadLines,
+		},
+		SumRepeats:    o.Repeats == "sum",
+		VertexWeights: o.VertexWeights,
+	}
+}
+
+// An input is a clean graph.
+type input struct {
+	graph graph.Graph // with vertex weights only if the user gave some
+	ids   *graph.IDs
+	facts result.Graph
+	notes []string // for the summary
+	// vertexWeightScale is the factor that made the vertex weights whole.
+	vertexWeightScale float64
+}
+
+// ingest reads the inputs as the stage "read". The ids count against the budget from then on.
+func (s *session) ingest(inputs []string, o InputOptions, directed bool) (*input, error) {
+	if _, err := choose("--repeats", o.Repeats, "max", []string{"max", "sum"}); err != nil {
+		return nil, err
+	}
+	s.stage("read")
+	options := o.forIngest(inputs)
+	options.Directed = directed
+	read, err := ingest.Run(s.rt, options)
+	if err != nil {
+		return nil, err
+	}
+	s.rt.Reserve(int64(8*read.IDs.Len() + len(read.IDs.Text)))
+	facts := result.Graph{
+		Vertices:    int64(read.Graph.Vertices),
+		Edges:       read.Report.Edges,
+		WeightScale: read.Report.WeightScale,
+		IDType:      "int64",
+		SelfLoops:   read.Report.SelfLoops,
+		Repeats:     read.Report.Repeats,
+		Fingerprint: read.Fingerprint,
+	}
+	if read.IDs.AreStrings() {
+		facts.IDType = "string"
+	}
+	return &input{read.Graph, read.IDs, facts, read.Report.Notes(), read.Report.VertexWeightScale}, nil
+}
