@@ -61,3 +61,22 @@ func (s *Stream) Order(n int) []int32 {
 	s.Shuffle(order)
 	return order
 }
+
+// Turn returns which of so many turns falls to v. It is cheaper than Hash, and good enough to keep
+// neighbours from always moving together.
+func (s Seed) Turn(v int32, turns int) int {
+	z := (uint64(v) + uint64(s)) * golden
+	return int((z ^ z>>32) * golden >> 32 * uint64(turns) >> 32)
+}
+
+// Share keeps, in place, the rows whose turn it is. Row i is vertex first+i.
+func (s Seed) Share(rows []int32, first int32, turn, turns int) []int32 {
+	kept := 0
+	for _, row := range rows {
+		rows[kept] = row
+		if s.Turn(first+row, turns) == turn {
+			kept++
+		}
+	}
+	return rows[:kept]
+}

@@ -2,6 +2,7 @@
 package graph
 
 import (
+	"slices"
 	"sort"
 
 	"kerf/mr"
@@ -63,8 +64,29 @@ type Shard struct {
 // Rows returns the number of vertices in the shard.
 func (s *Shard) Rows() int { return len(s.Offsets) - 1 }
 
+// AllRows lists the rows' numbers, in the room of buffer.
+func (s *Shard) AllRows(buffer []int32) []int32 {
+	rows := slices.Grow(buffer[:0], s.Rows())[:s.Rows()]
+	for row := range rows {
+		rows[row] = int32(row)
+	}
+	return rows
+}
+
 // Degree returns the number of arcs in a row. Row i is vertex First+i.
 func (s *Shard) Degree(row int) int { return int(s.Offsets[row+1] - s.Offsets[row]) }
+
+// Strength returns the weight of a row's arcs.
+func (s *Shard) Strength(row int) (sum int64) {
+	targets, weights := s.Row(row)
+	if len(weights) == 0 {
+		return int64(len(targets))
+	}
+	for _, weight := range weights {
+		sum += weight
+	}
+	return sum
+}
 
 // Row returns the targets and weights of a row's arcs.
 func (s *Shard) Row(row int) ([]int32, Weights) {

@@ -1,0 +1,25 @@
+package graph
+
+import "kerf/mr"
+
+// leastTaskArcs is the work that repays waking another worker.
+const leastTaskArcs = 1 << 13
+
+// TasksFor returns how many tasks should share a map that reads about so many arcs.
+func (g Graph) TasksFor(arcs int64) int {
+	tasks := arcs / leastTaskArcs
+	if tasks > 1 {
+		tasks += tasks % 2
+	}
+	return int(max(1, min(tasks, int64(g.ShardCount()))))
+}
+
+// EachShard visits, in order, the run of shards that falls to a task.
+func (g Graph) EachShard(t *mr.Task, visit func(shard *Shard) error) error {
+	for i := t.Index * g.ShardCount() / t.Tasks; i < (t.Index+1)*g.ShardCount()/t.Tasks; i++ {
+		if err := g.Shards.Each(t, i, visit); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,101 @@
+package dls
+
+import (
+	"slices"
+
+	"kerf/internal/graph"
+	"kerf/mr"
+)
+
+var (
+	// looseMargin is how many temperatures a vertex may be from moving and still be looked at.
+	looseMargin = float32(4.0)
+	// priceMargin allows for prices that rise before the next survey.
+	priceMargin = float32(1.5)
+)
+
+// rowCost is what looking at a vertex costs beside its arcs, in arcs.
+const rowCost = 8
+
+type surveyParams struct {
+	Level   level
+	Among   selection
+	Climate climate
+}
+
+// survey is what a look at some vertices finds.
+type survey struct {
+	Loose []int32 // those that might soon move
+	Cost  int64   // of looking at the loose ones
+	// Crossing is the weight of the arcs that leave their parts, and Weight that of all arcs.
+	Crossing, Weight int64
+}
+
+var surveyStage = mr.Register("dls/survey", func(t *mr.Task, p surveyParams) (found survey, err error) {
+	s, c := newScanner(t, p.Level), &p.Climate
+	err = s.eachShard(t, p.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
+		for _, row := range rows {
+			v := shard.First + row
+			own, others := s.scan(shard, row)
+			var best, outside int64
+			for _, part := range others {
+				link := s.take(part)
+				best, outside = max(best, link), outside+link
+			}
+			found.Crossing, found.Weight = found.Crossing+outside, found.Weight+own+outside
+			reach := float32(priceMargin * float32(s.sizes.At(v)) * c.Prices[s.parts[v]])
+			if len(others) > 0 {
+				reach += float32(looseMargin * c.temperature(own, shard.Degree(int(row)), own+outside))
+			}
+			if float32(own-best) <= reach {
+				found.Loose, found.Cost = append(found.Loose, v), found.Cost+int64(shard.Degree(int(row)))+rowCost
+			}
+		}
+	})
+	return found, err
+})
+
+func (s *search) survey(among selection, c climate) (all survey, err error) {
+	shares, err := surveyStage.Run(s.rt, s.Graph.TasksFor(among.Arcs), surveyParams{s.level, among, c})
+	count := 0
+	for _, share := range shares {
+		count += len(share.Loose)
+	}
+	all.Loose = slices.Grow([]int32{}, count)
+	for _, share := range shares {
+		all.Loose = append(all.Loose, share.Loose...)
+		all.Cost, all.Crossing, all.Weight = all.Cost+share.Cost, all.Crossing+share.Crossing, all.Weight+share.Weight
+	}
+	return all, err
+}
+
+// A focus is the vertices that annealing looks at: on a mesh a band along the borders, on a social
+// graph those with weak ties. It is what makes a sweep far cheaper than a pass over the edges.
+type focus struct {
+	selection
+	// thin says that the loose vertices were few, so that their neighbours are in as well.
+	thin bool
+}
+
+// thinShare is the share of a pass, inverted, below which a focus is thin.
+var thinShare = int64(8)
+
+// narrow sets the focus on what a survey found.
+func (s *search) narrow(f *focus, found survey) error {
+	f.List.Drop(s.rt)
+	f.selection, f.thin = s.selected(found.Loose, found.Cost), found.Cost*thinShare < s.passCost()
+	if !f.thin || len(found.Loose) == 0 {
+		return nil
+	}
+	band := newVertexSet(s.Graph.Vertices)
+	band.add(found.Loose)
+	if err := s.wake(f.selection, band); err != nil {
+		return err
+	}
+	f.List.Drop(s.rt)
+	members := band.list()
+	f.selection = s.selected(members, found.Cost/int64(len(found.Loose))*int64(len(members)))
+	return nil
+}
+
+func (s *search) passCost() int64 { return s.Graph.Arcs + rowCost*int64(s.Graph.Vertices) }

@@ -1,0 +1,115 @@
+// Package dls improves a partition by local search, after Zheng et al., "Towards a distributed
+// local-search approach for partitioning large-scale social networks". Every search here has the
+// paper's shape: a gain map over the shards proposes moves, and a move reduce that knows the parts'
+// loads settles them.
+package dls
+
+import (
+	"kerf/internal/graph"
+	"kerf/mr"
+)
+
+// A Partition is what a search changes in place.
+type Partition struct {
+	// Parts has each vertex's part, and Limits the most that each part may weigh.
+	Parts  []int32
+	Limits []int64
+	// Prices has what a unit of weight in each part is worth in cut. Anneal keeps it up to date,
+	// and a finer level may start from a coarser one's. It may be nil.
+	Prices []float64
+}
+
+// level is what every task of a search reads. The parts are the paper's cache: each worker holds
+// them, and only changes travel.
+type level struct {
+	Graph graph.Graph
+	Parts mr.Side[int32]
+	K     int
+}
+
+// A ledger has the parts' loads.
+type ledger struct {
+	Loads, Limits []int64
+	Counts        []int32 // of vertices, since they may weigh nothing
+}
+
+func (l ledger) room(part int32) int64 { return l.Limits[part] - l.Loads[part] }
+
+func (l ledger) book(from, to int32, size int64) {
+	l.Loads[from] -= size
+	l.Loads[to] += size
+	l.Counts[from]--
+	l.Counts[to]++
+}
+
+// excess is the weight by which the parts pass their limits.
+func (l ledger) excess() (sum int64) {
+	for part := range l.Loads {
+		sum += max(0, -l.room(int32(part)))
+	}
+	return sum
+}
+
+func (l ledger) clone() ledger {
+	return ledger{append([]int64(nil), l.Loads...), l.Limits, append([]int32(nil), l.Counts...)}
+}
+
+// moves are vertices, each with a part to go to and what the cut gains by it.
+type moves struct {
+	Vertices, Targets []int32
+	Gains             []float32
+}
+
+func (m *moves) add(v, target int32, gain float32) {
+	m.Vertices, m.Targets, m.Gains = append(m.Vertices, v), append(m.Targets, target), append(m.Gains, gain)
+}
+
+// take returns a copy of the moves and empties them.
+func (m *moves) take() *moves {
+	taken := &moves{append([]int32(nil), m.Vertices...), append([]int32(nil), m.Targets...), append([]float32(nil), m.Gains...)}
+	*m = moves{m.Vertices[:0], m.Targets[:0], m.Gains[:0]}
+	return taken
+}
+
+// settled are the moves that a reduce lets happen, in order.
+type settled struct{ Vertices, Targets []int32 }
+
+func (s *settled) add(v, target int32) {
+	s.Vertices, s.Targets = append(s.Vertices, v), append(s.Targets, target)
+}
+
+// A search is the driver's side of a partition that is being improved.
+type search struct {
+	rt *mr.Runtime
+	level
+	ledger
+	parts []int32
+	sizes graph.Weights
+}
+
+// newSearch shares the parts with the tasks. The caller closes the search.
+func newSearch(rt *mr.Runtime, g graph.Graph, p *Partition) *search {
+	k := len(p.Limits)
+	s := &search{rt: rt, level: level{g, mr.NewSide(rt, p.Parts), k}, parts: p.Parts, sizes: g.VertexWeights(rt)}
+	s.ledger = ledger{make([]int64, k), p.Limits, make([]int32, k)}
+	s.recount()
+	return s
+}
+
+func (s *search) close() { s.Parts.Drop(s.rt) }
+
+func (s *search) recount() {
+	clear(s.Loads)
+	clear(s.Counts)
+	for v, part := range s.parts {
+		s.Loads[part] += s.sizes.At(int32(v))
+		s.Counts[part]++
+	}
+}
+
+func (s *search) apply(moved settled) {
+	for i, v := range moved.Vertices {
+		s.book(s.parts[v], moved.Targets[i], s.sizes.At(v))
+		s.parts[v] = moved.Targets[i]
+	}
+}

@@ -1,0 +1,168 @@
+package dls
+
+import (
+	"cmp"
+	"slices"
+
+	"kerf/mr"
+)
+
+type reduceParams struct {
+	Level  level
+	Ledger ledger
+	Moves  mr.Dataset[moves]
+}
+
+// A wish is one proposed move.
+type wish struct {
+	vertex, from, to int32
+	gain             float32
+	size             int64
+}
+
+func (p reduceParams) wishes(t *mr.Task) (all []wish, err error) {
+	parts, sizes := p.Level.Parts.Values(t), p.Level.Graph.VertexWeights(t)
+	err = p.Moves.Each(t, 0, func(batch *moves) error {
+		for i, v := range batch.Vertices {
+			all = append(all, wish{v, parts[v], batch.Targets[i], batch.Gains[i], sizes.At(v)})
+		}
+		return nil
+	})
+	return all, err
+}
+
+func byGain(a, b wish) int {
+	if a.gain != b.gain {
+		return cmp.Compare(b.gain, a.gain)
+	}
+	return int(a.vertex - b.vertex)
+}
+
+// quotientStage is the paper's move reduce (section 4).
+var quotientStage = mr.Register("dls/quotient", func(t *mr.Task, p reduceParams) (settled, error) {
+	wishes, err := p.wishes(t)
+	return settle(wishes, p.Ledger.clone()), err
+})
+
+// A lane is an edge of the quotient network: the wishes from one part to another, best first.
+type lane struct {
+	from, to int32
+	queue    []wish
+}
+
+// network is the quotient network.
+type network struct {
+	ledger
+	lanes   [][]lane // by source, in order of target
+	waiting [][]wish // by target: what exchanges and cycles could not carry
+	done    settled
+}
+
+// settle grants wishes by exchanges, then round cycles, then into spare room from the sinks upward.
+// Higher gains go first, then lower ids. No part passes its limit or is emptied.
+func settle(wishes []wish, loads ledger) settled {
+	k := len(loads.Loads)
+	n := &network{ledger: loads, lanes: make([][]lane, k), waiting: make([][]wish, k)}
+	slices.SortFunc(wishes, func(a, b wish) int {
+		if a.from != b.from || a.to != b.to {
+			return cmp.Or(int(a.from-b.from), int(a.to-b.to))
+		}
+		return byGain(a, b)
+	})
+	for start, i := 0, 0; i < len(wishes); i++ {
+		if w := wishes[i]; i+1 == len(wishes) || wishes[i+1].from != w.from || wishes[i+1].to != w.to {
+			n.lanes[w.from], start = append(n.lanes[w.from], lane{w.from, w.to, wishes[start : i+1]}), i+1
+		}
+	}
+	n.exchange()
+	n.fill(n.circulate())
+	return n.done
+}
+
+func (n *network) exchange() {
+	for _, lanes := range n.lanes {
+		for i := range lanes {
+			there, returns := &lanes[i], n.lanes[lanes[i].to]
+			if back, found := slices.BinarySearchFunc(returns, there.from, func(l lane, to int32) int { return int(l.to - to) }); found {
+				n.rotate([]*lane{there, &returns[back]})
+			}
+		}
+	}
+}
+
+// rotate moves one vertex along each lane of a cycle, again and again, until a lane is empty.
+// A vertex too heavy to take the place of the one that leaves is put aside.
+func (n *network) rotate(cycle []*lane) {
+	for !slices.ContainsFunc(cycle, func(l *lane) bool { return len(l.queue) == 0 }) {
+		if heavy := n.overfiller(cycle); heavy != nil {
+			n.waiting[heavy.to], heavy.queue = append(n.waiting[heavy.to], heavy.queue[0]), heavy.queue[1:]
+			continue
+		}
+		for _, l := range cycle {
+			n.grant(l.queue[0])
+			l.queue = l.queue[1:]
+		}
+	}
+}
+
+func (n *network) overfiller(cycle []*lane) *lane {
+	for i, in := range cycle {
+		if out := cycle[(i+1)%len(cycle)]; in.queue[0].size-out.queue[0].size > max(0, n.room(in.to)) {
+			return in
+		}
+	}
+	return nil
+}
+
+func (n *network) grant(w wish) {
+	n.book(w.from, w.to, w.size)
+	n.done.add(w.vertex, w.to)
+}
+
+// circulate rotates every cycle that a depth-first search meets, which leaves none.
+// It returns the parts with each before all that have a lane to it.
+func (n *network) circulate() (sinksFirst []int32) {
+	const finished = -1
+	depths := make([]int, len(n.lanes)) // 1 more than the place on the path, or 0 if not on it
+	next := make([]int, len(n.lanes))   // each part's first lane that may still lead to a cycle
+	var path []*lane
+	for root := range int32(len(n.lanes)) {
+		for at := root; depths[root] != finished; {
+			depths[at] = len(path) + 1
+			back := len(path)
+			if next[at] == len(n.lanes[at]) {
+				depths[at], sinksFirst, back = finished, append(sinksFirst, at), max(back-1, 0)
+			} else if l := &n.lanes[at][next[at]]; len(l.queue) == 0 || depths[l.to] == finished {
+				next[at]++
+			} else if path, back = append(path, l), back+1; depths[l.to] > 0 {
+				back = depths[l.to] - 1
+				n.rotate(path[back:])
+				for _, left := range path[back:] {
+					depths[left.to] = 0
+				}
+			}
+			if path, at = path[:back], root; back > 0 {
+				at = path[back-1].to
+			}
+		}
+	}
+	return sinksFirst
+}
+
+// fill gives each part's spare room to the best of the wishes for it. Sinks go first, so that the
+// room they make in other parts is used too.
+func (n *network) fill(sinksFirst []int32) {
+	for _, lanes := range n.lanes {
+		for _, l := range lanes {
+			n.waiting[l.to] = append(n.waiting[l.to], l.queue...)
+		}
+	}
+	for _, part := range sinksFirst {
+		slices.SortFunc(n.waiting[part], byGain)
+		for _, w := range n.waiting[part] {
+			if w.size <= n.room(part) && n.Counts[w.from] > 1 {
+				n.grant(w)
+			}
+		}
+	}
+}

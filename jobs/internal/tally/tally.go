@@ -1,0 +1,63 @@
+// Package tally sums the weights of a row's arcs by label, in memory that grows with the row alone.
+package tally
+
+import "math/bits"
+
+// A Tally is a small hash table from labels to sums. The zero value is ready for Reset.
+type Tally struct {
+	slots []slot
+	used  []uint32 // slots, in the order in which their labels came
+	count int
+	shift uint32
+}
+
+type slot struct {
+	key uint32 // label + 1, or 0 if free
+	sum int64
+}
+
+// leastBits makes the table sparse enough for short rows that collisions are rare.
+const leastBits = 9
+
+// Reset prepares an empty tally for at most so many labels. The last one must have been drained.
+func (t *Tally) Reset(labels int) {
+	width := max(leastBits, bits.Len(uint(labels))+1)
+	if cap(t.slots) < 1<<width {
+		t.slots, t.used = make([]slot, 1<<width), make([]uint32, 1<<(width-1)+1)
+	}
+	t.slots, t.shift, t.count = t.slots[:1<<width], uint32(32-width), 0
+}
+
+// Add adds each weight to its label's sum. With no weights, each is 1.
+func (t *Tally) Add(labels []int32, weights []int64) {
+	slots, used, count, shift := t.slots, t.used, t.count, t.shift&31
+	for i, label := range labels {
+		key := uint32(label) + 1
+		at := key * 0x9e3779b1 >> shift
+		// One test for "taken, and by another": whether a label is new cannot be predicted.
+		for uint64(slots[at].key)*uint64(slots[at].key^key) != 0 {
+			at = (at + 1) & uint32(len(slots)-1)
+		}
+		found := &slots[at]
+		used[count] = at
+		count += int((uint64(found.key) - 1) >> 63)
+		found.key = key
+		if len(weights) == 0 {
+			found.sum++
+		} else {
+			found.sum += weights[i]
+		}
+	}
+	t.count = count
+}
+
+// Len returns the number of labels seen.
+func (t *Tally) Len() int { return t.count }
+
+// Take removes and returns the i-th label seen and its sum. Taking every one drains the tally.
+func (t *Tally) Take(i int) (label int32, sum int64) {
+	found := &t.slots[t.used[i]]
+	label, sum = int32(found.key-1), found.sum
+	*found = slot{}
+	return label, sum
+}

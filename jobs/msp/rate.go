@@ -1,0 +1,123 @@
+package msp
+
+import (
+	"math"
+	"slices"
+
+	"kerf/internal/chance"
+	"kerf/internal/graph"
+	"kerf/jobs/internal/tally"
+	"kerf/mr"
+)
+
+// A rater finds the cluster that each of some rows likes best.
+type rater struct {
+	rows []int32 // of the shard at hand, set by the caller
+
+	labels, groups []int32
+	loads          []int64
+	sizes          graph.Weights
+	voices         []float32
+	rating         Rating
+	seed           chance.Seed
+
+	near   []int32
+	shares []int64
+	tally  tally.Tally
+}
+
+func newRater(t *mr.Task, c clustering, seed chance.Seed) *rater {
+	r := mr.Buffer[rater](t)
+	r.labels, r.groups, r.loads = c.Labels.Values(t), c.Groups.Values(t), c.Loads.Values(t)
+	r.sizes, r.voices, r.rating, r.seed = c.Graph.VertexWeights(t), c.Voices.Values(t), c.Rating, seed
+	return r
+}
+
+// gatherArcs is how many labels are fetched before any is used, so that the cache misses overlap.
+const gatherArcs = 2048
+
+// rate calls propose for each row that would rather be in another cluster with room under limit.
+func (r *rater) rate(shard *graph.Shard, limit int64, propose func(v, cluster int32)) {
+	for rest := r.rows; len(rest) > 0; {
+		near, taken := r.near[:0], 0
+		for ; taken < len(rest) && len(near) < gatherArcs; taken++ {
+			targets, _ := shard.Row(int(rest[taken]))
+			near = append(near, targets...)
+		}
+		labels := r.labels
+		for i, u := range near {
+			near[i] = labels[u]
+		}
+		r.near = near
+		for _, row := range rest[:taken] {
+			targets, weights := shard.Row(int(row))
+			if r.rating == ByAffinity {
+				weights = r.affinities(targets, weights)
+			}
+			r.tally.Reset(len(targets))
+			r.tally.Add(near[:len(targets)], weights)
+			near = near[len(targets):]
+			v := shard.First + row
+			if best := r.best(v, limit); best != labels[v] {
+				propose(v, best)
+			}
+		}
+		rest = rest[taken:]
+	}
+}
+
+// best drains the tally and returns the cluster that v rates highest.
+func (r *rater) best(v int32, limit int64) int32 {
+	own, size, salt := r.labels[v], r.sizes.At(v), uint32(r.seed.Hash(uint64(v)))
+	best, bestScore := own, uint64(0)
+	for i := range r.tally.Len() {
+		cluster, sum := r.tally.Take(i)
+		rating := float32(sum)
+		if r.rating >= ByDensity {
+			load := r.loads[cluster]
+			if cluster == own {
+				load -= size
+			}
+			if r.rating == ByDensity {
+				rating /= float32(max(load, 1))
+			} else {
+				rating /= float32(math.Sqrt(float64(max(load, 1))))
+			}
+		}
+		// The bits of a positive float rise with it, and the low half breaks ties.
+		score := uint64(math.Float32bits(rating))<<32 | uint64((uint32(cluster)^salt)*0x9e3779b1)
+		if score > bestScore && (cluster == own || r.loads[cluster] <= limit-size && (r.groups == nil || r.groups[cluster] == r.groups[v])) {
+			best, bestScore = cluster, score
+		}
+	}
+	return best
+}
+
+// affinityUnit turns an affinity, which is at most 1, into an integer.
+const affinityUnit = 1 << 30
+
+func (r *rater) affinities(targets []int32, weights graph.Weights) []int64 {
+	r.shares = slices.Grow(r.shares[:0], len(targets))[:len(targets)]
+	for i, u := range targets {
+		r.shares[i] = int64(float32(weights.At(int32(i))) * r.voices[u])
+	}
+	return r.shares
+}
+
+var voiceStage = mr.Register("msp/voices", func(t *mr.Task, g graph.Graph) (voices []float32, err error) {
+	sizes := g.VertexWeights(t)
+	err = g.EachShard(t, func(shard *graph.Shard) error {
+		for row := range shard.Rows() {
+			size := sizes.At(shard.First + int32(row))
+			voices = append(voices, affinityUnit/float32(max(1, shard.Strength(row)))/float32(max(1, size)))
+		}
+		return nil
+	})
+	return voices, err
+})
+
+// voices returns what a unit of edge weight from each vertex adds to an affinity.
+func voices(rt *mr.Runtime, g graph.Graph) ([]float32, error) {
+	shares, err := voiceStage.Run(rt, g.TasksFor(g.Arcs), g)
+	return slices.Concat(shares...), err
+}
