@@ -74,7 +74,7 @@ func (d *Draft) lost() error {
 // Commit completes the manifest, checks the files and publishes the result. Whatever fails, and
 // whenever the process dies, [Open] finds either the earlier result or this one, whole.
 func (d *Draft) Commit(ctx context.Context, m *Manifest) error {
-	manifest, err := d.Seal(m)
+	manifest, err := d.seal(m)
 	if err == nil {
 		err = ctx.Err()
 	}
@@ -91,8 +91,8 @@ func (d *Draft) Commit(ctx context.Context, m *Manifest) error {
 	return nil
 }
 
-// Seal makes the draft a whole result, still at [Draft.Dir], and returns its manifest's bytes.
-func (d *Draft) Seal(m *Manifest) ([]byte, error) {
+// seal makes the draft a whole result, still at [Draft.Dir], and returns its manifest's bytes.
+func (d *Draft) seal(m *Manifest) ([]byte, error) {
 	m.Files = slices.SortedFunc(slices.Values(d.files), func(a, b File) int {
 		return cmp.Or(cmp.Compare(len(a.Name), len(b.Name)), cmp.Compare(a.Name, b.Name)) // 99999 before 100000
 	})

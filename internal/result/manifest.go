@@ -35,6 +35,7 @@ const (
 type Manifest struct {
 	Header
 	Kind    string   `json:"kind"`
+	Night   string   `json:"night,omitempty"` // its name in a directory of nightly results
 	Inputs  []string `json:"inputs"`
 	Options Options  `json:"options"`
 	Graph   Graph    `json:"graph"`
@@ -102,7 +103,8 @@ func (m Metrics) Number(name string) float64 {
 type Parts struct {
 	Limit      int64   `json:"limit,omitempty"`       // the most that a part may carry; 0 if none applied
 	Loads      []int64 `json:"loads"`                 // what was balanced: vertices, degrees, weight or edges
-	Vertices   []int64 `json:"vertices,omitempty"`    // of an edge partition: copies of vertices
+	LoadScale  float64 `json:"load_scale,omitempty"`  // the factor that made the vertex weights whole
+	Vertices   []int64 `json:"vertices,omitempty"`    // in an edge partition, copies of vertices
 	DegreeSums []int64 `json:"degree_sums,omitempty"` // of a vertex partition
 }
 
@@ -189,15 +191,24 @@ func isKerfManifest(data []byte) bool {
 	return bytes.HasPrefix(start, []byte(`{"format":"`+formatName+`"`))
 }
 
+// CheckVersion refuses a file of a format that only a later kerf knows.
+func CheckVersion(path string, version int) error {
+	if version > FormatVersion {
+		return fault.BadInput("%s has format version %d, newer than this kerf, which reads up to version %d: upgrade kerf",
+			path, version, FormatVersion)
+	}
+	return nil
+}
+
 // parseManifest checks and decodes the manifest read from path.
 func parseManifest(path string, data []byte) (Manifest, error) {
 	// The version comes first: a newer format may differ in all else.
 	var version struct {
 		Number int `json:"format_version"`
 	}
-	if json.Unmarshal(data, &version) == nil && version.Number > FormatVersion {
-		return Manifest{}, fault.BadInput("%s has format version %d, newer than this kerf, which reads up to version %d: upgrade kerf",
-			path, version.Number, FormatVersion)
+	_ = json.Unmarshal(data, &version)
+	if err := CheckVersion(path, version.Number); err != nil {
+		return Manifest{}, err
 	}
 	var m Manifest
 	if err := json.Unmarshal(data, &m); err != nil {

@@ -135,6 +135,19 @@ func (r *Result) followLatest(root place) error {
 	return err
 }
 
+// ReadManifest returns the manifest in dir, whether or not its result is whole; nil if there is none.
+func ReadManifest(fsys hdfsio.FS, dir string) (*Manifest, error) {
+	data, err := manifestIn(fsys, dir)
+	if data == nil || err != nil {
+		return nil, err
+	}
+	manifest, err := parseManifest(path.Join(dir, ManifestName), data)
+	if err != nil {
+		return nil, err
+	}
+	return &manifest, nil
+}
+
 // Latest returns the name that the pointer in root holds, or "" if there is no pointer.
 func Latest(fsys hdfsio.FS, root string) (string, error) {
 	pointer := path.Join(root, LatestName)

@@ -102,4 +102,3 @@ func holds(fsys hdfsio.FS, dir string, manifest []byte) (bool, error) {
 	found, err := manifestIn(fsys, dir)
 	return err == nil && bytes.Equal(found, manifest), err
 }
-
