@@ -46,10 +46,11 @@ type problem struct {
 
 // An outcome is an algorithm's answer. The caller checks it: no part may be empty or pass the limit.
 type outcome struct {
-	parts   []int32
-	levels  []result.Level // finest first
-	metrics result.Metrics // further figures for the manifest and --json, if any
-	notes   []string       // further sentences for the summary, if any
+	parts    []int32
+	levels   []result.Level // finest first
+	clusters []int32        // each vertex's coarse vertex, for the report's drawing; may be nil
+	metrics  result.Metrics // further figures for the manifest and --json, if any
+	notes    []string       // further sentences for the summary, if any
 }
 
 var algorithms = map[string]algorithm{}

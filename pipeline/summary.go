@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -126,7 +127,7 @@ func allowance(m *result.Manifest) string {
 	if m.Parts.Limit == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" (a part may hold %s)", humanize.Comma(m.Parts.Limit))
+	return fmt.Sprintf(" (a part may hold %s)", humanize.CommafWithDigits(float64(m.Parts.Limit)/cmp.Or(m.Parts.LoadScale, 1), 6))
 }
 
 func describeTime(run result.Run) string {

@@ -1,0 +1,148 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"kerf/hdfsio"
+	"kerf/internal/fault"
+	"kerf/internal/location"
+	"kerf/internal/result"
+)
+
+// ExportOptions configure [Export]. Result is required, and so is one of Output and Writer.
+type ExportOptions struct {
+	// Result is a result's directory, or a directory of nightly results.
+	Result string
+	// Format is one of [ExportFormats]. The default is "tsv", or what Output's extension names.
+	Format string
+	// Moves exports vertex, from, to for each vertex that moved, arrived or left.
+	Moves bool
+
+	// Output is a file, which appears whole or not at all. It is replaced only if Overwrite is set.
+	Output    string
+	Overwrite bool
+	// Writer takes the export if Output is empty or "-".
+	Writer io.Writer
+}
+
+// Exported tells what [Export] wrote.
+type Exported struct {
+	Format string `json:"format"`
+	Rows   int64  `json:"rows"`
+	// Vertices and Edges are those of the partitioned graph.
+	Vertices int64 `json:"vertices"`
+	Edges    int64 `json:"edges"`
+}
+
+// rows is a table that is read once, a batch at a time.
+type rows func(visit func([]hdfsio.TableColumn) error) error
+
+const (
+	formatTSV     = "tsv"
+	formatCSV     = "csv"
+	formatMETIS   = "metis"
+	formatParquet = "parquet"
+)
+
+var exporters = map[string]func(io.Writer, rows) error{
+	formatTSV: writeTSV, formatCSV: writeCSV, formatMETIS: writeMETISParts,
+}
+
+// ExportFormats lists the values of [ExportOptions.Format].
+func ExportFormats() []string { return []string{formatTSV, formatCSV, formatMETIS, formatParquet} }
+
+// Export writes a result as one table: vertex, part in order of id; or source, target, part.
+func Export(ctx context.Context, options ExportOptions) (*Exported, error) {
+	format, err := choose("--format", options.Format, formatOfName(options.Output), ExportFormats())
+	if err != nil {
+		return nil, err
+	}
+	streaming := location.IsStdout(options.Output)
+	if options.Result == "" || (streaming && options.Writer == nil) {
+		return nil, fault.BadInput("an export needs a result, and a file or a writer")
+	}
+	var done *Exported
+	err = result.View(options.Result, func(r *result.Result) error {
+		if streaming && done != nil && done.Rows > 0 {
+			return errReplacedMidway(options.Result)
+		}
+		done = &Exported{Format: format, Vertices: r.Graph.Vertices, Edges: r.Graph.Edges}
+		table, err := options.choose(r, format)
+		if err != nil {
+			return err
+		}
+		return location.Write(options.Output, options.Overwrite, options.Writer, func(w io.Writer) error {
+			return exporters[format](w, done.counting(ctx, table))
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	return done, nil
+}
+
+func errReplacedMidway(where string) error {
+	return fault.Locked("another run replaced %s in the middle of this export; try again", where)
+}
+
+func formatOfName(output string) string {
+	extension := strings.ToLower(strings.TrimPrefix(path.Ext(output), "."))
+	if slices.Contains([]string{formatCSV, formatParquet}, extension) {
+		return extension
+	}
+	return formatTSV
+}
+
+// choose returns the rows that the options ask for.
+func (o ExportOptions) choose(r *result.Result, format string) (rows, error) {
+	switch {
+	case r.Kind != result.KindVertex && r.Kind != result.KindEdge:
+		return nil, fault.BadInput("%s is a result of kind %q, which has no table to export", o.Result, r.Kind)
+	case format == formatMETIS && (o.Moves || r.Kind != result.KindVertex):
+		return nil, fault.BadInput("the metis format holds only the part of each vertex; choose tsv, csv or parquet")
+	case o.Moves:
+		return moveRows(r), checkVertexResult(o.Result, r)
+	}
+	return tableRows(r, result.PartTable), nil
+}
+
+// tableRows reads a table of a result. It checks all the files first, lest damage in a late one
+// leave the reader of a pipe with half a table.
+func tableRows(r *result.Result, table string) rows {
+	return func(visit func([]hdfsio.TableColumn) error) error {
+		if len(r.Table(table)) > 1 {
+			if err := r.CheckTable(table); err != nil {
+				return err
+			}
+		}
+		return r.ReadTable(table, visit)
+	}
+}
+
+func (e *Exported) counting(ctx context.Context, table rows) rows {
+	return func(visit func([]hdfsio.TableColumn) error) error {
+		return table(func(columns []hdfsio.TableColumn) error {
+			e.Rows += int64(columnLength(columns[0]))
+			return cmp.Or(ctx.Err(), visit(columns))
+		})
+	}
+}
+
+func columnLength(column hdfsio.TableColumn) int {
+	switch values := column.Values.(type) {
+	case []int32:
+		return len(values)
+	case []int64:
+		return len(values)
+	case []float64:
+		return len(values)
+	case []string:
+		return len(values)
+	}
+	return 0
+}

@@ -1,0 +1,89 @@
+package pipeline
+
+import (
+	"io"
+	"strconv"
+	"strings"
+
+	"kerf/hdfsio"
+)
+
+// A textTable is a way to write rows as lines.
+type textTable struct {
+	separator byte
+	header    bool
+	// inert keeps a spreadsheet from running an id as a formula.
+	inert bool
+}
+
+func writeTSV(w io.Writer, table rows) error { return textTable{separator: '\t'}.write(w, table) }
+
+func writeCSV(w io.Writer, table rows) error {
+	return textTable{separator: ',', header: true, inert: true}.write(w, table)
+}
+
+// writeMETISParts writes one part a line, for the vertices in order of id.
+func writeMETISParts(w io.Writer, table rows) error {
+	return writeTSV(w, func(visit func([]hdfsio.TableColumn) error) error {
+		return table(func(columns []hdfsio.TableColumn) error { return visit(columns[1:]) })
+	})
+}
+
+func (t textTable) write(w io.Writer, table rows) error {
+	var text []byte
+	return table(func(columns []hdfsio.TableColumn) error {
+		text = text[:0]
+		if t.header {
+			for _, column := range columns {
+				text = append(append(text, column.Name...), t.separator)
+			}
+			text[len(text)-1], t.header = '\n', false
+		}
+		for row := range columnLength(columns[0]) {
+			for _, column := range columns {
+				text = append(t.appendCell(text, column.Values, row), t.separator)
+			}
+			text[len(text)-1] = '\n'
+		}
+		_, err := w.Write(text)
+		return err
+	})
+}
+
+func (t textTable) appendCell(text []byte, values any, row int) []byte {
+	switch values := values.(type) {
+	case []int64:
+		return strconv.AppendInt(text, values[row], 10)
+	case []int32: // always a part
+		if values[row] != noPart {
+			return strconv.AppendInt(text, int64(values[row]), 10)
+		}
+	case []float64:
+		return strconv.AppendFloat(text, values[row], 'g', -1, 64)
+	case []string:
+		return t.appendText(text, values[row])
+	}
+	return text
+}
+
+// appendText quotes, as CSV does, an id that a reader would otherwise split, trim or skip as a comment.
+func (t textTable) appendText(text []byte, id string) []byte {
+	if t.inert && looksLikeFormula(id) {
+		id = "'" + id
+	}
+	plain := id != "" && !strings.ContainsAny(id[:1], " #%") && id[len(id)-1] != ' ' &&
+		!strings.ContainsFunc(id, func(r rune) bool {
+			return r < ' ' || r == '"' || r == '\uFEFF' || r == rune(t.separator) || (t.inert && r == ';')
+		})
+	if plain {
+		return append(text, id...)
+	}
+	return append(append(append(text, '"'), strings.ReplaceAll(id, `"`, `""`)...), '"')
+}
+
+// looksLikeFormula reports whether an id gets an apostrophe before it in CSV. One that would
+// look like a formula without its own apostrophes gets one too, so that the rule can be undone.
+func looksLikeFormula(id string) bool {
+	bare := strings.TrimLeft(id, "' ")
+	return bare != "" && strings.ContainsAny(bare[:1], "=+-@\t\r\n") && !isPlainInteger(id)
+}

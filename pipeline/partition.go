@@ -1,0 +1,167 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"kerf/internal/fault"
+	"kerf/internal/result"
+)
+
+const (
+	defaultAlgorithm = "multilevel"
+	defaultImbalance = 0.03
+	defaultSeed      = 1
+	defaultMaxMoved  = 0.01
+)
+
+// PartitionOptions configure [Partition]. Inputs, K and Output are required.
+type PartitionOptions struct {
+	// Inputs are files, directories or globs that together hold one graph; "-" is standard input.
+	Inputs []string
+	// K is the number of parts.
+	K int
+	// Output is the result's directory. It must not exist, unless Overwrite is set and it holds a result.
+	Output    string
+	Overwrite bool
+
+	// Imbalance lets a part weigh floor((1 + Imbalance) x ceil(total / K)). The default is 0.03.
+	Imbalance *float64
+	// Balance is what a part weighs: "vertices", "edges" (its sum of degrees) or "weight".
+	// The default is "weight" if Input names a file of vertex weights, and else "vertices".
+	Balance string
+	// Algorithm is one of [Algorithms]. The default is "multilevel".
+	Algorithm string
+	// Preset is one of [Presets], and trades time for cut. The default is "default".
+	Preset string
+	// Params set the algorithm's own parameters. An unknown name gives an error that lists them.
+	Params map[string]float64
+	// Seed, the graph and the options above decide the result. The default is 1.
+	Seed *int64
+
+	// Previous is a partition to start from: a result, or a file of "vertex part" lines.
+	Previous string
+	// Moves bounds how many vertices may leave the part that Previous gave them.
+	Moves MoveOptions
+
+	Input InputOptions
+	Run   RunOptions
+}
+
+// Partition cuts a graph into balanced parts with few edges between them, and writes the result.
+// If it fails, Output is as it was.
+func Partition(ctx context.Context, options PartitionOptions) (*Summary, error) {
+	run, err := planPartition(options)
+	if err != nil {
+		return nil, err
+	}
+	draft, err := result.Begin(result.Target{Location: options.Output, Overwrite: options.Overwrite, Inputs: run.reads()})
+	if err != nil {
+		return nil, err
+	}
+	defer draft.Close()
+	manifest, err := run.fill(ctx, draft, func(manifest *result.Manifest) error { return draft.Commit(ctx, manifest) })
+	if err != nil {
+		return nil, err
+	}
+	return summarize(options.Output, *manifest), nil
+}
+
+// A partitionRun is a request for a vertex partition that has been checked as far as it can be
+// without the graph.
+type partitionRun struct {
+	PartitionOptions
+	settings       result.Options // with the defaults filled in
+	algorithm      algorithm
+	previousIsFile bool
+	// accept, if set, may refuse the graph once it has been read.
+	accept func(result.Graph) error
+}
+
+func planPartition(o PartitionOptions) (*partitionRun, error) {
+	run := &partitionRun{PartitionOptions: o}
+	set := &run.settings
+	*set = result.Options{K: o.K, Imbalance: valueOr(o.Imbalance, defaultImbalance), Seed: valueOr(o.Seed, defaultSeed), Previous: o.Previous}
+	if len(o.Inputs) == 0 {
+		return nil, fault.BadInput("no input given: name a file, a directory or a glob, or - for standard input")
+	}
+	var algorithmErr, presetErr, balanceErr error
+	set.Algorithm, algorithmErr = choose("--algorithm", o.Algorithm, defaultAlgorithm, Algorithms())
+	set.Preset, presetErr = choose("--preset", o.Preset, presetDefault, Presets())
+	set.Balance, balanceErr = choose("--balance", o.Balance, defaultBalance(o.Input), Balances())
+	err := cmp.Or(checkK(o.K), checkShare("--imbalance", set.Imbalance), algorithmErr, presetErr, balanceErr)
+	if err != nil {
+		return nil, err
+	}
+	run.algorithm = algorithms[set.Algorithm]
+	if set.Params, err = run.algorithm.params.with(o.Params, set.Algorithm); err != nil {
+		return nil, err
+	}
+	return run, run.planMoves()
+}
+
+func checkK(k int) error {
+	if k < 1 || k > math.MaxInt32 {
+		return fault.BadInput("-k must be at least 1 and at most the number of vertices, not %d", k)
+	}
+	return nil
+}
+
+// reads lists what the run reads and its output must therefore not replace.
+// A previous result may be replaced: it has been read by then.
+func (run *partitionRun) reads() []string {
+	reads := slices.Clone(run.Inputs)
+	if run.Input.VertexWeights != "" {
+		reads = append(reads, run.Input.VertexWeights)
+	}
+	if run.previousIsFile {
+		reads = append(reads, run.Previous)
+	}
+	return reads
+}
+
+// fill reads the graph, partitions it, checks the parts, writes them into the draft and calls commit.
+// The runtime outlives the commit, so that a run killed before it can resume.
+func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit func(*result.Manifest) error) (*result.Manifest, error) {
+	s, err := startSession(ctx, run.Run)
+	if err != nil {
+		return nil, err
+	}
+	defer s.close()
+	in, err := s.ingest(run.Inputs, run.Input, false)
+	if err == nil && run.accept != nil {
+		err = run.accept(in.facts)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.stage("partition")
+	p, err := run.pose(s, in)
+	if err != nil {
+		return nil, err
+	}
+	made := &partition{problem: p, input: in}
+	if run.Previous == "" {
+		made.outcome, err = run.solve(s, p)
+	} else {
+		err = run.continuePrevious(s, made)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.stage("write")
+	manifest, err := run.write(s, draft, made)
+	if err != nil {
+		return nil, err
+	}
+	return manifest, commit(manifest)
+}
+
+func (run *partitionRun) solve(s *session, p problem) (outcome, error) {
+	if p.k == 1 {
+		return outcome{parts: make([]int32, p.graph.Vertices)}, nil
+	}
+	return run.algorithm.run(s, p)
+}

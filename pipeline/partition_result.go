@@ -1,0 +1,101 @@
+package pipeline
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"kerf/hdfsio"
+	"kerf/internal/graph"
+	"kerf/internal/graph/placement"
+	"kerf/internal/result"
+	"kerf/jobs/sketch"
+	"kerf/mr"
+)
+
+// A partition is a solved problem on its way into a result.
+type partition struct {
+	problem
+	outcome
+	input    *input
+	previous *assignment // nil in a fresh run
+}
+
+// write recounts and checks the parts, whatever the algorithm says of them, and fills the draft.
+func (run *partitionRun) write(s *session, draft *result.Draft, made *partition) (*result.Manifest, error) {
+	sizes, err := made.sizes(made.parts)
+	if err != nil {
+		return nil, err
+	}
+	measures, err := graph.Measure(s.rt, made.graph, made.parts, made.k)
+	if err != nil {
+		return nil, err
+	}
+	if err := made.checkLoads(s.rt, made.input, measures.Loads); err != nil {
+		return nil, err
+	}
+	manifest := run.describe(made, measures)
+	manifest.Parts.Vertices = sizes
+	if err := writeVertices(s, draft, made.input.ids, made.parts); err != nil {
+		return nil, err
+	}
+	if err := made.writeSketch(s, draft); err != nil {
+		return nil, err
+	}
+	if made.previous != nil {
+		if err := made.writeMoves(s, draft, manifest.Metrics); err != nil {
+			return nil, err
+		}
+	}
+	manifest.Run = s.record()
+	return manifest, nil
+}
+
+func (run *partitionRun) describe(made *partition, measures graph.Measures) *result.Manifest {
+	m := &result.Manifest{
+		Kind:    result.KindVertex,
+		Inputs:  run.Inputs,
+		Options: run.settings,
+		Graph:   made.input.facts,
+		Parts:   result.Parts{Loads: measures.Loads, LoadScale: made.input.vertexWeightScale, DegreeSums: measures.DegreeSums},
+		Levels:  made.levels,
+		Notes:   slices.Concat(made.input.notes, made.notes),
+	}
+	if made.limited {
+		m.Parts.Limit = made.limit
+	}
+	m.Graph.EdgeWeight = float64(measures.EdgeWeight) / m.Graph.WeightScale
+	hashShare := float64(made.k-1) / float64(made.k) // the chance that two ends hash apart
+	m.Metrics = result.Metrics{
+		"cut":            float64(measures.Cut) / m.Graph.WeightScale,
+		"cut_edges":      measures.CutEdges,
+		"cut_share":      float64(measures.Cut) / float64(max(measures.EdgeWeight, 1)),
+		"hash_cut":       hashShare * m.Graph.EdgeWeight,
+		"hash_cut_share": hashShare,
+		"imbalance":      imbalanceOf(measures.Loads),
+		"edge_imbalance": imbalanceOf(measures.DegreeSums),
+	}
+	maps.Copy(m.Metrics, made.metrics)
+	if excess := m.Metrics.Number("edge_imbalance"); excess > 1 && m.Options.Balance != balanceEdges {
+		m.Notes = append(m.Notes, fmt.Sprintf("part %d holds %.1f times its share of the edges; if a part's cost is its edges, use --balance edges",
+			slices.Index(measures.DegreeSums, slices.Max(measures.DegreeSums)), 1+excess))
+	}
+	return m
+}
+
+func (made *partition) writeSketch(s *session, draft *result.Draft) error {
+	parts := mr.NewSide(s.rt, made.parts)
+	defer parts.Drop(s.rt)
+	drawn, err := sketch.Of(s.rt, placement.OfVertices(made.graph, parts, made.k), sketch.Options{Clusters: made.clusters})
+	if err != nil {
+		return err
+	}
+	return draft.WriteSketch(drawn)
+}
+
+func writeVertices(s *session, draft *result.Draft, ids *graph.IDs, parts []int32) error {
+	names := newIDColumns(ids)
+	return draft.WriteTable(s.ctx, result.PartTable, len(parts), func(lo, hi int) []hdfsio.TableColumn {
+		return []hdfsio.TableColumn{names.span("vertex", lo, hi), {Name: "part", Values: parts[lo:hi]}}
+	})
+}

@@ -1,0 +1,134 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"kerf/internal/fault"
+	"kerf/internal/result"
+)
+
+// MoveOptions bound how many vertices change part when a run starts from an earlier partition.
+// The zero value allows 1%, or what a changed number of parts needs.
+type MoveOptions struct {
+	// MaxShare is the most that may move, as a share of the vertices common to both graphs.
+	MaxShare *float64
+	// Auto moves more than MaxShare if balance needs it, where otherwise the run would fail.
+	Auto bool
+}
+
+// resizeAllowance is what a changed k may move, as a multiple of what even parts need.
+// The excess buys a better cut.
+const resizeAllowance = 1.4
+
+// planMoves checks the options of a run that starts from a previous partition, and that it is there.
+func (run *partitionRun) planMoves() error {
+	if run.Previous == "" {
+		if run.Moves != (MoveOptions{}) {
+			return fault.BadInput("--max-moved needs --previous")
+		}
+		return nil
+	}
+	if run.settings.Algorithm != defaultAlgorithm {
+		return fault.BadInput("--algorithm %s cannot start from --previous; only %s can", run.settings.Algorithm, defaultAlgorithm)
+	}
+	if err := run.Moves.check(); err != nil {
+		return err
+	}
+	run.settings.MaxMoved = new(valueOr(run.Moves.MaxShare, defaultMaxMoved))
+	err := result.View(run.Previous, func(r *result.Result) error { return checkVertexResult(run.Previous, r) })
+	if run.previousIsFile = errors.Is(err, result.ErrNotResult); run.previousIsFile {
+		return nil
+	}
+	return err
+}
+
+func (o MoveOptions) check() error {
+	share := valueOr(o.MaxShare, defaultMaxMoved)
+	if share > 1 {
+		return fault.BadInput("--max-moved is a share from 0 to 1, such as 0.01, not %v", share)
+	}
+	return checkShare("--max-moved", share)
+}
+
+// budget returns how many vertices may move on the way to k parts, and whether balance may overrule it.
+func (o MoveOptions) budget(previous *assignment, k int) (moves int, mayExceed bool) {
+	moves = int(shareOf(valueOr(o.MaxShare, defaultMaxMoved), int64(previous.common)))
+	if o != (MoveOptions{}) || k == previous.k {
+		return moves, o.Auto
+	}
+	needed := int64(previous.common) * int64(max(k-previous.k, 0)) / int64(k)
+	for _, part := range previous.parts {
+		if int(part) >= k {
+			needed++
+		}
+	}
+	return int(min(shareOf(resizeAllowance, needed), int64(previous.common))), true
+}
+
+// tooFewMoves says that balance cannot be restored within the budget.
+type tooFewMoves struct{ needed int }
+
+func (e tooFewMoves) Error() string { return fmt.Sprintf("balance needs %d moves", e.needed) }
+
+// continuePrevious solves the problem by changing the previous partition a little.
+func (run *partitionRun) continuePrevious(s *session, made *partition) (err error) {
+	if made.previous, err = readAssignment(s, run.Previous, made.input.ids, run.Input); err != nil {
+		return err
+	}
+	previous := made.previous
+	if previous.k > max(made.k, made.graph.Vertices+len(previous.gone)) {
+		return fault.BadInput("%s names part %d, which is more parts than there are vertices", run.Previous, previous.k-1)
+	}
+	made.input.notes = append(made.input.notes, previous.notes...)
+	defer s.rt.Reserve(4 * int64(len(previous.parts)))()
+	switch {
+	case run.unchanged(s, made):
+		made.outcome = outcome{parts: previous.parts, notes: []string{"the graph and options are unchanged, so nothing moved"}}
+		return nil
+	case previous.common == 0:
+		made.outcome, err = run.solve(s, made.problem)
+		made.notes = append(made.notes, fmt.Sprintf("no vertex of %s is in this graph, so the run started afresh", run.Previous))
+		return err
+	}
+	budget, mayExceed := run.Moves.budget(previous, made.k)
+	made.outcome, err = repartition(s, made.problem, previous.parts, previous.k, budget, mayExceed)
+	if short, is := errors.AsType[tooFewMoves](err); is {
+		return fault.Unbalanced("balance needs %d of the %d vertices in both graphs to move, and only %d may; --max-moved %s would do, and so would --max-moved auto",
+			short.needed, previous.common, budget, plainNumber(shareAtLeast(int64(short.needed), int64(previous.common))))
+	}
+	if err == nil && !mayExceed && previous.moved(made.parts) > budget {
+		return fmt.Errorf("internal error: %d vertices moved on a budget of %d", previous.moved(made.parts), budget)
+	}
+	return err
+}
+
+// unchanged reports whether the previous result answers this very problem.
+func (run *partitionRun) unchanged(s *session, made *partition) bool {
+	before := made.previous.manifest
+	if before == nil || before.Graph.Fingerprint != made.input.facts.Fingerprint || made.previous.common != made.graph.Vertices {
+		return false
+	}
+	then, now := before.Options, run.settings
+	if then.K != now.K || then.Imbalance != now.Imbalance || then.Balance != now.Balance || then.Seed != now.Seed ||
+		then.Algorithm != now.Algorithm || then.Preset != now.Preset || !maps.Equal(then.Params, now.Params) {
+		return false
+	}
+	loads, weights := make([]int64, made.k), made.graph.VertexWeights(s.rt) // the weights may come from another file
+	for v, part := range made.previous.parts {
+		loads[part] += weights.At(int32(v))
+	}
+	return slices.Equal(loads, before.Parts.Loads)
+}
+
+// moved counts the vertices that had a part and now have another.
+func (a *assignment) moved(parts []int32) (count int) {
+	for v, home := range a.parts {
+		if home != noPart && home != parts[v] {
+			count++
+		}
+	}
+	return count
+}
