@@ -31,7 +31,10 @@ final class Control {
 
   Control(MiniDFSCluster dfs, Configuration conf) {
     this.dfs = dfs;
-    this.conf = conf;
+    this.conf = new Configuration(conf);
+    // A connection kept from before a failover would fail the next command.
+    this.conf.setInt("ipc.client.connection.maxidletime", 0);
+    this.conf.setBoolean("fs.hdfs.impl.disable.cache", true);
     dataNodePorts = dfs.getDataNodes().stream().map(DataNode::getXferPort).toList();
   }
 

@@ -33,7 +33,8 @@ final class Kerberos {
     for (String daemon : DAEMONS) {
       String[] keys = daemon.split(" ");
       String service = daemon.startsWith("dfs.web") ? "HTTP" : "hadoop";
-      conf.set(keys[0], service + "/_HOST@" + kdc.getRealm());
+      String host = daemon.startsWith("dfs.datanode") ? "localhost" : "_HOST"; // they go by IP address
+      conf.set(keys[0], service + "/" + host + "@" + kdc.getRealm());
       conf.set(keys[1], daemonKeytab.getPath());
     }
     conf.set("hadoop.security.authentication", "kerberos");

@@ -41,8 +41,12 @@ public final class MiniCluster {
     }
     UserGroupInformation.setConfiguration(conf);
     MiniDFSCluster dfs = startHdfs(dir, conf, options.contains("--ha"));
-    Configuration client = options.contains("--yarn") ? startYarn(conf) : conf;
-    SiteFiles.write(client, dir.resolve("hadoop/etc/hadoop"));
+    Path siteDir = dir.resolve("hadoop/etc/hadoop");
+    SiteFiles.write(conf, siteDir); // parts of YARN read these files, and not conf
+    if (options.contains("--yarn")) {
+      conf = startYarn(conf, siteDir);
+      SiteFiles.write(conf, siteDir);
+    }
     Files.writeString(dir.resolve("url"), conf.get("fs.defaultFS") + "\n");
     new Control(dfs, conf).serve(dir.resolve("control"));
   }
@@ -75,12 +79,12 @@ public final class MiniCluster {
     return dfs;
   }
 
-  private static Configuration startYarn(Configuration conf) {
+  private static Configuration startYarn(Configuration conf, Path siteDir) {
     String jvm = System.getProperty("minidfs.jvm");
     conf.set("yarn.app.mapreduce.am.admin-command-opts", jvm);
     conf.set("mapreduce.admin.map.child.java.opts", jvm);
     conf.set("mapreduce.admin.reduce.child.java.opts", jvm);
-    conf.set("mapreduce.application.classpath", System.getProperty("minidfs.classpath"));
+    conf.set("mapreduce.application.classpath", siteDir + "," + System.getProperty("minidfs.jars"));
     MiniMRYarnCluster yarn = new MiniMRYarnCluster("yarn", 2);
     yarn.init(conf);
     yarn.start();

@@ -11,7 +11,6 @@ final class SiteFiles {
   private SiteFiles() {}
 
   static void write(Configuration conf, Path dir) throws IOException {
-    Files.createDirectories(dir);
     for (String site : List.of("core", "hdfs", "yarn", "mapred")) {
       Configuration part = new Configuration(false);
       for (Map.Entry<String, String> setting : conf) {
