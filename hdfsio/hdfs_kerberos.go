@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -31,7 +32,7 @@ func findKerberos() (func() (*krb.Client, error), error) {
 	}
 	if path := os.Getenv("KRB5KEYTAB"); path != "" {
 		client, err := keytabClient(strings.TrimPrefix(path, "FILE:"), os.Getenv("KRB5PRINCIPAL"), conf)
-		return func() (*krb.Client, error) { return client, client.AffirmLogin() }, err
+		return func() (*krb.Client, error) { return client, logIn(client) }, err
 	}
 	cache := cmp.Or(os.Getenv("KRB5CCNAME"), fmt.Sprintf("/tmp/krb5cc_%d", os.Getuid()))
 	source := func() (*krb.Client, error) { return cacheClient(cache, conf) }
@@ -59,6 +60,13 @@ func keytabClient(path, principal string, conf *config.Config) (*krb.Client, err
 	return client.(*krb.Client), nil
 }
 
+func logIn(client *krb.Client) error {
+	if err := client.AffirmLogin(); err != nil {
+		return fmt.Errorf("the keytab gets no ticket for %s@%s: %w", client.Credentials.UserName(), client.Credentials.Realm(), err)
+	}
+	return nil
+}
+
 func cacheClient(name string, conf *config.Config) (*krb.Client, error) {
 	path := strings.TrimPrefix(name, "FILE:")
 	if kind, _, found := strings.Cut(path, ":"); found && len(kind) > 1 && !strings.Contains(kind, "/") {
@@ -71,7 +79,7 @@ func cacheClient(name string, conf *config.Config) (*krb.Client, error) {
 		return nil, err
 	}
 	var cache credentials.CCache
-	if !parses(func() error { return cache.Unmarshal(data) }) {
+	if !parses(func() error { return cache.Unmarshal(slices.Clip(data)) }) {
 		return nil, fmt.Errorf("%s is not a ticket cache; %s", path, loginAdvice)
 	}
 	for _, ticket := range cache.GetEntries() {

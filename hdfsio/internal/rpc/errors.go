@@ -19,7 +19,12 @@ type remoteError struct {
 	fatal       bool // the NameNode has closed the connection
 }
 
-func (e *remoteError) Error() string { return FirstLine(e.text) }
+func (e *remoteError) Error() string {
+	if SimpleName(e.class) == "InvalidToken" {
+		return "the delegation token has expired or been cancelled"
+	}
+	return FirstLine(e.text)
+}
 
 // FirstLine cuts the stack trace off an exception's text.
 func FirstLine(text string) string {

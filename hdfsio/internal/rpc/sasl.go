@@ -108,7 +108,10 @@ func (c *connection) authenticate(login Login) (bool, error) {
 	if !login.AllowSimple {
 		return false, loginError{fmt.Errorf("it does not take %s logins; to use a cluster without security, set ipc.client.fallback-to-simple-auth-allowed", method)}
 	}
-	return false, nil
+	if i := offerOf(offers, "SIMPLE"); i >= 0 { // it waits for a choice, and does not acknowledge this one
+		err = c.send(packet{controlHeader(saslCallID), saslMessage(saslInitiate, nil).withBytes(saslOffers, offers[i])})
+	}
+	return false, err
 }
 
 func offerOf(offers []message, method string) int {

@@ -42,7 +42,7 @@ func (c *Conf) NameNodes(authority string) ([]string, error) {
 	addresses := make([]string, len(keys))
 	for i, key := range keys {
 		var err error
-		if addresses[i], err = withPort(c.Get(key)); err != nil {
+		if addresses[i], err = withPort(strings.TrimPrefix(c.Get(key), "hdfs://")); err != nil {
 			return nil, fmt.Errorf("%s in %s: %w", key, c.Dir, err)
 		}
 	}

@@ -1,0 +1,158 @@
+package hdfsio
+
+import (
+	"io/fs"
+	"os/exec"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/jcmturner/gokrb5/v8/iana/etypeID"
+	"github.com/jcmturner/gokrb5/v8/keytab"
+
+	"kerf/internal/fault"
+	"kerf/internal/hadooptest"
+)
+
+// Each level gets a cluster, because kerf takes the strongest that is on offer.
+func TestKerberos(t *testing.T) {
+	for _, level := range []string{"authentication", "integrity", "privacy"} {
+		t.Run(level, func(t *testing.T) {
+			cluster := hadooptest.Start(t, "--kerberos", "-Dhadoop.rpc.protection="+level, "-Ddfs.data.transfer.protection="+level)
+			configure(t, smallBlocks)
+			token := fetchToken(t)
+			for name, environment := range map[string]map[string]string{
+				"cache":  {},
+				"keytab": {"KRB5CCNAME": "/absent", "KRB5KEYTAB": filepath.Join(cluster.Dir, "kerf.keytab")},
+				"token":  {"KRB5CCNAME": "/absent", "HADOOP_TOKEN_FILE_LOCATION": token},
+			} {
+				t.Run(name, func(t *testing.T) {
+					for key, value := range environment {
+						t.Setenv(key, value)
+					}
+					testSecureLogin(t, cluster, "/tmp/"+name)
+				})
+			}
+			if level == "authentication" {
+				testRefusedLogins(t, cluster, token)
+			}
+		})
+	}
+}
+
+func fetchToken(t *testing.T) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "token")
+	if output, err := exec.Command("hdfs", "fetchdt", path).CombinedOutput(); err != nil {
+		t.Fatalf("hdfs fetchdt: %v\n%s", err, output)
+	}
+	return path
+}
+
+func testSecureLogin(t *testing.T, cluster *hadooptest.Cluster, dir string) {
+	t.Setenv("HADOOP_USER_NAME", "ignored")
+	fsys, _ := mustResolve(t, cluster.URL)
+	testRoundTrip(t, fsys, dir)
+	testRanges(t, fsys, dir)
+	if owner := cluster.Do(t, "dfs", "-stat", "%u", dir+"/f"); owner != "kerf\n" {
+		t.Errorf("the file belongs to %q", owner)
+	}
+	wantError(t, fsys.Mkdir("/forbidden"), fs.ErrPermission, "user=kerf")
+
+	open, err := fsys.Create(dir + "/open")
+	must(t, err)
+	must(t, errorOf(open.Write([]byte("so far"))))
+	must(t, open.(*hdfsWriter).file.Sync())
+	wantContents(t, fsys, dir+"/open", []byte("so far"))
+	must(t, open.Close())
+}
+
+func testRefusedLogins(t *testing.T, cluster *hadooptest.Cluster, token string) {
+	for setting, phrase := range map[string]string{
+		"hadoop.security.authentication=simple":          "it needs Kerberos",
+		"hadoop.rpc.protection=privacy":                  "offers less than hadoop.rpc.protection",
+		"dfs.namenode.kerberos.principal.pattern=nn/*@*": "hadoop/localhost does not match",
+	} {
+		t.Run(setting, func(t *testing.T) {
+			configure(t, setting)
+			wantError(t, resolveError(cluster.URL), nil, "cannot log in to the NameNode at localhost:", phrase)
+		})
+	}
+	t.Run("unknown principal", func(t *testing.T) {
+		t.Setenv("KRB5KEYTAB", filepath.Join(cluster.Dir, "kerf.keytab"))
+		t.Setenv("KRB5PRINCIPAL", "nobody")
+		wantError(t, resolveError(cluster.URL), nil, "cannot log in", "nobody")
+	})
+	t.Run("cancelled token", func(t *testing.T) {
+		must(t, exec.Command("hdfs", "fetchdt", "--cancel", token).Run())
+		t.Setenv("HADOOP_TOKEN_FILE_LOCATION", token)
+		wantError(t, resolveError(cluster.URL), nil, "cannot log in", "the delegation token has expired or been cancelled")
+	})
+}
+
+func TestCredentialsOnAClusterWithoutSecurity(t *testing.T) {
+	cluster := hadooptest.Shared(t)
+	configure(t, "hadoop.security.authentication=kerberos")
+	t.Setenv("KRB5_CONFIG", tempFile(t, []byte(offlineRealm)))
+	t.Setenv("KRB5KEYTAB", tempFile(t, oneKeytab(t)))
+	wantError(t, resolveError(cluster.URL), nil, "ipc.client.fallback-to-simple-auth-allowed")
+	configure(t, "ipc.client.fallback-to-simple-auth-allowed=true")
+	must(t, resolveError(cluster.URL))
+}
+
+const offlineRealm = "includedir /absent\n[libdefaults]\n default_realm = TEST\n dns_lookup_kdc = false\n"
+
+func oneKeytab(t *testing.T) []byte {
+	t.Helper()
+	keys := keytab.New()
+	must(t, keys.AddEntry("kerf", "TEST", "password", time.Now(), 1, etypeID.AES128_CTS_HMAC_SHA1_96))
+	data, err := keys.Marshal()
+	must(t, err)
+	return data
+}
+
+func TestMissingCredentialsAreExplained(t *testing.T) {
+	withoutHadoop(t, "hadoop.security.authentication=Kerberos")
+	t.Setenv("KRB5_CONFIG", tempFile(t, []byte(offlineRealm)))
+	t.Setenv("KRB5CCNAME", "/absent")
+	keys := oneKeytab(t)
+	for _, c := range []struct{ variable, value, phrase string }{
+		{"KRB5CCNAME", "FILE:/absent", "no ticket cache at /absent; run kinit"},
+		{"KRB5CCNAME", "KEYRING:persistent:1000", "of the kind KEYRING"},
+		{"KRB5CCNAME", tempFile(t, []byte{5, 4, 0}), "is not a ticket cache"},
+		{"KRB5CCNAME", tempFile(t, cacheWithoutTickets), "has expired"},
+		{"KRB5KEYTAB", "/absent", "cannot read the keytab"},
+		{"KRB5KEYTAB", tempFile(t, keys[:len(keys)-6]), "is not a keytab"},
+		{"KRB5_CONFIG", "/absent", "KRB5_CONFIG"},
+		{"HADOOP_TOKEN_FILE_LOCATION", tempFile(t, []byte("HDTS\x00\x00\x00")), "holds no delegation token"},
+	} {
+		t.Run(c.phrase, func(t *testing.T) {
+			t.Setenv(c.variable, c.value)
+			err := resolveError("hdfs://" + closedPort(t))
+			wantError(t, err, nil, "needs Kerberos", c.phrase)
+			if fault.KindOf(err) != fault.KindBadInput {
+				t.Errorf("%v is not marked as bad input", err)
+			}
+		})
+	}
+}
+
+// cacheWithoutTickets is a ticket cache of version 3 for k@R.
+var cacheWithoutTickets = []byte("\x05\x03" + "\x00\x00\x00\x01\x00\x00\x00\x01" + "\x00\x00\x00\x01R" + "\x00\x00\x00\x01k")
+
+func TestEncryptionZonesAreRefused(t *testing.T) {
+	provider := "jceks://file" + filepath.Join(t.TempDir(), "keys.jceks")
+	hadooptest.Shared(t) // for its hadoop command
+	if output, err := exec.Command("hadoop", "key", "create", "zone", "-provider", provider).CombinedOutput(); err != nil {
+		t.Fatalf("hadoop key create: %v\n%s", err, output)
+	}
+	cluster := hadooptest.Start(t, "-Dhadoop.security.key.provider.path="+provider)
+	cluster.Do(t, "dfs", "-mkdir", "/zone")
+	cluster.Do(t, "crypto", "-createZone", "-keyName", "zone", "-path", "/zone")
+	cluster.Do(t, "dfs", "-put", tempFile(t, noise(10)), "/zone/f")
+	fsys, _ := mustResolve(t, cluster.URL)
+	wantError(t, errorOf(fsys.Open("/zone/f", 0)), nil, "/zone/f", "encryption zone")
+	wantError(t, errorOf(fsys.List("/zone")), nil, "/zone", "encryption zone")
+	wantError(t, errorOf(fsys.Create("/zone/new/f")), nil, "/zone/new/f", "encryption zone")
+	must(t, commitAndRemove(fsys, "/outside"))
+}
