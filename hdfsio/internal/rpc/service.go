@@ -38,6 +38,7 @@ const (
 // A Service is what the connections to one nameservice know in common.
 type Service struct {
 	Pipelines Pipelines
+	Tails     Tails
 
 	options Options
 	ctx     context.Context // ends with Close

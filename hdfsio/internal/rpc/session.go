@@ -61,6 +61,8 @@ func (s *session) answer(request packet) packet {
 		return successReply(request)
 	case "create":
 		request[2] = request[2].withNumber(createFlags, request[2].number(createFlags)|shouldReplicate)
+	case "getFileInfo", "getBlockLocations":
+		return s.service.Tails.answer(request, s.relay)
 	case "addBlock":
 		return s.service.Pipelines.addBlock(request, s.relay)
 	}

@@ -1,0 +1,96 @@
+package hdfsio
+
+import (
+	"errors"
+	"io"
+	"time"
+
+	"kerf/hdfsio/internal/rpc"
+)
+
+// LogBytes is the most of a log that can be followed.
+const LogBytes = 64 << 20
+
+// logWait is about how long a [LogReader] waits. On HDFS the DataNode decides it.
+const logWait = 3 * time.Second
+
+// CreateLog is [FS.Create] for a file that others read while it grows: each Write is on its way to
+// them when it returns. It may still be lost with a DataNode, which a later Write reports.
+func CreateLog(fsys FS, path string) (io.WriteCloser, error) {
+	h, ok := fsys.(*hdfsFS)
+	if !ok {
+		return fsys.Create(path)
+	}
+	settings := *h.hdfsSettings
+	settings.blockSize = LogBytes
+	oneBlock := &hdfsFS{hdfsSettings: &settings, service: h.service, encrypted: h.encrypted, clients: h.clients}
+	w := &hdfsWriter{fsys: oneBlock, client: h.next(), name: absolute(path)}
+	if err := w.create(); err != nil {
+		return nil, h.pathError("create", path, err)
+	}
+	return hdfsLogWriter{w}, nil
+}
+
+type hdfsLogWriter struct{ *hdfsWriter }
+
+func (w hdfsLogWriter) Write(p []byte) (int, error) {
+	n, err := w.hdfsWriter.Write(p)
+	if err == nil {
+		w.err = w.fsys.pathError("write", w.name, w.withRecovery(func() error { return w.file.Flush() }))
+	}
+	return n, w.err
+}
+
+// A LogReader follows a file made by [CreateLog]. It is for one goroutine, and a file system can
+// have one for a file at a time.
+type LogReader struct {
+	fsys FS
+	path string
+	tail *rpc.Tail // on HDFS
+	stop func()
+}
+
+// FollowLog returns a reader of a log, which need not exist yet.
+func FollowLog(fsys FS, path string) *LogReader {
+	r := &LogReader{fsys: fsys, path: path, stop: func() {}}
+	if h, ok := fsys.(*hdfsFS); ok {
+		r.tail, r.stop = h.service.Tails.Follow(absolute(path))
+	}
+	return r
+}
+
+// Await fills p with the bytes from offset on, and waits a few seconds for them if need be.
+// After an error, whatever its cause, it may be called again.
+func (r *LogReader) Await(p []byte, offset int64) error {
+	if r.tail == nil {
+		return r.poll(p, offset)
+	}
+	h := r.fsys.(*hdfsFS)
+	r.tail.Length = uint64(offset) + uint64(len(p))
+	file, err := h.next().Open(absolute(r.path))
+	if err == nil {
+		_, err = file.ReadAt(p, offset)
+		_ = file.Close()
+	}
+	if err != nil {
+		r.tail.Refresh()
+	}
+	return h.pathError("read", r.path, err)
+}
+
+func (r *LogReader) poll(p []byte, offset int64) error {
+	for started := time.Now(); ; time.Sleep(time.Since(started)/8 + 100*time.Microsecond) {
+		file, err := r.fsys.Open(r.path, offset)
+		if err != nil {
+			return err
+		}
+		_, err = io.ReadFull(file, p)
+		_ = file.Close()
+		if short := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF); !short || time.Since(started) > logWait {
+			return err
+		}
+	}
+}
+
+// Close releases the reader.
+func (r *LogReader) Close() { r.stop() }
