@@ -9,7 +9,7 @@ type Cache[T any] struct{ ID uint64 }
 
 // NewCache returns an empty cache, and counts bytes against the memory budget for it.
 func NewCache[T any](rt *Runtime, bytes int64) Cache[T] {
-	return Cache[T]{rt.store.hold(new(sync.Map), bytes)}
+	return Cache[T]{rt.store.add(Cache[T]{}.mirror(bytes))}
 }
 
 // Take removes and returns the state kept for the task's index, or nil.
@@ -26,3 +26,5 @@ func (c Cache[T]) Keep(t *Task, state *T) { t.store.held(c.ID).(*sync.Map).Store
 func (c Cache[T]) Drop(rt *Runtime) { rt.store.drop(c.ID) }
 
 func (c Cache[T]) name() uint64 { return c.ID }
+
+func (Cache[T]) mirror(bytes int64) *entry { return &entry{value: new(sync.Map), bytes: bytes} }

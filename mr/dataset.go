@@ -16,7 +16,9 @@ type Dataset[B any] struct {
 
 // NewDataset returns a dataset with no batches, for a stage to emit into.
 func NewDataset[B any](rt *Runtime, partitions int) Dataset[B] {
-	return Dataset[B]{ID: rt.store.newDataset(partitions), Partitions: partitions}
+	d := Dataset[B]{Partitions: partitions}
+	d.ID = rt.store.add(d.mirror(0))
+	return d
 }
 
 // Emit adds a batch to a partition, to be seen once the stage has ended. The task gives the batch
@@ -81,3 +83,7 @@ func (d Dataset[B]) Drain(t *Task, partition int) {
 func (d Dataset[B]) Drop(rt *Runtime) { rt.store.drop(d.ID) }
 
 func (d Dataset[B]) name() uint64 { return d.ID }
+
+func (d Dataset[B]) mirror(int64) *entry {
+	return &entry{partitions: make([][]*block, d.Partitions), blank: func() any { return new(B) }}
+}

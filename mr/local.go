@@ -14,6 +14,7 @@ import (
 // the partitions that they drained.
 type engine interface {
 	run(ctx context.Context, r *round) ([]outcome, error)
+	close() error
 }
 
 const maxAttempts = 3
@@ -23,6 +24,8 @@ type localEngine struct {
 	store *store
 	slots int
 }
+
+func (*localEngine) close() error { return nil }
 
 func (e *localEngine) run(ctx context.Context, r *round) ([]outcome, error) {
 	var (

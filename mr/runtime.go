@@ -10,28 +10,30 @@ package mr
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"maps"
 	"runtime"
 	"time"
+
+	"kerf/mr/internal/scratch"
 )
 
 // Options configure a [Runtime]. The zero value runs on every core, with no bound on memory.
 type Options struct {
-	// Workers is the most tasks that run at once.
+	// Workers is the most tasks that run at once; on a cluster, the number of workers.
 	Workers int
-	// Memory bounds the process in bytes. Datasets that do not fit go to Scratch.
+	// Memory bounds each process in bytes. Datasets that do not fit go to Scratch.
 	Memory int64
-	// Scratch is the local or HDFS directory under which the run keeps its files.
-	// It defaults to the system's temporary directory.
+	// Scratch is the local or HDFS directory under which the run keeps its files. It defaults to
+	// the system's temporary directory, and on YARN to hdfs:///tmp/kerf-USER.
 	Scratch string
+	// Cluster, if set, runs tasks in workers that share no memory with the driver.
+	Cluster *Cluster
 	// Progress, if set, is called as each task ends, never concurrently.
 	Progress func(stage string, done, total int)
-}
-
-// StageStats adds up every run of one stage.
-type StageStats struct {
-	Rounds, Tasks int
-	Elapsed       time.Duration
+	// Notice, if set, is told what a user would want to know, such as that a worker was lost.
+	Notice func(sentence string)
 }
 
 // A Runtime is the driver's side of one run. Its methods are for one goroutine.
@@ -42,6 +44,10 @@ type Runtime struct {
 	store    *store
 	counters map[string]int64
 	stats    map[string]StageStats
+
+	started     time.Time
+	checkpoints []*Checkpoints
+	interrupted bool // the last round failed for a reason that may pass
 }
 
 // New starts a runtime whose stages stop when ctx ends. The caller must close it.
@@ -49,19 +55,46 @@ func New(ctx context.Context, options Options) (*Runtime, error) {
 	if options.Workers <= 0 {
 		options.Workers = runtime.GOMAXPROCS(0)
 	}
-	data := newStore(dataBudget(options.Memory), newScratch(options.Scratch))
-	return &Runtime{
+	if options.Cluster != nil {
+		if err := options.Cluster.prepare(&options); err != nil {
+			return nil, err
+		}
+	}
+	rt := &Runtime{
 		ctx:      ctx,
 		options:  options,
-		engine:   &localEngine{store: data, slots: taskSlots(options.Workers, options.Memory)},
-		store:    data,
+		store:    newStore(dataBudget(options.Memory), scratch.New(options.Scratch)),
 		counters: map[string]int64{},
 		stats:    map[string]StageStats{},
-	}, nil
+		started:  time.Now(),
+	}
+	if options.Cluster != nil {
+		rt.engine = newClusterEngine(rt)
+	} else {
+		rt.engine = &localEngine{store: rt.store, slots: taskSlots(options.Workers, options.Memory)}
+	}
+	return rt, nil
 }
 
-// Close removes the run's scratch files.
-func (rt *Runtime) Close() error { return rt.store.scratch.remove() }
+// Close ends the workers and removes the run's scratch files. Only a run whose last stage failed,
+// other than by cancellation or bad input, leaves its [Checkpoints].
+func (rt *Runtime) Close() error {
+	err := rt.engine.close()
+	resumable := rt.interrupted && rt.ctx.Err() == nil
+	if !resumable {
+		for _, overtaken := range rt.checkpoints {
+			overtaken.clear()
+		}
+	}
+	rt.checkpoints = nil
+	return errors.Join(err, rt.store.scratch.Close(resumable))
+}
+
+func (rt *Runtime) notice(format string, args ...any) {
+	if rt.options.Notice != nil {
+		rt.options.Notice(fmt.Sprintf(format, args...))
+	}
+}
 
 // Context returns the context that the runtime was started with.
 func (rt *Runtime) Context() context.Context { return rt.ctx }
@@ -72,19 +105,19 @@ func (rt *Runtime) Memory() int64 { return rt.options.Memory }
 
 // Reserve sets bytes of the budget aside for the driver's own arrays until release is called.
 func (rt *Runtime) Reserve(bytes int64) (release func()) {
-	return rt.releaser(rt.store.hold(nil, bytes))
+	id := rt.store.add(&entry{bytes: bytes})
+	return func() { rt.store.drop(id) }
 }
 
-func (rt *Runtime) releaser(id uint64) func() { return func() { rt.store.drop(id) } }
-
 // ScratchFile returns a new location that every task can reach and that Close removes.
-func (rt *Runtime) ScratchFile(name string) (string, error) { return rt.store.scratch.location(name) }
+func (rt *Runtime) ScratchFile(name string) (string, error) {
+	files := rt.store.scratch
+	_, _, err := files.Open()
+	return files.Location() + "/" + files.NewName(name), err
+}
 
 // Counters returns the sums of what tasks have counted. A task that ran twice counts once.
 func (rt *Runtime) Counters() map[string]int64 { return maps.Clone(rt.counters) }
-
-// Stats returns the figures of each stage that has run, by name.
-func (rt *Runtime) Stats() map[string]StageStats { return maps.Clone(rt.stats) }
 
 // A Scope is where handles are read: a [*Task], or the [*Runtime] between stages.
 type Scope interface{ data() *store }

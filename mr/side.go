@@ -1,6 +1,6 @@
 package mr
 
-import "reflect"
+import "unsafe"
 
 // Number is what a side or a job's value may be.
 type Number interface {
@@ -13,7 +13,12 @@ type Side[T Number] struct{ ID uint64 }
 
 // NewSide shares values with tasks, without a copy, and counts them against the memory budget.
 func NewSide[T Number](rt *Runtime, values []T) Side[T] {
-	return Side[T]{rt.store.hold(values, int64(len(values))*int64(reflect.TypeFor[T]().Size()))}
+	return Side[T]{rt.store.add(sideEntry(values))}
+}
+
+func sideEntry[T Number](values []T) *entry {
+	raw := unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(values))), len(values)*int(unsafe.Sizeof(T(0))))
+	return &entry{value: values, raw: raw, bytes: int64(len(raw))}
 }
 
 // Values returns the array. A task must not change it.
@@ -28,3 +33,10 @@ func (s Side[T]) Values(scope Scope) []T {
 func (s Side[T]) Drop(rt *Runtime) { rt.store.drop(s.ID) }
 
 func (s Side[T]) name() uint64 { return s.ID }
+
+func (Side[T]) mirror(bytes int64) *entry {
+	if bytes == 0 {
+		return sideEntry[T](nil)
+	}
+	return sideEntry(make([]T, bytes/int64(unsafe.Sizeof(T(0)))))
+}

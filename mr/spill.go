@@ -5,63 +5,69 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"path"
 	"slices"
 	"sync/atomic"
 
 	"kerf/hdfsio"
+	"kerf/mr/internal/scratch"
 )
 
 // A spillFile is an Arrow file with batches of one dataset. Nothing reads it before it is closed,
 // and each batch is checked against its checksum.
 type spillFile struct {
-	fs     hdfsio.FS
-	path   string
-	blocks atomic.Int64 // still in use
+	dir      *scratch.Dir
+	name     string
+	blocks   atomic.Int64 // still in use
+	borrowed bool         // the driver's file, as a worker sees it
 
 	out    io.WriteCloser
 	buffer *bufio.Writer
 	writer *hdfsio.BatchWriter
 }
 
-func newSpillFile(files *scratch) (*spillFile, error) {
-	fs, path, err := files.newPath("spill.arrow")
+func newSpillFile(dir *scratch.Dir) (*spillFile, error) {
+	fsys, parent, err := dir.Open()
 	if err != nil {
 		return nil, err
 	}
-	out, err := fs.Create(path)
-	if err != nil {
-		return nil, fmt.Errorf("spilling: %w", err)
+	f := &spillFile{dir: dir, name: dir.NewName("spill.arrow")}
+	if f.out, err = fsys.Create(path.Join(parent, f.name)); err != nil {
+		return nil, f.explain(err)
 	}
-	buffer := bufio.NewWriterSize(out, 64<<10)
-	return &spillFile{fs: fs, path: path, out: out, buffer: buffer, writer: hdfsio.NewBatchWriter(buffer)}, nil
+	f.buffer = bufio.NewWriterSize(f.out, 64<<10)
+	f.writer = hdfsio.NewBatchWriter(f.buffer)
+	return f, nil
+}
+
+func (f *spillFile) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("writing a scratch file (see --scratch): %w", err)
 }
 
 func (f *spillFile) write(batch any) (hdfsio.Extent, error) {
 	extent, err := f.writer.Append(batch)
-	if err != nil {
-		return extent, fmt.Errorf("spilling to %s: %w", f.path, err)
+	if err == nil {
+		f.blocks.Add(1)
 	}
-	f.blocks.Add(1)
-	return extent, nil
+	return extent, f.explain(err)
 }
 
 func (f *spillFile) close() error {
 	err := cmp.Or(f.writer.Close(), f.buffer.Flush(), f.out.Close())
 	f.out, f.buffer, f.writer = nil, nil, nil
 	if err != nil {
-		return fmt.Errorf("spilling to %s: %w", f.path, err)
+		f.dir.Discard(f.name)
 	}
-	return nil
-}
-
-func (f *spillFile) read(extent hdfsio.Extent, into any) error {
-	return hdfsio.ReadBatch(f.fs, f.path, extent, into)
+	return f.explain(err)
 }
 
 // forget removes the file with its last block.
 func (f *spillFile) forget() {
-	if f.blocks.Add(-1) == 0 {
-		_ = f.fs.Remove(f.path) // what stays goes with the scratch directory
+	if f.blocks.Add(-1) == 0 && !f.borrowed {
+		f.dir.Discard(f.name)
 	}
 }
 
@@ -86,25 +92,29 @@ func (t *Task) spill(dataset uint64, added *block) (err error) {
 const evictionSlack = 16
 
 // evict makes room for bytes by moving datasets last used before a round to files, the stalest
-// first. It needs the lock.
+// first. Blocks leave memory only once they are safe in a file. It needs the lock.
 func (s *store) evict(bytes int64, before int) error {
-	if bytes <= s.budget-s.used {
+	if bytes <= s.room() {
 		return nil
 	}
 	var stale []*entry
 	for _, e := range s.entries {
-		if e.lastRound < before && len(e.partitions) > 0 {
+		if e.lastRound < before && e.blank != nil {
 			stale = append(stale, e)
 		}
 	}
 	slices.SortFunc(stale, func(a, b *entry) int { return cmp.Compare(a.lastRound, b.lastRound) })
 	for _, e := range stale {
-		excess := s.used + bytes - s.budget
+		excess := bytes - s.room()
 		if excess <= 0 {
 			break
 		}
-		if err := s.writeOut(e.resident(excess + s.budget/evictionSlack)); err != nil {
+		leaving := e.resident(excess + s.budget/evictionSlack)
+		if err := save(s.scratch, unsaved(leaving)); err != nil {
 			return err
+		}
+		for _, saved := range leaving {
+			s.unload(saved)
 		}
 	}
 	return nil
@@ -112,37 +122,46 @@ func (s *store) evict(bytes int64, before int) error {
 
 // resident returns blocks in memory that add up to bytes, or all of them.
 func (e *entry) resident(bytes int64) (blocks []*block) {
-	for _, partition := range e.partitions {
-		for _, stored := range partition {
-			if stored.batch != nil && bytes > 0 {
-				blocks = append(blocks, stored)
-				bytes -= stored.bytes
-			}
+	for stored := range e.all {
+		if bytes <= 0 {
+			break
+		}
+		if stored.batch != nil {
+			blocks = append(blocks, stored)
+			bytes -= stored.bytes
 		}
 	}
 	return blocks
 }
 
-// writeOut takes blocks out of memory, but only once every one of them is safe in a file.
-func (s *store) writeOut(blocks []*block) error {
-	unsaved := slices.DeleteFunc(slices.Clone(blocks), func(b *block) bool { return b.file != nil })
-	if len(unsaved) > 0 {
-		file, err := newSpillFile(s.scratch)
-		if err != nil {
-			return err
-		}
-		for i := 0; i < len(unsaved) && err == nil; i++ {
-			unsaved[i].extent, err = file.write(unsaved[i].batch)
-		}
-		if err := cmp.Or(err, file.close()); err != nil {
-			return err
-		}
-		for _, saved := range unsaved {
-			saved.file = file
+func unsaved(blocks []*block) []*block {
+	return slices.DeleteFunc(slices.Clone(blocks), func(b *block) bool { return b.file != nil })
+}
+
+// save writes blocks, in order, to one file. A failed write to HDFS cannot be continued, so each
+// attempt has a file of its own.
+func save(dir *scratch.Dir, blocks []*block) (err error) {
+	for tries := 0; tries < maxAttempts && len(blocks) > 0; tries++ {
+		if err = saveOnce(dir, blocks); err == nil {
+			break
 		}
 	}
+	return err
+}
+
+func saveOnce(dir *scratch.Dir, blocks []*block) error {
+	file, err := newSpillFile(dir)
+	if err != nil {
+		return err
+	}
+	for i := 0; i < len(blocks) && err == nil; i++ {
+		blocks[i].extent, err = file.write(blocks[i].batch)
+	}
+	if err := cmp.Or(err, file.close()); err != nil {
+		return err
+	}
 	for _, saved := range blocks {
-		s.unload(saved)
+		saved.file = file
 	}
 	return nil
 }

@@ -3,10 +3,15 @@ package mr
 import (
 	"fmt"
 	"time"
+
+	"kerf/internal/fault"
 )
 
 // A Stage is a registered function from parameters P to a result R. Both must be plain data that
 // encoding/gob can carry. Bulk data belongs in datasets and sides, which P names by their handles.
+//
+// If tasks open files, give P a method "Locations() []string" that lists them. A round that names
+// one on the driver's own disk then stays in the driver.
 type Stage[P, R any] struct{ def *definition }
 
 // definition is a stage without its types, as an engine sees it.
@@ -56,9 +61,10 @@ func (s Stage[P, R]) Run(rt *Runtime, tasks int, params P) ([]R, error) {
 type round struct {
 	def      *definition
 	tasks    int
-	params   any      // a *P
-	handles  []uint64 // the datasets, sides and caches that params names
+	params   any               // a *P
+	handles  map[uint64]handle // the datasets, sides and caches that params names
 	progress func(done int)
+	traffic  Traffic // filled in by an engine that sends the round to workers
 }
 
 // outcome is all that a finished task leaves behind.
@@ -67,6 +73,7 @@ type outcome struct {
 	emitted  []emission
 	drained  []partitionID
 	counters map[string]int64
+	elapsed  time.Duration
 }
 
 func (rt *Runtime) run(r *round) ([]outcome, error) {
@@ -77,20 +84,29 @@ func (rt *Runtime) run(r *round) ([]outcome, error) {
 			rt.options.Progress(r.def.name, done, r.tasks)
 		}
 	}
-	if err := rt.store.beginRound(r.handles); err != nil {
-		return nil, err
-	}
-	outcomes, err := rt.engine.run(rt.ctx, r)
+	outcomes, err := rt.execute(r)
+	rt.interrupted = err != nil && fault.KindOf(err) == fault.KindOther
 	if err != nil {
 		return nil, err
 	}
+	stats := rt.stats[r.def.name]
 	for _, done := range outcomes {
 		rt.store.publish(done.emitted)
 		for name, count := range done.counters {
 			rt.counters[name] += count
 		}
+		stats.TaskTime += done.elapsed
 	}
-	stats := rt.stats[r.def.name]
-	rt.stats[r.def.name] = StageStats{stats.Rounds + 1, stats.Tasks + r.tasks, stats.Elapsed + time.Since(started)}
+	stats.Rounds, stats.Tasks, stats.Elapsed = stats.Rounds+1, stats.Tasks+r.tasks, stats.Elapsed+time.Since(started)
+	stats.Remote.add(r.traffic)
+	rt.stats[r.def.name] = stats
 	return outcomes, nil
+}
+
+func (rt *Runtime) execute(r *round) ([]outcome, error) {
+	defer rt.store.scratch.Rest()
+	if err := rt.store.beginRound(r.handles); err != nil {
+		return nil, err
+	}
+	return rt.engine.run(rt.ctx, r)
 }

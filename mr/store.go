@@ -2,9 +2,11 @@ package mr
 
 import (
 	"fmt"
+	"slices"
 	"sync"
 
 	"kerf/hdfsio"
+	"kerf/mr/internal/scratch"
 )
 
 // A block is one batch: in memory, in a file, or both.
@@ -28,41 +30,72 @@ type emission struct {
 // An entry is a dataset, or else a value that must stay in memory: a side, a cache or a reservation.
 type entry struct {
 	partitions [][]*block
+	unlisted   []*block   // what a worker emitted and expects to read, until the driver lists it
+	blank      func() any // a new batch; nil unless this is a dataset
+	version    int        // counts the changes to partitions
 	lastRound  int
-	value      any
-	bytes      int64
+
+	value any
+	raw   []byte // a side's memory
+	bytes int64
+}
+
+// all yields a dataset's blocks.
+func (e *entry) all(yield func(*block) bool) {
+	for _, partition := range append(slices.Clip(e.partitions), e.unlisted) {
+		for _, stored := range partition {
+			if !yield(stored) {
+				return
+			}
+		}
+	}
 }
 
 // store holds one process's data within its budget.
 type store struct {
-	scratch *scratch
+	scratch *scratch.Dir
 	budget  int64
 
 	mu      sync.Mutex
 	entries map[uint64]*entry
 	lastID  uint64
 	round   int
-	used    int64
+	pinned  int64 // bytes of the entries that must stay in memory
+	loaded  int64 // bytes of the blocks in memory
+	emptied int   // the round in which no stale block was left to evict
 }
 
-func newStore(budget int64, files *scratch) *store {
-	return &store{scratch: files, budget: budget, entries: map[uint64]*entry{}}
+func newStore(budget int64, files *scratch.Dir) *store {
+	return &store{scratch: files, budget: budget, entries: map[uint64]*entry{}, emptied: -1}
 }
 
 func (s *store) add(e *entry) uint64 {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.lastID++
-	s.entries[s.lastID], e.lastRound = e, s.round
-	s.used += e.bytes
+	s.put(s.lastID, e)
 	return s.lastID
 }
 
-func (s *store) newDataset(partitions int) uint64 {
-	return s.add(&entry{partitions: make([][]*block, partitions)})
+// put needs the lock.
+func (s *store) put(id uint64, e *entry) {
+	s.entries[id], e.lastRound = e, s.round
+	s.pinned += e.bytes
 }
 
-func (s *store) hold(value any, bytes int64) uint64 { return s.add(&entry{value: value, bytes: bytes}) }
+// lookup returns nil for an entry that was dropped.
+func (s *store) lookup(id uint64) *entry {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.entries[id]
+}
+
+// leastShare of the budget is for batches even if the sides take all of it. Otherwise each of the
+// thousands of tiny rounds on small levels would go through files.
+const leastShare = 8
+
+// room returns how many more bytes of batches fit. It needs the lock.
+func (s *store) room() int64 { return max(s.budget-s.pinned, s.budget/leastShare) - s.loaded }
 
 // find needs the lock. A handle used after Drop is a bug in the job.
 func (s *store) find(id uint64) *entry {
@@ -85,11 +118,11 @@ func (s *store) blocks(of partitionID) []*block {
 }
 
 // beginRound marks what the round uses, and makes room if the sides have grown.
-func (s *store) beginRound(handles []uint64) error {
+func (s *store) beginRound(handles map[uint64]handle) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.round++
-	for _, id := range handles {
+	for id := range handles {
 		if used := s.entries[id]; used != nil {
 			used.lastRound = s.round
 		}
@@ -102,10 +135,16 @@ func (s *store) beginRound(handles []uint64) error {
 func (s *store) admit(bytes int64) (bool, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err := s.evict(bytes, s.round); err != nil || bytes > s.budget-s.used {
-		return false, err
+	if bytes > s.room() && s.emptied != s.round {
+		if err := s.evict(bytes, s.round); err != nil {
+			return false, err
+		}
 	}
-	s.used += bytes
+	if bytes > s.room() {
+		s.emptied = s.round
+		return false, nil
+	}
+	s.loaded += bytes
 	return true, nil
 }
 
@@ -118,7 +157,7 @@ func (s *store) load(stored *block, blank func() any) (any, error) {
 		return batch, nil
 	}
 	batch = blank()
-	if err := stored.file.read(stored.extent, batch); err != nil {
+	if err := s.scratch.ReadBatch(stored.file.name, stored.extent, batch); err != nil {
 		return nil, err
 	}
 	fits, err := s.admit(stored.bytes)
@@ -135,8 +174,9 @@ func (s *store) publish(emitted []emission) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, e := range emitted {
-		partitions := s.find(e.to.dataset).partitions
-		partitions[e.to.partition] = append(partitions[e.to.partition], e.block)
+		dataset := s.find(e.to.dataset)
+		dataset.partitions[e.to.partition] = append(dataset.partitions[e.to.partition], e.block)
+		dataset.version++
 	}
 }
 
@@ -152,9 +192,10 @@ func (s *store) release(drained []partitionID) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, id := range drained {
-		partitions := s.find(id.dataset).partitions
-		s.free(partitions[id.partition]...)
-		partitions[id.partition] = nil
+		dataset := s.find(id.dataset)
+		s.free(dataset.partitions[id.partition]...)
+		dataset.partitions[id.partition] = nil
+		dataset.version++
 	}
 }
 
@@ -162,10 +203,10 @@ func (s *store) drop(id uint64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if dropped := s.entries[id]; dropped != nil {
-		for _, partition := range dropped.partitions {
-			s.free(partition...)
+		for stored := range dropped.all {
+			s.free(stored)
 		}
-		s.used -= dropped.bytes
+		s.pinned -= dropped.bytes
 		delete(s.entries, id)
 	}
 }
@@ -182,6 +223,6 @@ func (s *store) free(blocks ...*block) {
 func (s *store) unload(stored *block) {
 	if stored.batch != nil {
 		stored.batch = nil
-		s.used -= stored.bytes
+		s.loaded -= stored.bytes
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"runtime/debug"
 	"sync"
+	"time"
 )
 
 // A Task is one call of a stage's function.
@@ -65,6 +66,7 @@ var errPanic = errors.New("internal error")
 // attempt runs one task once. A failed attempt leaves nothing behind.
 func attempt(ctx context.Context, data *store, r *round, index int) (done outcome, err error) {
 	t := &Task{Index: index, Tasks: r.tasks, ctx: ctx, store: data}
+	started := time.Now()
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%w: %v\n%s", errPanic, cause, debug.Stack())
@@ -82,6 +84,7 @@ func attempt(ctx context.Context, data *store, r *round, index int) (done outcom
 			bufferPool(kind).Put(buffer)
 		}
 		done = t.outcome
+		done.elapsed = time.Since(started)
 	}()
 	t.outcome.result, err = r.def.run(t, r.params)
 	return outcome{}, err

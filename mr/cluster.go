@@ -1,0 +1,181 @@
+package mr
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+
+	"kerf/mr/internal/scratch"
+)
+
+// A Cluster is a way to start workers and reach them: [YARN], or [InProcess] for tests.
+type Cluster struct {
+	// prepare checks the options and fills in those that the cluster decides.
+	prepare func(options *Options) error
+	launch  func(ctx context.Context, hire hiring) (fleet, error)
+	// everyRound sends even the smallest rounds, and those that use local files, to the workers.
+	everyRound bool
+	tuning     tuning
+}
+
+// tuning holds what decides where and when tasks run. Tests shorten it.
+type tuning struct {
+	wait        time.Duration // for a worker, when there is none
+	muster      time.Duration // for the next worker, at the start
+	silence     time.Duration // after which a worker's tasks go to others
+	lag         time.Duration // the least by which a worker must be late for others to take its tasks
+	reportEvery time.Duration // while an order is under way
+	inlineBytes int64         // the most data that travels in a message, not in a file
+}
+
+var defaultTuning = tuning{
+	wait:        10 * time.Minute,
+	muster:      10 * time.Second,
+	silence:     10 * time.Second,
+	lag:         time.Second,
+	reportEvery: time.Second,
+	inlineBytes: 1 << 20,
+}
+
+// hiring is what a cluster needs to start a run's workers.
+type hiring struct {
+	dir    *scratch.Dir
+	seats  int
+	memory int64
+	news   chan<- any // takes each arrival, a string for the user, and the fleet's departure
+}
+
+// A fleet is the workers of one run.
+type fleet interface {
+	// state says what the fleet is waiting for, as far as it knows.
+	state() string
+	// stop ends the workers. present says that all have arrived and are idle.
+	stop(present bool) error
+}
+
+// An arrival is a worker that has come to take a seat, and replaces any that had it.
+type arrival struct {
+	seat int
+	name string
+	link link
+}
+
+// A submission names the fleet's application.
+type submission struct{ application string }
+
+// A departure says that no more workers will come.
+type departure struct{ cause error }
+
+// A link carries messages to one peer and back, in order and without loss.
+type link interface {
+	// Send does not wait.
+	Send(message []byte)
+	Receive(ctx context.Context) ([]byte, error)
+	// Trouble says for how long and why messages have not been leaving, if so.
+	Trouble() (time.Duration, error)
+	// Silence is how long the peer has shown no sign of life.
+	Silence() time.Duration
+	// Close makes the peer's Receive fail.
+	Close()
+}
+
+// clusterEngine sends rounds to workers, and runs in the driver those not worth the trip.
+type clusterEngine struct {
+	rt      *Runtime
+	cluster *Cluster
+	local   localEngine
+	crew    *crew // nil until a round needs workers
+	shadows map[uint64]*shadow
+	history map[string]cost // of each stage's last round
+	stats   ClusterStats
+}
+
+// A cost is the task time that a round took for the bytes of the datasets that it named.
+type cost struct {
+	work  time.Duration
+	bytes int64
+}
+
+// A round stays in the driver if its datasets are at most smallBytes, which keeps all the rounds of
+// one small level, and their caches, in one place; and if its tasks add up to less than smallWork.
+const (
+	smallBytes = 4 << 20
+	smallWork  = 50 * time.Millisecond
+)
+
+func newClusterEngine(rt *Runtime) *clusterEngine {
+	return &clusterEngine{
+		rt:      rt,
+		cluster: rt.options.Cluster,
+		local:   localEngine{store: rt.store, slots: taskSlots(runtime.GOMAXPROCS(0), rt.options.Memory)},
+		shadows: map[uint64]*shadow{},
+		history: map[string]cost{},
+		stats:   ClusterStats{WorkerTasks: map[string]int{}},
+	}
+}
+
+func (e *clusterEngine) run(ctx context.Context, r *round) (outcomes []outcome, err error) {
+	e.forgetDropped()
+	spent := cost{bytes: e.rt.store.datasetBytes(r.handles)}
+	last, known := e.history[r.def.name]
+	expected := time.Duration(float64(last.work) * float64(spent.bytes+1) / float64(last.bytes+1))
+	small := known && spent.bytes <= smallBytes && expected < smallWork
+	if r.tasks == 0 || !e.cluster.everyRound && (small || usesLocalFiles(r.params)) {
+		outcomes, err = e.local.run(ctx, r)
+		e.stats.DriverTasks += len(outcomes)
+	} else {
+		outcomes, err = e.runRemotely(ctx, r)
+	}
+	for _, done := range outcomes {
+		spent.work += done.elapsed
+	}
+	if len(outcomes) > 0 {
+		e.history[r.def.name] = spent
+	}
+	return outcomes, err
+}
+
+func (e *clusterEngine) runRemotely(ctx context.Context, r *round) ([]outcome, error) {
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
+	if e.crew == nil {
+		e.crew = newCrew(e)
+		if err := e.crew.hire(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return newDispatch(e, r).run(ctx)
+}
+
+func (e *clusterEngine) close() error {
+	if e.crew == nil {
+		return nil
+	}
+	err := e.crew.dismiss()
+	e.crew = nil
+	return err
+}
+
+func usesLocalFiles(params any) bool {
+	user, ok := params.(interface{ Locations() []string })
+	return ok && slices.ContainsFunc(user.Locations(), func(location string) bool { return !onHDFS(location) })
+}
+
+func onHDFS(location string) bool { return strings.HasPrefix(location, "hdfs://") }
+
+func (s *store) datasetBytes(handles map[uint64]handle) (total int64) {
+	for id := range handles {
+		if named := s.lookup(id); named != nil {
+			for stored := range named.all {
+				total += stored.bytes
+			}
+		}
+	}
+	return total
+}
+
+var errNoWorkers = errors.New("no worker")

@@ -1,0 +1,226 @@
+package mr
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+)
+
+// A dispatch is one round on its way through the workers. A task may be out with several of them;
+// being pure, it has one result, and the first to come is used.
+type dispatch struct {
+	engine   *clusterEngine
+	crew     *crew
+	round    *round
+	briefing *briefing
+
+	outcomes []outcome // a task is done once it has a result
+	done     int
+	issued   []bool
+	failures map[int]int // by task
+	shunned  map[*member]bool
+
+	// Tasks from limit on no longer matter, because that one failed with err. Those before it are
+	// still run, so that the error is the same as on any other engine.
+	limit int
+	err   error
+
+	started time.Time
+	pace    time.Duration // what the first worker to finish took
+	over    bool
+}
+
+func newDispatch(e *clusterEngine, r *round) *dispatch {
+	return &dispatch{
+		engine: e, crew: e.crew, round: r, briefing: newBriefing(e, r),
+		outcomes: make([]outcome, r.tasks), issued: make([]bool, r.tasks), limit: r.tasks,
+		failures: map[int]int{}, shunned: map[*member]bool{}, started: time.Now(),
+	}
+}
+
+func (d *dispatch) run(ctx context.Context) ([]outcome, error) {
+	d.crew.catchUp()
+	err := d.await(ctx)
+	d.end()
+	outcomes, data := d.outcomes, d.engine.rt.store
+	d.outcomes = nil // a dead worker's record keeps the dispatch alive
+	for _, done := range outcomes {
+		data.release(done.drained)
+		if err != nil {
+			data.discard(done.emitted)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	d.round.traffic.Rounds = 1
+	return outcomes, nil
+}
+
+func (d *dispatch) await(ctx context.Context) error {
+	for mannedAt := d.started; slices.ContainsFunc(d.outcomes[:d.limit], outcome.missing); {
+		if len(d.crew.living()) > 0 {
+			mannedAt = time.Now()
+		}
+		if err := d.assign(); err != nil {
+			return err
+		}
+		if err := d.crew.await(ctx, mannedAt); err != nil {
+			return err
+		}
+	}
+	return d.err
+}
+
+func (o outcome) missing() bool { return o.result == nil }
+
+// end calls off the orders that are still out.
+func (d *dispatch) end() {
+	d.over = true
+	for _, m := range d.crew.seats {
+		if m != nil && m.busy == d {
+			cancel, _ := encode(order{})
+			m.link.Send(cancel)
+		}
+	}
+	d.briefing.close()
+	d.briefing = nil
+}
+
+// idle returns the workers that can take an order, leaving out those that failed in this round
+// for as long as there are others.
+func (d *dispatch) idle() []*member {
+	living := d.crew.living()
+	if !slices.ContainsFunc(living, func(m *member) bool { return !d.shunned[m] }) {
+		clear(d.shunned)
+	}
+	return slices.DeleteFunc(living, func(m *member) bool { return m.busy != nil || d.shunned[m] })
+}
+
+// wanted returns the unfinished tasks that are out with so many living workers.
+func (d *dispatch) wanted(copies int) (tasks []int) {
+	out := make([]int, d.round.tasks)
+	for _, m := range d.crew.living() {
+		if m.busy == d {
+			for _, index := range m.owes {
+				out[index]++
+			}
+		}
+	}
+	for index, result := range d.outcomes[:d.limit] {
+		if result.missing() && out[index] == copies {
+			tasks = append(tasks, index)
+		}
+	}
+	return tasks
+}
+
+func (d *dispatch) assign() error {
+	idle := d.idle()
+	if len(idle) == 0 {
+		return nil
+	}
+	tasks := d.wanted(0)
+	if len(tasks) == 0 && d.pace > 0 && time.Since(d.started) > d.crew.tuning.lag+d.pace*3/2 {
+		// A worker runs its tasks in order, so the later half is the least likely to have begun.
+		tasks = d.wanted(1)
+		tasks = tasks[len(tasks)/2:]
+	}
+	shares := map[*member][]int{}
+	homeless := 0
+	for _, index := range tasks {
+		m := d.crew.seats[index%len(d.crew.seats)]
+		if !slices.Contains(idle, m) {
+			m, homeless = idle[homeless%len(idle)], homeless+1
+		}
+		shares[m] = append(shares[m], index)
+	}
+	for m, share := range shares {
+		if err := d.send(m, share); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *dispatch) send(m *member, tasks []int) error {
+	message, err := d.briefing.orderFor(m, tasks)
+	if err != nil {
+		clear(m.holds) // the worker never hears of what was noted there
+		return fmt.Errorf("%s: %w", d.round.def.name, err)
+	}
+	for _, index := range tasks {
+		if d.issued[index] {
+			d.engine.stats.Reissued++
+		}
+		d.issued[index] = true
+	}
+	m.busy, m.owes = d, tasks
+	d.round.traffic.MessageBytes += int64(len(message))
+	m.link.Send(message)
+	return nil
+}
+
+// take reads a report on one of the round's orders.
+func (d *dispatch) take(m *member, l letter) {
+	if d.over {
+		for _, list := range l.report.Emitted {
+			for _, name := range list.Files {
+				d.engine.rt.store.scratch.Discard(name)
+			}
+		}
+		return
+	}
+	d.round.traffic.MessageBytes += int64(l.bytes)
+	if err := d.accept(m, l.report); err != nil {
+		d.limit, d.err = 0, fmt.Errorf("%s: the report of worker %s: %w", d.round.def.name, m.name, err)
+	}
+	if f := l.report.Failure; f != nil && f.Index < d.limit && d.outcomes[f.Index].missing() {
+		d.shunned[m] = true
+		if d.failures[f.Index]++; f.Lasting || d.failures[f.Index] == maxAttempts {
+			d.limit, d.err = f.Index, f.err()
+			if l.report.Forgot {
+				d.limit = 0 // no task is to blame
+			}
+		}
+	} else if l.report.Last && d.pace == 0 {
+		d.pace = time.Since(d.started)
+	}
+}
+
+// accept keeps the results and the output of the tasks that were not done already.
+func (d *dispatch) accept(m *member, r report) error {
+	data, traffic := d.engine.rt.store, &d.round.traffic
+	emitted := map[int][]emission{}
+	for _, list := range r.Emitted {
+		blocks, err := data.receive(list, data.lookup(list.Dataset).blank, false)
+		if err != nil {
+			return err
+		}
+		for _, b := range blocks {
+			emitted[b.task] = append(emitted[b.task], emission{partitionID{list.Dataset, b.partition}, b.block})
+		}
+		traffic.add(Traffic{Files: len(list.Files), FileBytes: list.writtenBytes()})
+	}
+	for _, task := range r.Done {
+		m.owes = slices.DeleteFunc(m.owes, func(index int) bool { return index == task.Index })
+		if !d.outcomes[task.Index].missing() {
+			data.discard(emitted[task.Index])
+			continue
+		}
+		done := outcome{result: d.round.def.newResult(), emitted: emitted[task.Index], counters: task.Counters, elapsed: task.Elapsed}
+		if err := decode(task.Result, done.result); err != nil {
+			return err
+		}
+		for _, drained := range task.Drained {
+			done.drained = append(done.drained, partitionID{drained[0], int(drained[1])})
+		}
+		d.outcomes[task.Index] = done
+		d.engine.stats.WorkerTasks[m.name]++
+		traffic.TaskTime += task.Elapsed
+		d.done++
+		d.round.progress(d.done)
+	}
+	return nil
+}

@@ -1,0 +1,93 @@
+package mailbox
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"path"
+	"time"
+
+	"kerf/hdfsio"
+)
+
+const (
+	toWorker = "orders-"
+	toDriver = "reports-"
+
+	pulseName  = ".pulse"
+	pulseEvery = 4 * time.Second
+)
+
+// ErrOrphaned says that the driver has stopped giving signs of life.
+var ErrOrphaned = errors.New("the driver has died")
+
+// An Office is the directory in which each worker of a run makes its link.
+type Office struct {
+	FS  hdfsio.FS
+	Dir string
+}
+
+// Open makes the office. Workers can join until it is closed.
+func (o Office) Open() error { return o.FS.Mkdir(o.Dir) }
+
+// Close removes the office, which ends every link.
+func (o Office) Close() error { return o.FS.Remove(o.Dir) }
+
+// Watch calls arrive with the driver's end of each new link, until ctx ends. It also keeps changing
+// the office's time, a sign of life that needs no DataNode.
+func (o Office) Watch(ctx context.Context, every time.Duration, arrive func(name string, link *Link)) {
+	known := map[string]bool{pulseName: true}
+	for pulsedAt := time.Now(); ; {
+		entries, _ := o.FS.List(o.Dir) // a lasting failure shows in the links
+		for _, entry := range entries {
+			if name := entry.Name(); !known[name] {
+				known[name] = true
+				arrive(name, open(o.FS, path.Join(o.Dir, name), toWorker, toDriver))
+			}
+		}
+		if pulse := path.Join(o.Dir, pulseName); time.Since(pulsedAt) > pulseEvery {
+			_, _, pulsedAt = o.FS.Mkdir(pulse), o.FS.Remove(pulse), time.Now()
+		}
+		select {
+		case <-time.After(every):
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// Join returns a worker's end of a new link, or [ErrClosed] if the office is.
+func (o Office) Join(name string) (*Link, error) {
+	if _, err := o.FS.Stat(o.Dir); errors.Is(err, fs.ErrNotExist) {
+		return nil, ErrClosed
+	} else if err != nil {
+		return nil, err
+	}
+	if err := o.FS.Mkdir(path.Join(o.Dir, name)); err != nil {
+		return nil, err
+	}
+	return open(o.FS, path.Join(o.Dir, name), toDriver, toWorker), nil
+}
+
+// AwaitOrphaning returns [ErrOrphaned] once neither a worker's link nor the office has shown a sign
+// of the driver for about patience, or else the cause of ctx's end. It counts its looks and not the
+// time, so that waiting out a NameNode's failover does not use the patience up.
+func (o Office) AwaitOrphaning(ctx context.Context, link *Link, patience time.Duration) error {
+	const looks = 10
+	var changedAt time.Time
+	for unchanged := 0; unchanged < looks; {
+		select {
+		case <-time.After(patience / looks):
+		case <-ctx.Done():
+			return context.Cause(ctx)
+		}
+		if link.Silence() < 2*patience/looks {
+			unchanged = 0
+		} else if info, err := o.FS.Stat(o.Dir); err == nil && !info.ModTime().Equal(changedAt) {
+			changedAt, unchanged = info.ModTime(), 0
+		} else {
+			unchanged++
+		}
+	}
+	return ErrOrphaned
+}

@@ -1,0 +1,133 @@
+package mr
+
+import (
+	"bufio"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path"
+	"strconv"
+	"strings"
+	"time"
+
+	"kerf/mr/internal/mailbox"
+	"kerf/mr/internal/scratch"
+	"kerf/mr/internal/yarn"
+)
+
+const (
+	watchEvery = 250 * time.Millisecond
+	// orphanPatience is how long a worker stays without a sign of its driver.
+	orphanPatience = 20 * time.Second
+	// statusEvery is well within the ten minutes after which Hadoop kills a quiet mapper.
+	statusEvery = 20 * time.Second
+)
+
+// A post is the driver's side of workers that reach it through the scratch directory.
+type post struct {
+	office  mailbox.Office
+	watched chan struct{}
+}
+
+func officeIn(dir *scratch.Dir) (mailbox.Office, error) {
+	fsys, parent, err := dir.Open()
+	return mailbox.Office{FS: fsys, Dir: path.Join(parent, "mail")}, err
+}
+
+// openPost announces each worker that joins, until ctx ends.
+func openPost(ctx context.Context, hire hiring) (*post, error) {
+	office, err := officeIn(hire.dir)
+	if err == nil {
+		err = office.Open()
+	}
+	if err != nil {
+		return nil, err
+	}
+	p := &post{office: office, watched: make(chan struct{})}
+	go func() {
+		defer close(p.watched)
+		office.Watch(ctx, watchEvery, func(box string, link *mailbox.Link) {
+			seat, name, ok := parseBox(box)
+			if !ok || seat >= hire.seats || !announce(ctx, hire.news, arrival{seat, name, link}) {
+				link.Close()
+			}
+		})
+	}()
+	return p, nil
+}
+
+func (*post) state() string { return "none has joined" }
+
+func (p *post) stop(bool) error {
+	<-p.watched
+	return p.office.Close()
+}
+
+// newBox names a worker's link. Chance keeps it unique even if Hadoop starts the job over.
+func newBox(seat int, name string) string {
+	return fmt.Sprintf("%d.%s.%s", seat, name, rand.Text()[:8])
+}
+
+func parseBox(box string) (seat int, name string, ok bool) {
+	fields := strings.Split(box, ".")
+	seat, err := strconv.Atoi(fields[0])
+	if err != nil || seat < 0 || len(fields) != 3 {
+		return 0, "", false
+	}
+	return seat, fields[1], true
+}
+
+// Serve makes this process one of the workers that [YARN] has started. It reads where the driver
+// is from standard input, and returns nil when the run is over or the driver has died.
+func Serve(ctx context.Context) error {
+	ticket, _ := bufio.NewReader(os.Stdin).ReadString('\n')
+	number, location, _ := strings.Cut(strings.TrimSuffix(ticket, "\n"), " ")
+	seat, err := strconv.Atoi(number)
+	if err != nil {
+		return errors.New("a worker is started by a run with --engine yarn, not by hand")
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	go reportStatus(ctx, os.Stderr)
+	name, cores := yarn.Attempt()
+	err = serveByPost(ctx, location, name, worker{seat: seat, cores: cores, tuning: defaultTuning}, orphanPatience)
+	if errors.Is(err, mailbox.ErrClosed) || errors.Is(err, mailbox.ErrOrphaned) {
+		_, _ = fmt.Fprintln(os.Stderr, "kerf: leaving:", err)
+		return nil
+	}
+	return err
+}
+
+func serveByPost(ctx context.Context, location, name string, w worker, patience time.Duration) error {
+	box := newBox(w.seat, name)
+	w.dir = scratch.Join(location, box)
+	defer func() { _ = w.dir.Close(false) }()
+	office, err := officeIn(w.dir)
+	if err != nil {
+		return err
+	}
+	link, err := office.Join(box)
+	if err != nil {
+		return err
+	}
+	defer link.Close()
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	go func() { cancel(office.AwaitOrphaning(ctx, link, patience)) }()
+	w.link = link
+	return w.serve(ctx)
+}
+
+func reportStatus(ctx context.Context, to io.Writer) {
+	for {
+		_, _ = fmt.Fprintln(to, "reporter:status:serving the driver")
+		select {
+		case <-time.After(statusEvery):
+		case <-ctx.Done():
+			return
+		}
+	}
+}

@@ -1,0 +1,153 @@
+package mr
+
+import (
+	"context"
+	"fmt"
+
+	"kerf/mr/internal/delta"
+	"kerf/mr/internal/scratch"
+)
+
+// A worker runs the tasks that a driver orders, on its own copies of their data. Whatever it has
+// reported is in files or with the driver, so nothing is lost with it.
+type worker struct {
+	link   link
+	dir    *scratch.Dir
+	seat   int
+	cores  int
+	tuning tuning
+
+	charter charter
+	store   *store
+}
+
+// serve follows orders until the link fails or ctx ends, and returns why.
+func (w *worker) serve(ctx context.Context) error {
+	if err := w.receive(ctx, &w.charter); err != nil {
+		return err
+	}
+	w.store = newStore(dataBudget(w.charter.Memory), w.dir)
+	stopLast := func() {}
+	for {
+		var next order
+		err := w.receive(ctx, &next)
+		stopLast()
+		if err != nil {
+			return err
+		}
+		if len(next.Indexes) > 0 {
+			stopLast = w.begin(ctx, next)
+		}
+	}
+}
+
+func (w *worker) receive(ctx context.Context, into any) error {
+	message, err := w.link.Receive(ctx)
+	if err != nil {
+		return err
+	}
+	return decode(message, into)
+}
+
+// begin carries out an order in the background. stop cancels it and waits until no task runs.
+func (w *worker) begin(ctx context.Context, o order) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	ended := make(chan struct{})
+	go func() {
+		defer close(ended)
+		last, err := w.carryOut(ctx, o)
+		if err != nil {
+			// The store may be half updated, or lack what an unreported task drained.
+			w.store.clear()
+			last = report{Failure: failureOf(o.Indexes[len(o.Indexes)-1], fmt.Errorf("%s: %w", o.Stage, err)), Forgot: true}
+		}
+		last.Last = true
+		w.send(last)
+		w.dir.Rest()
+	}()
+	return func() {
+		cancel()
+		<-ended
+	}
+}
+
+func (w *worker) send(r report) {
+	message, _ := encode(r) // its parts are bytes already
+	w.link.Send(message)
+}
+
+func (w *worker) carryOut(ctx context.Context, o order) (last report, err error) {
+	r, err := w.prepare(o)
+	if err != nil {
+		return report{}, err
+	}
+	return newShift(w, r).work(ctx, o.Indexes)
+}
+
+// prepare decodes an order's round and brings the store up to date for it.
+func (w *worker) prepare(o order) (*round, error) {
+	if w.charter.Build != buildSignature() {
+		return nil, errOtherBuild
+	}
+	for _, id := range o.Dropped {
+		w.store.drop(id)
+	}
+	def := registry[o.Stage]
+	r := &round{def: def, tasks: o.Tasks, params: def.newParams()}
+	params, err := o.Params.open(w.dir)
+	if err != nil {
+		return nil, err
+	}
+	if err := decode(params, r.params); err != nil {
+		return nil, err
+	}
+	r.handles = handlesIn(r.params)
+	for _, news := range o.Updates {
+		if err := w.update(r.handles[news.ID], news); err != nil {
+			return nil, err
+		}
+	}
+	return r, w.store.beginRound(r.handles)
+}
+
+func (w *worker) update(named handle, news update) error {
+	if news.Fresh {
+		w.store.drop(news.ID)
+		w.store.put(news.ID, named.mirror(news.Bytes)) // no task runs, so the lock is not needed
+	}
+	mirrored := w.store.lookup(news.ID)
+	for _, part := range news.Parts {
+		data, err := part.open(w.dir)
+		if err != nil {
+			return err
+		}
+		if mirrored.blank == nil {
+			err = delta.Apply(mirrored.raw, data)
+		} else {
+			err = w.relist(mirrored, data)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *worker) relist(dataset *entry, data []byte) error {
+	var list listing
+	if err := decode(data, &list); err != nil {
+		return err
+	}
+	blocks, err := w.store.receive(list, dataset.blank, true)
+	if err == nil {
+		w.store.relist(dataset, blocks)
+	}
+	return err
+}
+
+// clear drops every entry. No task may be running.
+func (s *store) clear() {
+	for id := range s.entries {
+		s.drop(id)
+	}
+}

@@ -1,0 +1,127 @@
+package mr
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/user"
+	"path"
+	"strings"
+	"time"
+
+	"kerf/hdfsio"
+	"kerf/internal/fault"
+	"kerf/mr/internal/yarn"
+)
+
+// YARNOptions say how to submit the workers.
+type YARNOptions struct {
+	// Queue is the scheduler's queue, if not the default one.
+	Queue string
+	// Settings are Hadoop's, as given to -D. Anyone who can see the job can read them.
+	Settings map[string]string
+	// WorkerBinary is the Linux build of this program that YARN runs; by default, the running one.
+	// Started with the arguments "worker --memory BYTES", it must call [Serve].
+	WorkerBinary string
+	// Wait is how long a run goes without any worker before it stops. The default is ten minutes.
+	Wait time.Duration
+}
+
+// leaveGrace is how long idle workers get to end the application as a success before it is killed.
+const leaveGrace = 20 * time.Second
+
+// YARN returns a cluster whose workers are the mappers of one Hadoop Streaming job, submitted with
+// the mapred command when the first round needs them. All that passes between them and the driver
+// goes through the scratch directory, which must be on HDFS. [Options.Memory] must be set.
+func YARN(options YARNOptions) *Cluster {
+	s := &submitter{YARNOptions: options}
+	c := &Cluster{prepare: s.prepare, launch: s.launch, tuning: defaultTuning}
+	c.tuning.wait = cmp.Or(options.Wait, c.tuning.wait)
+	return c
+}
+
+type submitter struct {
+	YARNOptions
+	mapred string
+}
+
+func (s *submitter) prepare(options *Options) (err error) {
+	if options.Scratch == "" {
+		options.Scratch = "hdfs:///tmp/kerf-" + userName()
+	}
+	switch {
+	case !onHDFS(options.Scratch):
+		return fault.BadInput("--scratch %s: with --engine yarn it must be on HDFS, where the workers can reach it", options.Scratch)
+	case strings.ContainsAny(options.Scratch, ",*?[]{}\\\n"):
+		return fault.BadInput("--scratch %s: Hadoop would take it for a list or a pattern", options.Scratch)
+	case options.Memory <= 0:
+		return fault.BadInput("YARN must be told the workers' memory")
+	}
+	if s.mapred, err = yarn.FindMapred(); err != nil {
+		return err
+	}
+	if s.WorkerBinary == "" {
+		if s.WorkerBinary, err = os.Executable(); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(yarn.CheckProgram(s.WorkerBinary), yarn.CheckSettings(s.Settings))
+}
+
+func userName() string {
+	name := cmp.Or(os.Getenv("HADOOP_USER_NAME"), os.Getenv("USER"))
+	if current, err := user.Current(); name == "" && err == nil {
+		name = current.Username
+	}
+	return cmp.Or(name, fmt.Sprint(os.Getuid()))
+}
+
+func (s *submitter) launch(ctx context.Context, hire hiring) (fleet, error) {
+	post, err := openPost(ctx, hire)
+	if err != nil {
+		return nil, err
+	}
+	var tickets strings.Builder
+	for seat := range hire.seats {
+		fmt.Fprintf(&tickets, "%d %s\n", seat, hire.dir.Location())
+	}
+	if err := hdfsio.WriteFile(post.office.FS, path.Join(path.Dir(post.office.Dir), "tickets"), []byte(tickets.String())); err != nil {
+		return post, err
+	}
+	job := yarn.Job{
+		Program: s.WorkerBinary, Arguments: fmt.Sprint("worker --memory ", hire.memory), Memory: hire.memory,
+		Input: hire.dir.Location() + "/tickets", Output: hire.dir.Location() + "/streaming", Queue: s.Queue, Settings: s.Settings,
+	}
+	app, err := yarn.Submit(s.mapred, job, func(id, trackingURL string) {
+		announce(ctx, hire.news, submission{id})
+		announce(ctx, hire.news, fmt.Sprintf("submitted %s; track it at %s", id, trackingURL))
+	})
+	if err != nil {
+		return post, err
+	}
+	go func() {
+		<-app.Ended()
+		announce(ctx, hire.news, departure{fmt.Errorf("%w is left: %s", errNoWorkers, app.State())})
+	}()
+	return yarnFleet{post, app}, nil
+}
+
+type yarnFleet struct {
+	post *post
+	app  *yarn.Application
+}
+
+func (f yarnFleet) state() string { return f.app.State() }
+
+// stop kills the application unless all its workers are there to leave: the job would otherwise
+// wait for the containers of those still to come.
+func (f yarnFleet) stop(present bool) error {
+	err := f.post.stop(present)
+	grace := leaveGrace
+	if !present {
+		grace = 0
+	}
+	return errors.Join(f.app.Stop(grace), err)
+}
