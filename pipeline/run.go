@@ -5,14 +5,21 @@
 // meaningful setting is a pointer, and nil takes the default: write Imbalance: new(0.01).
 package pipeline
 
-import "kerf/internal/fault"
+import (
+	"time"
+
+	"kerf/internal/fault"
+	"kerf/mr"
+)
 
 // RunOptions say where and with what resources a run computes. They never change its result.
 type RunOptions struct {
 	// Workers is the most tasks that run at once. The default is one for each core.
+	// On YARN it is the number of containers, by default 4.
 	Workers int
 	// Memory is the budget of each process in bytes; data beyond it goes to scratch files.
-	// The default is [DefaultMemory]. The library leaves the garbage collector as the program set it.
+	// The default is [DefaultMemory], or on YARN [DefaultYARNMemory].
+	// The library leaves the garbage collector as the program set it.
 	Memory int64
 	// Engine is "local", the default, or "yarn".
 	Engine string
@@ -20,6 +27,23 @@ type RunOptions struct {
 	Scratch string
 	// Progress, if set, hears how the run goes. It is never called concurrently.
 	Progress func(Event)
+	// YARN configures the engine of that name.
+	YARN YARNOptions
+
+	cluster *mr.Cluster // tests run the pipeline on others than YARN
+}
+
+// YARNOptions say how a run submits its workers.
+type YARNOptions struct {
+	// Queue is the scheduler's queue, if not the default one.
+	Queue string
+	// Settings are Hadoop's, as given to -D. Anyone who can see the job can read them.
+	Settings map[string]string
+	// WorkerBinary is the Linux program that the containers run; by default, the running one.
+	// A program other than kerf must call [mr.Serve] when its first argument is "worker".
+	WorkerBinary string
+	// Wait is how long a run goes without any worker before it stops. The default is ten minutes.
+	Wait time.Duration
 }
 
 // An Event is news of a running stage, or else a notice.

@@ -18,6 +18,7 @@ type session struct {
 	rt      *mr.Runtime
 	options RunOptions // with the defaults filled in
 	started time.Time
+	steps   *mr.Checkpoints // nil, which keeps nothing, until resumable is called
 
 	mu      sync.Mutex // tasks report while the driver does
 	current string
