@@ -10,7 +10,6 @@ import (
 	"github.com/jcmturner/gokrb5/v8/iana/etypeID"
 	"github.com/jcmturner/gokrb5/v8/keytab"
 
-	"kerf/internal/fault"
 	"kerf/internal/hadooptest"
 )
 
@@ -128,11 +127,7 @@ func TestMissingCredentialsAreExplained(t *testing.T) {
 	} {
 		t.Run(c.phrase, func(t *testing.T) {
 			t.Setenv(c.variable, c.value)
-			err := resolveError("hdfs://" + closedPort(t))
-			wantError(t, err, nil, "needs Kerberos", c.phrase)
-			if fault.KindOf(err) != fault.KindBadInput {
-				t.Errorf("%v is not marked as bad input", err)
-			}
+			wantBadInput(t, resolveError("hdfs://"+closedPort(t)), "needs Kerberos", c.phrase)
 		})
 	}
 }

@@ -10,7 +10,6 @@ import (
 	"syscall"
 	"testing"
 
-	"kerf/internal/fault"
 	"kerf/internal/hadooptest"
 )
 
@@ -142,11 +141,7 @@ func TestErasureCoding(t *testing.T) {
 	cluster.Do(t, "ec", "-enablePolicy", "-policy", policy)
 	cluster.Do(t, "ec", "-setPolicy", "-policy", policy, "-path", dir)
 	cluster.Do(t, "dfs", "-put", tempFile(t, noise(5000)), dir+"/striped")
-	_, err := fsys.Open(dir+"/striped", 0)
-	wantError(t, err, nil, dir+"/striped", "erasure-coded")
-	if fault.KindOf(err) != fault.KindBadInput {
-		t.Errorf("%v is not marked as bad input", err)
-	}
+	wantBadInput(t, errorOf(fsys.Open(dir+"/striped", 0)), dir+"/striped", "erasure-coded")
 	must(t, WriteFile(fsys, dir+"/plain", noise(5000)))
 	wantContents(t, fsys, dir+"/plain", noise(5000))
 }
