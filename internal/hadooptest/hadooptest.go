@@ -11,6 +11,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"kerf/internal/needs"
 )
 
 // A Cluster is a running mini cluster.
@@ -56,11 +58,7 @@ func sharedDir(t testing.TB) string {
 	t.Helper()
 	dir := os.Getenv("KERF_MINIDFS")
 	if dir == "" {
-		const reason = `needs Hadoop: run scripts/test, or eval "$(scripts/minidfs start --yarn)"`
-		if os.Getenv("CI") == "true" {
-			t.Fatal(reason)
-		}
-		t.Skip(reason)
+		needs.Missing(t, `Hadoop: run scripts/test, or eval "$(scripts/minidfs start --yarn)"`)
 	}
 	return dir
 }

@@ -1,0 +1,57 @@
+# shellcheck shell=bash
+# Installs the tools of the tests and the linters. Sourced by scripts/test and scripts/lint,
+# from the top of the repository.
+
+cache=${KERF_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/kerf}
+
+# without WHAT goes on without a tool, whose tests then skip. In CI it stops.
+without() {
+  echo "$0: $*" >&2
+  [[ ${CI:-} != true ]] || exit 1
+}
+
+# need_packages COMMAND=PACKAGE... installs the Debian packages of the commands that are missing.
+# It does so only as root, and otherwise says what to install.
+need_packages() {
+  local pair missing=()
+  for pair; do
+    command -v "${pair%=*}" >/dev/null || missing+=("${pair#*=}")
+  done
+  ((${#missing[@]} == 0)) || apt_install "${missing[@]}" || without "missing: ${missing[*]} (as Debian names them)"
+}
+
+apt_install() {
+  [[ $(id -u) == 0 ]] && command -v apt-get >/dev/null || return 1
+  echo "$0: installing $*" >&2
+  apt-get update -qq >/dev/null || true # one broken source must not hide the others
+  DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+}
+
+# need_python puts first on the PATH a Python that has scripts/requirements.txt.
+need_python() {
+  local venv
+  venv=$cache/python-$(cksum <scripts/requirements.txt | cut -d' ' -f1)
+  if [[ ! -f $venv/ready ]]; then
+    python3 -c 'import ensurepip' 2>/dev/null || apt_install python3 python3-venv || true
+    echo "$0: installing Python packages into $venv" >&2
+    if ! { python3 -m venv --clear "$venv" && "$venv/bin/pip" install -q -r scripts/requirements.txt; }; then
+      without "cannot install scripts/requirements.txt"
+      return
+    fi
+    touch "$venv/ready"
+  fi
+  PATH=$venv/bin:$PATH
+}
+
+# need_golangci_lint builds it only if no copy has the right version, because that takes minutes.
+need_golangci_lint() {
+  local version=2.15.0 dir
+  PATH=$PATH:$(go env GOPATH)/bin
+  [[ $(golangci-lint version --short 2>/dev/null) != "$version" ]] || return 0
+  dir=$cache/golangci-lint-$version
+  if [[ ! -x $dir/golangci-lint ]]; then
+    echo "$0: building golangci-lint $version into $dir" >&2
+    GOBIN=$dir CGO_ENABLED=0 go install -ldflags='-s -w' "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$version"
+  fi
+  PATH=$dir:$PATH
+}
