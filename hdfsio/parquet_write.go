@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"github.com/apache/arrow/go/v15/parquet"
 	"github.com/apache/arrow/go/v15/parquet/compress"
@@ -19,6 +20,9 @@ const (
 
 // A ParquetWriter writes a flat table as one Parquet file, compressed with snappy.
 type ParquetWriter struct {
+	// NullIfNegative names int32 columns whose negative values are written as null. Set it before Append.
+	NullIfNegative []string
+
 	out         keptError
 	file        *file.Writer
 	group       file.BufferedRowGroupWriter
@@ -53,7 +57,7 @@ func (w *ParquetWriter) Append(columns ...TableColumn) error {
 }
 
 func (w *ParquetWriter) append(columns []TableColumn) error {
-	fields, rows, err := parquetFields(columns)
+	fields, rows, err := w.fields(columns)
 	if err != nil {
 		return err
 	}
@@ -81,7 +85,7 @@ func (w *ParquetWriter) append(columns []TableColumn) error {
 	return nil
 }
 
-func parquetFields(columns []TableColumn) (fields schema.FieldList, rows int, err error) {
+func (w *ParquetWriter) fields(columns []TableColumn) (fields schema.FieldList, rows int, err error) {
 	if len(columns) == 0 {
 		return nil, 0, errors.New("a table needs at least one column")
 	}
@@ -89,9 +93,13 @@ func parquetFields(columns []TableColumn) (fields schema.FieldList, rows int, er
 		var logical schema.LogicalType = schema.NoLogicalType{}
 		var physical parquet.Type
 		var length int
+		repetition := parquet.Repetitions.Required
 		switch values := column.Values.(type) {
 		case []int32:
 			physical, length = parquet.Types.Int32, len(values)
+			if slices.Contains(w.NullIfNegative, column.Name) {
+				repetition = parquet.Repetitions.Optional
+			}
 		case []int64:
 			physical, length = parquet.Types.Int64, len(values)
 		case []float64:
@@ -106,7 +114,7 @@ func parquetFields(columns []TableColumn) (fields schema.FieldList, rows int, er
 		if i > 0 && length != rows {
 			return nil, 0, fmt.Errorf("column %s has %d rows, and column %s %d", column.Name, length, columns[0].Name, rows)
 		}
-		field, err := schema.NewPrimitiveNodeLogical(column.Name, parquet.Repetitions.Required, logical, physical, -1, -1)
+		field, err := schema.NewPrimitiveNodeLogical(column.Name, repetition, logical, physical, -1, -1)
 		if err != nil {
 			return nil, 0, err
 		}
@@ -123,7 +131,11 @@ func (w *ParquetWriter) writeColumn(index int, column TableColumn) error {
 	switch values := column.Values.(type) {
 	case []int32:
 		w.bytes += 4 * len(values)
-		_, err = chunk.(*file.Int32ColumnChunkWriter).WriteBatch(values, nil, nil)
+		var defined []int16
+		if chunk.Descr().MaxDefinitionLevel() > 0 {
+			values, defined = withoutNegatives(values)
+		}
+		_, err = chunk.(*file.Int32ColumnChunkWriter).WriteBatch(values, defined, nil)
 	case []int64:
 		w.bytes += 8 * len(values)
 		_, err = chunk.(*file.Int64ColumnChunkWriter).WriteBatch(values, nil, nil)
@@ -139,6 +151,17 @@ func (w *ParquetWriter) writeColumn(index int, column TableColumn) error {
 		_, err = chunk.(*file.ByteArrayColumnChunkWriter).WriteBatch(texts, nil, nil)
 	}
 	return err
+}
+
+// withoutNegatives returns the other values, and a 1 for each row that has one.
+func withoutNegatives(values []int32) (kept []int32, defined []int16) {
+	kept, defined = make([]int32, 0, len(values)), make([]int16, len(values))
+	for row, value := range values {
+		if value >= 0 {
+			kept, defined[row] = append(kept, value), 1
+		}
+	}
+	return kept, defined
 }
 
 func (w *ParquetWriter) endGroup() error {

@@ -19,7 +19,15 @@ type Parts struct {
 	// Unknown counts the rows whose vertex is not in the graph, of which FirstUnknown names the first.
 	Unknown      int64
 	FirstUnknown string
-	Notes        []string
+	// Strangers are those rows.
+	Strangers []Stranger
+	Notes     []string
+}
+
+// A Stranger is a vertex that a table of parts has and the graph lacks.
+type Stranger struct {
+	ID   string
+	Part int32
 }
 
 // ReadParts reads rows of "vertex part", or one part a line for every vertex in order, as METIS writes.
@@ -29,7 +37,7 @@ func ReadParts(rt *mr.Runtime, location string, ids *graph.IDs, opts Options) (*
 	if err != nil {
 		return nil, err
 	}
-	return &Parts{table.values, table.unknown, table.firstUnknown, describeSkipped(table.skipped)}, nil
+	return &Parts{table.values, table.unknown, table.firstUnknown, table.strangers, describeSkipped(table.skipped)}, nil
 }
 
 // readVertexWeights needs a weight for every vertex, and ignores those of vertices that the graph lacks.
@@ -54,6 +62,7 @@ type vertexTable[T int32 | float64] struct {
 	unnamed      int // rows without an id
 	unknown      int64
 	firstUnknown string
+	strangers    []Stranger
 	skipped      []format.BadLine
 }
 
@@ -81,11 +90,14 @@ func (t *vertexTable[T]) add(row format.TableRow) error {
 		}
 		return nil
 	}
-	v, found := t.index.findText(row.IDs[0])
+	v, found := t.index.findExported(row.IDs[0])
 	switch {
 	case !found:
 		if t.unknown++; t.unknown == 1 {
 			t.firstUnknown = fmt.Sprintf("%s:%d: %v", row.File, row.Line, unknownVertex(row.IDs[0]))
+		}
+		if part, isPart := any(T(row.Value)).(int32); isPart {
+			t.strangers = append(t.strangers, Stranger{string(row.IDs[0]), part})
 		}
 	case t.values[v] >= 0 && t.values[v] != T(row.Value):
 		return fmt.Errorf("vertex %q is listed twice, with %s %v and %v", row.IDs[0], t.what, t.values[v], T(row.Value))
@@ -93,6 +105,14 @@ func (t *vertexTable[T]) add(row format.TableRow) error {
 		t.values[v] = T(row.Value)
 	}
 	return nil
+}
+
+// findExported also finds an id behind the apostrophe that keeps it text in an exported CSV file.
+func (t *idTable) findExported(id []byte) (v int32, found bool) {
+	if v, found = t.findText(id); !found && len(id) > 1 && id[0] == '\'' {
+		return t.findText(id[1:])
+	}
+	return v, found
 }
 
 func unknownVertex(id []byte) error {
@@ -129,7 +149,7 @@ var edgePartsStage = mr.Register("ingest/edge-parts", func(t *mr.Task, p edgePar
 		var ends [2]int32
 		for i, id := range row.IDs {
 			var found bool
-			if ends[i], found = index.findText(id); !found {
+			if ends[i], found = index.findExported(id); !found {
 				return unknownVertex(id)
 			}
 		}
