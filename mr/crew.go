@@ -55,6 +55,15 @@ func newCrew(e *clusterEngine) *crew {
 // hire starts the workers and waits for all of them, or for as many as come close together.
 func (c *crew) hire(ctx context.Context) error {
 	rt, started := c.engine.rt, time.Now()
+	// Workers must find the directory made, or they would make it open to all.
+	for range maxAttempts {
+		if _, _, c.gone = rt.store.scratch.Open(); c.gone == nil {
+			break
+		}
+	}
+	if c.gone != nil {
+		return c.gone
+	}
 	c.fleet, c.gone = c.engine.cluster.launch(c.ctx, hiring{rt.store.scratch, len(c.seats), rt.options.Memory, c.news})
 	for count, latest := 0, started; count < len(c.seats) && (count == 0 || time.Since(latest) < c.tuning.muster); {
 		if err := c.await(ctx, latest); err != nil {
