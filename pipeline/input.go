@@ -46,7 +46,7 @@ func (o InputOptions) forIngest(inputs []string) ingest.Options {
 	return ingest.Options{
 		Inputs: inputs,
 		Format: format.Options{
-			Format: format.Format(o.Format), Header: header,
+			Format: format.Named(o.Format), Header: header,
 			SourceColumn: o.SourceColumn, TargetColumn: o.TargetColumn, WeightColumn: o.WeightColumn,
 			Delimiter: o.Delimiter, Encoding: o.Encoding, Decimal: o.Decimal, Comments: o.Comments,
 			SkipBadLines: o.SkipBadLines,

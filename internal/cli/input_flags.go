@@ -2,6 +2,7 @@ package cli
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -11,7 +12,9 @@ import (
 // inputFlags defines the flags of every command that reads a graph.
 func inputFlags(flags *pflag.FlagSet, o *pipeline.InputOptions) {
 	inGroup(flags, "Input", func() {
-		choiceFlag(flags, &o.Format, "input-format", pipeline.InputFormats(), "read the input as `FORMAT`, whatever it looks like")
+		// Not a choiceFlag, which would refuse other names of the formats, such as csv.
+		flags.StringVar(&o.Format, "input-format", "", "read the input as `FORMAT`: "+strings.Join(pipeline.InputFormats(), ", "))
+		annotate(flags.Lookup("input-format"), choicesNote, pipeline.InputFormats()...)
 		headerFlag(flags, &o.Header, "header", true, "the first row names the columns")
 		headerFlag(flags, &o.Header, "no-header", false, "the first row is an edge")
 		flags.StringVar(&o.SourceColumn, "source-column", "", "the `COLUMN` of an edge's source: a name, or a number from 1")

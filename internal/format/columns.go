@@ -86,7 +86,7 @@ func hasKnownNames(fields [][]byte) bool {
 	source, target := usualEnds(header)
 	if source != noColumn && target != noColumn {
 		// Vertices may well be called node1 and node2.
-		return len(fields) > 2 || !strings.HasSuffix(header[source], "1")
+		return !strings.HasSuffix(header[source], "1") || usualColumn(header, weightNames...) != noColumn
 	}
 	return usualColumn(header, vertexNames...) != noColumn && len(fields) == 2 &&
 		usualColumn(header, slices.Concat(partNames, weightNames)...) != noColumn

@@ -13,7 +13,11 @@ func (f *File) Describe() string {
 	}
 	text := readers[f.Format].title
 	var details []string
-	for _, detail := range []string{f.Compression, f.Encoding, delimiterNames[layout.Delimiter]} {
+	var delimiter string
+	if f.Format == EdgeList {
+		delimiter = delimiterNames[layout.Delimiter]
+	}
+	for _, detail := range []string{f.Compression, f.Encoding, delimiter} {
 		if detail != "" {
 			details = append(details, detail)
 		}
@@ -24,10 +28,22 @@ func (f *File) Describe() string {
 	if details != nil {
 		text += " (" + strings.Join(details, ", ") + ")"
 	}
-	if layout.Header == nil && layout.Width <= 2 {
-		return text
+	return text + f.describeValues()
+}
+
+func (f *File) describeValues() string {
+	layout, declared := &f.Layout, &f.Declared
+	switch {
+	case declared.VertexWeights > 1:
+		return fmt.Sprintf(", without its %d weights a vertex, since a partition is balanced by one", declared.VertexWeights)
+	case declared.Vertices > 0 && layout.Weight != noColumn:
+		return " with edge weights"
+	case f.Format == MatrixMarket && declared.Values, f.Format == DIMACS && !declared.Symmetric:
+		return ", without its values (--weight-column 3 takes them as weights)"
+	case f.Format == VertexList || layout.Header == nil && layout.Width <= 2:
+		return ""
 	}
-	text += fmt.Sprintf(": source %s, target %s, ", layout.describeColumn(layout.Source), layout.describeColumn(layout.Target))
+	text := fmt.Sprintf(": source %s, target %s, ", layout.describeColumn(layout.Source), layout.describeColumn(layout.Target))
 	if layout.Weight == noColumn {
 		return text + "no weights"
 	}

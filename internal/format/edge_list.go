@@ -85,19 +85,26 @@ func (p *parser) addRow(fields [][]byte) error {
 			return err
 		}
 	}
+	return p.addTexts(source, target, fieldAt(fields, layout.Weight))
+}
+
+// addTexts adds an edge unless one of its values is bad. The weight counts only if the layout has one.
+func (p *parser) addTexts(source, target, weightText []byte) (err error) {
 	if err := p.checkID(source); err != nil {
 		return err
 	}
 	if err := p.checkID(target); err != nil {
 		return err
 	}
-	weight, err := layout.weightOf(fields)
-	if err != nil {
-		return err
+	weighted, weight := p.file.Layout.Weight != noColumn, 1.0
+	if weighted {
+		if weight, err = parseWeight(weightText, p.file.Layout.Decimal); err != nil {
+			return err
+		}
 	}
 	p.edges.Add(source)
 	p.edges.Add(target)
-	if layout.Weight != noColumn {
+	if weighted {
 		p.edges.weigh(weight)
 	}
 	p.edges.endRecord()
@@ -137,10 +144,8 @@ func (l *Layout) show(fields [][]byte) string {
 // checkID refuses what is missing, too long, or not text in the file's encoding.
 func (p *parser) checkID(id []byte) error {
 	switch {
-	case len(id) == 0:
-		return errors.New("an id is empty")
-	case len(id) > MaxIDBytes:
-		return fmt.Errorf("the id %s is longer than the limit of %d KiB", excerpt(id), MaxIDBytes>>10)
+	case len(id) == 0 || len(id) > MaxIDBytes:
+		return checkIDLength(id)
 	case string(id) == `\N`:
 		return errors.New(`an id is null (\N)`)
 	case !slices.ContainsFunc(id, func(c byte) bool { return c == 0 || c >= utf8.RuneSelf }):
@@ -151,6 +156,16 @@ func (p *parser) checkID(id []byte) error {
 		return fmt.Errorf("the id %s is not UTF-8; name the file's encoding, as in --encoding windows-1252", excerpt(id))
 	case p.file.Encoding != "" && strings.Contains(string(id), string(utf8.RuneError)):
 		return fmt.Errorf("the id %s is not valid %s; see --encoding", excerpt(id), p.file.Encoding)
+	}
+	return nil
+}
+
+func checkIDLength(id []byte) error {
+	switch {
+	case len(id) == 0:
+		return errors.New("an id is empty")
+	case len(id) > MaxIDBytes:
+		return fmt.Errorf("the id %s is longer than the limit of %d KiB", excerpt(id), MaxIDBytes>>10)
 	}
 	return nil
 }

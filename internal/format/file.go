@@ -6,9 +6,11 @@
 package format
 
 import (
+	"cmp"
 	"maps"
 	"math"
 	"slices"
+	"strings"
 )
 
 // Limits on input, set above real use so that a wrong file is refused before it fills the memory.
@@ -23,7 +25,15 @@ type Format string
 
 // The formats that can be read.
 const (
-	EdgeList Format = "edges"
+	EdgeList     Format = "edges"
+	Adjacency    Format = "adjacency"
+	VertexList   Format = "vertices"
+	METIS        Format = "metis"
+	MatrixMarket Format = "mtx"
+	DIMACS       Format = "dimacs"
+	JSONLines    Format = "jsonl"
+	Parquet      Format = "parquet"
+	Arrow        Format = "arrow"
 )
 
 // A reader knows one format.
@@ -32,12 +42,39 @@ type reader struct {
 	// inspect fills in what read needs to know of the file.
 	inspect func(file *File, head sample, opts Options) error
 	read    func(p *parser) error
-	// splittable says that reading can begin at any line.
+	// splittable says that reading can begin at any line, row group or batch.
 	splittable bool
 }
 
-var readers = map[Format]reader{
-	EdgeList: {"an edge list", inspectEdgeList, readEdgeList, true},
+// readers is filled by init, since the readers themselves consult it.
+var readers map[Format]reader
+
+func init() {
+	readers = map[Format]reader{
+		EdgeList:     {"an edge list", inspectEdgeList, readEdgeList, true},
+		Adjacency:    {"an adjacency list", inspectAdjacency, readAdjacency, true},
+		VertexList:   {"a list of vertices", inspectVertexList, readVertexList, true},
+		METIS:        {"a METIS graph", inspectMetis, readMetis, false},
+		MatrixMarket: {"Matrix Market", inspectMatrixMarket, readMatrixMarket, true},
+		DIMACS:       {"DIMACS", inspectDIMACS, readDIMACS, true},
+		JSONLines:    {"JSON Lines", inspectJSONLines, readJSONLines, true},
+		Parquet:      {"Parquet", inspectColumnarEdges, readColumnarEdges, true},
+		Arrow:        {"Arrow", inspectColumnarEdges, readColumnarEdges, true},
+	}
+}
+
+func (f Format) isColumnar() bool { return f == Parquet || f == Arrow }
+
+// aliases are the other names that people give formats.
+var aliases = map[string]Format{
+	"edgelist": EdgeList, "edge-list": EdgeList, "csv": EdgeList, "tsv": EdgeList, "text": EdgeList, "snap": EdgeList, "konect": EdgeList,
+	"adjlist": Adjacency, "adjacency-list": Adjacency, "matrix-market": MatrixMarket, "matrixmarket": MatrixMarket,
+	"json": JSONLines, "ndjson": JSONLines, "json-lines": JSONLines, "feather": Arrow,
+}
+
+// Named returns the format that a name stands for. [Options.Check] refuses one that is unknown.
+func Named(name string) Format {
+	return cmp.Or(aliases[strings.ToLower(name)], Format(strings.ToLower(name)))
 }
 
 // Names lists the values of --input-format.
@@ -59,8 +96,9 @@ type File struct {
 	Compression string // "" for none
 	Encoding    string // "" for UTF-8
 	Layout      Layout
+	Declared    Declared
 	HeadBytes   int64 // the first split must reach this far
-	// Whole forbids splitting. Set it once Stats.NeedsWhole has been seen.
+	// Whole forbids splitting. An Arrow stream has it, and so must a file whose Stats say NeedsWhole.
 	Whole bool
 }
 

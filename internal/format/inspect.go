@@ -3,13 +3,15 @@ package format
 import (
 	"bytes"
 	"cmp"
+	"errors"
+	"fmt"
 	"io"
 	"slices"
 
 	"kerf/internal/fault"
 )
 
-// A sample is the top of a file's content. If that is text, it is UTF-8 and ends with a line.
+// A sample is the first lines of a file, as UTF-8.
 type sample struct {
 	text  []byte
 	whole bool // it is all of the file
@@ -23,8 +25,29 @@ func Inspect(file File, opts Options) (File, error) {
 	if err != nil {
 		return file, err
 	}
-	file.Format = cmp.Or(opts.Format, EdgeList)
-	return file, file.explain(readers[file.Format].inspect(&file, head, opts))
+	if err := file.chooseFormat(head, opts); err != nil {
+		return file, file.explain(err)
+	}
+	err = readers[file.Format].inspect(&file, head, opts)
+	return file, file.explain(cmp.Or(file.checkDirectoryKeys(opts), err))
+}
+
+// chooseFormat lets the user overrule all but the mark of a binary format, and an empty file.
+func (f *File) chooseFormat(head sample, opts Options) (err error) {
+	switch {
+	case f.Format.isColumnar() && opts.Format != "" && opts.Format != f.Format:
+		return fmt.Errorf("this is %s, not what --input-format %s says", readers[f.Format].title, opts.Format)
+	case f.Format.isColumnar():
+	case len(head.text) == 0:
+		f.Format = EdgeList
+	case opts.Format.isColumnar():
+		return fmt.Errorf("this does not begin as %s does, though --input-format says so", readers[opts.Format].title)
+	case opts.Format != "":
+		f.Format = opts.Format
+	default:
+		f.Format, err = detectFormat(f, head, opts)
+	}
+	return err
 }
 
 // explain makes a cause that is not yet marked into bad input that names the file.
@@ -35,7 +58,8 @@ func (f *File) explain(cause error) error {
 	return fault.BadInput("%s: %w", f.Name, cause)
 }
 
-// readSample sets the file's compression and encoding, and returns the top of its content.
+// readSample sets the file's compression and encoding, or its format if that is binary,
+// and returns the top of its text.
 func (f *File) readSample(opts Options) (sample, error) {
 	in, err := openStored(f, 0)
 	if err != nil {
@@ -54,12 +78,18 @@ func (f *File) readSample(opts Options) (sample, error) {
 	if err != nil {
 		return sample{}, err
 	}
+	if f.Format, f.Whole, err = binaryFormat(content); f.Format != "" || err != nil {
+		return sample{}, f.explain(err)
+	}
 	f.Encoding = detectEncoding(content, opts.Encoding)
 	if err := in.decode(); err != nil {
 		return sample{}, err
 	}
 	head, err := sampleLines(in, opts.comments())
 	f.HeadBytes = int64(len(head.text))
+	if err == nil && !isPlainText(head.text) {
+		err = f.explain(errors.New("this is neither text nor a binary format that kerf knows"))
+	}
 	return head, err
 }
 
@@ -99,15 +129,4 @@ func sampleLines(r io.Reader, comments string) (sample, error) {
 			return sample{lines, false}, nil
 		}
 	}
-}
-
-// contentLines returns the first lines that are neither blank nor comments.
-func contentLines(text []byte, comments string, most int) [][]byte {
-	var found [][]byte
-	for lines := scanText(text); len(found) < most && lines.more(); {
-		if line := trim(lines.next()); len(line) > 0 && !isComment(line, comments) {
-			found = append(found, line)
-		}
-	}
-	return found
 }

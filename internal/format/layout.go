@@ -16,6 +16,7 @@ type Layout struct {
 	HeaderLine int64    // 0 if there is none
 	Header     []string // the columns' names
 	FirstRow   []string // of a file that seems to have no header
+	FirstLine  int64
 
 	Width    int  // the fields of a usual row
 	Ragged   bool // rows with more fields than that are usual too
@@ -87,8 +88,8 @@ func detectLayout(text []byte, opts Options) (Layout, []row) {
 	if at := findHeader(rows, opts); at >= 0 {
 		layout.Header, layout.HeaderLine, layout.Skip = rows[at].texts(), rows[at].line, rows[at].lastLine
 		rows = slices.DeleteFunc(rows[at+1:], func(r row) bool { return layout.isHeader(r.fields) })
-	} else if len(rows) > 0 {
-		layout.FirstRow, layout.HeaderLine = rows[0].texts(), 0
+	} else if len(rows) > 0 && opts.Header == HeaderDetect {
+		layout.FirstRow, layout.FirstLine = rows[0].texts(), rows[0].line
 	}
 	width, count := usualWidth(rows)
 	layout.Width, layout.Ragged = width, count < len(rows)

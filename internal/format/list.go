@@ -53,7 +53,10 @@ func listInput(input string) ([]File, error) {
 		host, _, _ := strings.Cut(rest, "/")
 		l.prefix = scheme + "://" + host
 	}
-	switch err := l.addMatches(name); {
+	if err = l.addMatches(name); err == nil {
+		err = l.addCompanions()
+	}
+	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, fs.ErrPermission):
 		return nil, fault.BadInput("cannot read %s: %w", input, err)
 	case err != nil:

@@ -106,6 +106,8 @@ func (in *input) blame(err error) error {
 	return fault.BadInput("%s: the %s data is damaged or cut short: %v", in.file.Name, in.file.Compression, err)
 }
 
+func (in *input) failure() error { return in.stored.err }
+
 // close reports nothing, since nothing was written.
 func (in *input) close() {
 	if in.ahead != nil {

@@ -17,7 +17,7 @@ const (
 	HeaderAbsent
 )
 
-// Options overrule what would be detected. Each field is one flag, and the zero value detects everything.
+// Options overrule what would be detected. The zero value detects everything.
 type Options struct {
 	Format Format
 	Header Header
@@ -32,6 +32,11 @@ type Options struct {
 	Comments  string // the characters that begin a comment line, or "none"
 
 	SkipBadLines int // how many unreadable lines to tolerate
+
+	// Directed asks for an arc each way where a format says that an entry stands for both.
+	Directed bool
+	// EdgesOnce asks for an edge once where a format lists it from both ends.
+	EdgesOnce bool
 }
 
 const none = "none"

@@ -25,6 +25,8 @@ func (b BadLine) String() string {
 type Stats struct {
 	Lines int64
 	Edges int64
+	// Entries counts what a header has declared a number of.
+	Entries int64
 	// Mirrored counts the edges that the format itself lists a second time, from their other end.
 	Mirrored int64
 	// Bad lists the unreadable lines. Reading stops at the first that Options.SkipBadLines does not cover.
@@ -50,7 +52,7 @@ type parser struct {
 func Read(file *File, split Split, opts Options, emit func(*Records) error) (Stats, error) {
 	p := &parser{file: file, split: split, opts: opts}
 	p.edges.emit, p.vertices.emit, p.vertices.Vertices = emit, emit, true
-	err := p.readText(readers[file.Format].read)
+	err := p.run(readers[file.Format].read)
 	if err == nil {
 		p.edges.flush()
 		p.vertices.flush()
@@ -59,7 +61,11 @@ func Read(file *File, split Split, opts Options, emit func(*Records) error) (Sta
 	return p.stats, cmp.Or(err, p.edges.err, p.vertices.err)
 }
 
-func (p *parser) readText(read func(*parser) error) error {
+// run opens text for read, which opens a columnar file itself.
+func (p *parser) run(read func(*parser) error) error {
+	if p.file.Format.isColumnar() {
+		return read(p)
+	}
 	in, err := openDecoded(p.file, max(p.split.Start-1, 0))
 	if err != nil {
 		return err

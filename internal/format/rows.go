@@ -41,6 +41,19 @@ func (r *rowReader) next() ([][]byte, error) {
 	return fields, nil
 }
 
+// nextLine is next for formats that have no header, and no quotes that span lines.
+func (r *rowReader) nextLine() ([][]byte, error) {
+	line := r.lines.next()
+	if r.line = r.lines.number; isComment(line, r.layout.Comments) {
+		return nil, nil
+	}
+	fields, err := r.split(line)
+	if err != nil {
+		return nil, err
+	}
+	return fields, nil
+}
+
 func isComment(line []byte, marks string) bool {
 	line = skipPadding(line, blanks)
 	if len(line) == 0 || line[0] > '/' && line[0] <= '9' {

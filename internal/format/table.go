@@ -1,10 +1,13 @@
 package format
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
+
+	"kerf/hdfsio"
 )
 
 // A Table is a kind of file that gives vertices or edges one value each.
@@ -43,7 +46,7 @@ func ReadTable(ctx context.Context, files []File, table Table, opts Options, vis
 		}
 		p := &parser{file: &file, split: wholeFile, opts: opts}
 		reader := tableReader{ctx: ctx, parser: p, table: table, visit: visit}
-		if err := p.readText(reader.readText); err != nil {
+		if err := p.run(reader.read); err != nil {
 			return nil, err
 		}
 		if err := tally.Add(&file, []Stats{p.stats}, opts); err != nil {
@@ -63,7 +66,7 @@ func PartColumns(files []File, opts Options) (int, error) {
 		if file.Size == Stream {
 			continue
 		}
-		if _, err := file.detectTable(opts.forTables()); err != nil {
+		if _, err := file.detectTable(opts.forTables(), func() error { return nil }); err != nil {
 			return 0, err
 		}
 		layout := &file.Layout
@@ -87,26 +90,27 @@ func (l *Layout) unnamedColumns() (columns []int) {
 	return columns
 }
 
-func (f *File) detectTable(opts Options) (rows []row, err error) {
+// detectTable finds the layout, and has choose pick the columns.
+func (f *File) detectTable(opts Options, choose func() error) (rows []row, err error) {
 	head, err := f.readSample(opts)
 	if err != nil {
 		return nil, err
 	}
+	if f.Format.isColumnar() {
+		return nil, f.inspectColumns(func() error {
+			f.Layout.Source, f.Layout.Target, f.Layout.Weight = noColumn, noColumn, noColumn
+			return choose()
+		})
+	}
 	f.Layout, rows = detectLayout(head.text, opts)
-	return rows, nil
+	return rows, f.explain(choose())
 }
 
 // inspectTable finds the ids in Layout.Source and Layout.Target, and the value in Layout.Weight.
 func (f *File) inspectTable(table Table, opts Options) error {
-	rows, err := f.detectTable(opts)
-	if err != nil {
-		return err
-	}
-	if err := f.Layout.chooseTableColumns(table); err != nil {
-		return f.explain(err)
-	}
+	rows, err := f.detectTable(opts, func() error { return f.Layout.chooseTableColumns(table) })
 	f.Layout.learnValues(rows, opts)
-	return nil
+	return err
 }
 
 // chooseTableColumns goes by the usual names, and else takes the ids first and the value last.
@@ -149,7 +153,10 @@ type tableReader struct {
 	ids   [][]byte
 }
 
-func (r *tableReader) readText(*parser) error {
+func (r *tableReader) read(*parser) error {
+	if r.file.Format.isColumnar() {
+		return cmp.Or(r.scanColumns(r.takeRun), r.ctx.Err())
+	}
 	for rows := r.rows(); r.more(); {
 		fields, err := rows.next()
 		if len(fields) > 0 {
@@ -178,17 +185,42 @@ func (r *tableReader) takeRow(line int64, fields [][]byte) error {
 		}
 		r.ids = append(r.ids, fields[column])
 	}
-	value, err := r.parseValue(fields[layout.Weight])
-	if err == nil {
+	value, err := parseWeight(fields[layout.Weight], layout.Decimal)
+	if r.table.Value == "part" && (err != nil || !isPart(value)) {
+		return notAPart(excerpt(fields[layout.Weight]))
+	} else if err == nil {
 		r.fail(line, r.visit(TableRow{r.file.Name, line, r.ids, value}))
 	}
 	return err
 }
 
-func (r *tableReader) parseValue(text []byte) (float64, error) {
-	value, err := parseWeight(text, r.file.Layout.Decimal)
-	if r.table.Value == "part" && (err != nil || value != math.Trunc(value) || value > MaxPart) {
-		return 0, fmt.Errorf("the part %s is not a whole number from 0 to %d", excerpt(text), MaxPart)
+func (r *tableReader) takeRun(run []hdfsio.ColumnValues) {
+	for row := 0; row < run[0].Len() && !r.stopped(); row++ {
+		line := r.stats.Lines + int64(row) + 1
+		r.reject(line, r.takeCells(line, run, row))
 	}
-	return value, err
+}
+
+func (r *tableReader) takeCells(line int64, run []hdfsio.ColumnValues, row int) error {
+	r.ids = r.ids[:0]
+	for i := range run[1:] {
+		var id cell
+		if err := id.readID(&run[i], row); err != nil {
+			return err
+		}
+		r.ids = append(r.ids, id.asText())
+	}
+	value, err := weightAt(&run[len(run)-1], row, r.opts)
+	if r.table.Value == "part" && (err != nil || !isPart(value)) {
+		return notAPart("in this row")
+	} else if err == nil {
+		r.fail(line, r.visit(TableRow{r.file.Name, line, r.ids, value}))
+	}
+	return err
+}
+
+func isPart(value float64) bool { return value == math.Trunc(value) && value <= MaxPart }
+
+func notAPart(which string) error {
+	return fmt.Errorf("the part %s is not a whole number from 0 to %d", which, MaxPart)
 }

@@ -1,6 +1,10 @@
 package format
 
-import "kerf/internal/fault"
+import (
+	"fmt"
+
+	"kerf/internal/fault"
+)
 
 // A Tally adds up what the splits of all files held, and judges their bad lines together.
 type Tally struct {
@@ -12,7 +16,8 @@ type Tally struct {
 // Add takes the Stats of all of one file's splits, in order. It fails at the first bad line
 // that opts does not tolerate, whichever split was read first.
 func (t *Tally) Add(file *File, splits []Stats, opts Options) error {
-	var lines, edges int64
+	var lines, edges, entries int64
+	skippedBefore := len(t.Skipped)
 	for _, split := range splits {
 		for _, bad := range split.Bad {
 			bad.Line += lines
@@ -27,7 +32,11 @@ func (t *Tally) Add(file *File, splits []Stats, opts Options) error {
 			return fault.BadInput("%v", fatal)
 		}
 		t.Mirrored += split.Mirrored
-		lines, edges = lines+split.Lines, edges+split.Edges
+		lines, edges, entries = lines+split.Lines, edges+split.Edges, entries+split.Entries
+	}
+	if !file.hasEntries(entries, len(t.Skipped)-skippedBefore) {
+		return file.at(file.Layout.Skip, fmt.Errorf("the header declares %d edges, but the file holds %d; it may be cut short",
+			file.Declared.Entries, entries))
 	}
 	t.Lines, t.Edges = t.Lines+lines, t.Edges+edges
 	return nil

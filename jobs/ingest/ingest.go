@@ -52,6 +52,7 @@ type Result struct {
 
 // Run reads the inputs. It holds a few values for each vertex, and however many edges the budget allows.
 func Run(rt *mr.Runtime, opts Options) (*Result, error) {
+	opts.Format.Directed, opts.Format.EdgesOnce = opts.Directed, opts.SumRepeats && !opts.Directed
 	files, err := inspectInputs(rt, opts)
 	if err != nil {
 		return nil, err
@@ -99,12 +100,12 @@ func (r *Result) buildShards(rt *mr.Runtime, raw *parsed, numbers numbering, opt
 	if r.Graph, checksum, err = cutShards(rt, rows, scale); err != nil {
 		return err
 	}
-	report := &r.Report
+	report, listed := &r.Report, raw.tally.Edges
 	if report.Edges = r.Graph.Arcs; !opts.Directed {
-		report.Edges /= 2
+		report.Edges, listed = report.Edges/2, listed-raw.tally.Mirrored
 	}
 	report.SelfLoops = arcs.loops
-	report.Repeats = max(0, raw.tally.Edges-raw.tally.Mirrored-arcs.loops-report.Edges)
+	report.Repeats = max(0, listed-arcs.loops-report.Edges)
 	report.Weighted = !rows.weights.allOne()
 	report.WeightScale = (arcs.scale + scale).factor()
 	r.Fingerprint = fingerprint(r.IDs, checksum, arcs.scale+scale)

@@ -59,6 +59,7 @@ func inspectInputs(rt *mr.Runtime, opts Options) ([]format.File, error) {
 	for _, inspected := range shares {
 		files = append(files, inspected...)
 	}
+	format.Reconcile(files)
 	return files, nil
 }
 

@@ -1,0 +1,192 @@
+package format
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+)
+
+// The separators of an adjacency list. Numbers may be set off in any way; names may hold blanks.
+var (
+	numberSeparators = separatorsOf(" \t,;:|[]\"\x01\x02")
+	nameSeparators   = separatorsOf("\t,;|\x01\x02")
+)
+
+func (l *Layout) adjacencySeparators() *separators {
+	switch {
+	case l.Integers:
+		return numberSeparators
+	case l.Delimiter == blanks:
+		return blankSeparators
+	}
+	return nameSeparators
+}
+
+// An adjacencySurvey is what the top of a file holds if each line is a vertex and its neighbours.
+type adjacencySurvey struct {
+	layout Layout
+	rows   []row
+	// repeats says that two lines begin with the same vertex.
+	repeats bool
+}
+
+func surveyAdjacency(text []byte, opts Options) adjacencySurvey {
+	s := adjacencySurvey{layout: Layout{Comments: opts.comments(), Delimiter: blanks, Integers: true, Weight: noColumn}}
+	lines := contentLines(text, s.layout.Comments, sampleRows)
+	for _, line := range lines {
+		if slices.ContainsFunc(numberSeparators.first(line.fields[0], maxFields), isNoInteger) {
+			s.layout.Integers = false
+		}
+		if bytes.ContainsAny(line.fields[0], "\t,;|\x01") {
+			s.layout.Delimiter = ','
+		}
+	}
+	if delimiter, given := opts.delimiter(); given {
+		s.layout.Delimiter = delimiter
+	}
+	seen := map[string]bool{}
+	for _, line := range lines {
+		if line.fields = s.layout.adjacencySeparators().first(line.fields[0], maxFields); len(line.fields) > 0 {
+			s.repeats = s.repeats || seen[string(line.fields[0])]
+			seen[string(line.fields[0])] = true
+			s.rows = append(s.rows, line)
+		}
+	}
+	return s
+}
+
+func isNoInteger(word []byte) bool { return !isInteger(word) }
+
+// looksLikeAdjacency needs lines of many lengths, each about another vertex, whose further words
+// are vertices too. Where integers may as well be edges with a further column, it asks.
+func looksLikeAdjacency(file *File, head sample, opts Options) (bool, error) {
+	s := surveyAdjacency(head.text, opts)
+	width, usual := usualWidth(s.rows)
+	if s.repeats || len(s.rows) < 2 {
+		return false, nil
+	}
+	widths, vertices := map[int]bool{}, map[string]bool{}
+	for _, r := range s.rows {
+		widths[len(r.fields)], vertices[string(bytes.TrimSuffix(r.fields[0], []byte(":")))] = true, true
+	}
+	further, known := s.countFurther(vertices)
+	if !s.layout.Integers {
+		return len(widths) > 1 && known >= 3 && 2*known > further, nil
+	}
+	if further == 0 || len(widths) == 1 {
+		return head.whole && width > 2 && s.isSymmetric() || isListAfterKey(head.text, opts), nil
+	}
+	if len(widths) > 2 && 10*usual < 9*len(s.rows) || s.isSymmetric() && head.whole || isListAfterKey(head.text, opts) {
+		return true, nil
+	}
+	odd := s.rows[slices.IndexFunc(s.rows, func(r row) bool { return len(r.fields) != width })]
+	if len(odd.fields) < 2 && width == 2 || opts.SkipBadLines > 0 {
+		return false, nil // a bad line, which is reported as such
+	}
+	return false, file.at(odd.line, fmt.Errorf("this line has %d numbers where others have %d, so the file may be "+
+		"edges with further columns or an adjacency list; say --input-format edges or --input-format adjacency", len(odd.fields), width))
+}
+
+// countFurther counts the words beyond the second of a line, and those of them that are among the vertices.
+func (s *adjacencySurvey) countFurther(vertices map[string]bool) (further, known int) {
+	for _, r := range s.rows {
+		for _, word := range r.fields[min(2, len(r.fields)):] {
+			if further++; vertices[string(trim(word))] {
+				known++
+			}
+		}
+	}
+	return further, known
+}
+
+// isSymmetric reports whether each neighbour that is listed lists the vertex in turn.
+func (s *adjacencySurvey) isSymmetric() bool {
+	arcs := map[[2]string]bool{}
+	for _, r := range s.rows {
+		for _, neighbour := range r.fields[1:] {
+			arcs[[2]string{string(r.fields[0]), string(neighbour)}] = true
+		}
+	}
+	for arc := range arcs {
+		if !arcs[[2]string{arc[1], arc[0]}] || arc[0] == arc[1] {
+			return false
+		}
+	}
+	return true
+}
+
+// isListAfterKey knows "1: 2 3" and, as MapReduce jobs write it, "1<tab>2,3".
+func isListAfterKey(text []byte, opts Options) bool {
+	return slices.ContainsFunc(contentLines(text, opts.comments(), sampleRows), func(r row) bool {
+		line := r.fields[0]
+		key := len(line) - len(bytes.TrimLeft(line, "-0123456789"))
+		list := bytes.Trim(line[key:], "\t ")
+		return key < len(line) && (line[key] == ':' || line[key] == '\t' && !bytes.ContainsAny(list, "\t ") && bytes.ContainsAny(list, ",["))
+	})
+}
+
+func inspectAdjacency(file *File, head sample, opts Options) error {
+	s := surveyAdjacency(head.text, opts)
+	if opts.Header == HeaderPresent && len(s.rows) > 0 {
+		skip, lines := s.rows[0].line, scanText(head.text)
+		for lines.number < skip {
+			lines.next()
+		}
+		s = surveyAdjacency(lines.window, opts)
+		s.layout.Skip, s.layout.HeaderLine = skip, skip
+	}
+	file.Layout = s.layout
+	return nil
+}
+
+// readAdjacency reads each line as a vertex and its neighbours. Of a bad line, the edges before the bad word stay.
+func readAdjacency(p *parser) error {
+	between := p.file.Layout.adjacencySeparators()
+	p.lines.inPieces = between[' ']
+	var vertex []byte
+	for p.more() {
+		line := p.lines.next()
+		if isComment(line, p.file.Layout.Comments) {
+			p.lines.finishLine()
+			continue
+		}
+		if key, list, found := bytes.Cut(line, []byte(": ")); found && !p.lines.inPieces && !bytes.ContainsAny(key, "\t,") {
+			line = slices.Concat(key, []byte(","), list)
+		}
+		p.reject(p.lines.number, p.addNeighbours(line, between, &vertex))
+	}
+	return nil
+}
+
+func (p *parser) addNeighbours(line []byte, between *separators, vertex *[]byte) error {
+	*vertex = (*vertex)[:0]
+	for word := range p.lines.words(line, between) {
+		if word = trim(word); len(*vertex) == 0 {
+			word = bytes.TrimSuffix(word, []byte(":"))
+		}
+		if len(word) > 2 && word[0] == '"' && word[len(word)-1] == '"' {
+			word = word[1 : len(word)-1]
+		}
+		switch {
+		case len(word) == 0:
+			continue
+		case word[0] == '#' && p.opts.Comments == "" && p.file.Layout.Integers:
+			return nil
+		case word[0] == '"':
+			return fmt.Errorf("%s begins a quoted name that holds a separator, which an adjacency list cannot have", excerpt(word))
+		}
+		if err := p.checkID(word); err != nil {
+			return err
+		}
+		if len(*vertex) == 0 {
+			*vertex = append(*vertex, word...)
+			p.vertices.Add(word)
+			p.vertices.endRecord()
+			continue
+		}
+		p.edges.Add(*vertex)
+		p.edges.Add(word)
+		p.edges.endRecord()
+	}
+	return nil
+}

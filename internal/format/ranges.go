@@ -1,0 +1,76 @@
+package format
+
+import (
+	"io"
+	"os"
+
+	"kerf/hdfsio"
+)
+
+// ranges reads a file's content at any offset, for the formats whose index is at their end.
+type ranges struct {
+	size int64
+	err  error // of the file system, which must not be taken for a damaged file
+
+	fsys     hdfsio.FS
+	path     string
+	unpacked *os.File // takes the place of a compressed file
+}
+
+func openRanges(file *File) (r *ranges, err error) {
+	r = &ranges{size: file.Size}
+	if r.fsys, r.path, err = hdfsio.Resolve(file.Location); err != nil {
+		return nil, err
+	}
+	if file.Compression != "" {
+		if err := r.unpack(file); err != nil {
+			r.close()
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+// unpack decompresses into a file without a name, which no killed run can leave behind.
+func (r *ranges) unpack(file *File) error {
+	in, err := openDecoded(file, 0)
+	if err != nil {
+		return err
+	}
+	defer in.close()
+	if r.unpacked, err = os.CreateTemp("", "kerf-unpacked-"); err != nil {
+		return err
+	}
+	if err := os.Remove(r.unpacked.Name()); err != nil {
+		return err
+	}
+	r.size, err = io.Copy(r.unpacked, in)
+	return err
+}
+
+// ReadAt opens the file anew for each range, since a reader of HDFS cannot be moved safely.
+func (r *ranges) ReadAt(p []byte, offset int64) (n int, err error) {
+	if r.unpacked != nil {
+		n, err = r.unpacked.ReadAt(p, offset)
+	} else if in, openErr := r.fsys.Open(r.path, offset); openErr != nil {
+		err = openErr
+	} else {
+		n, err = fill(in, p)
+		_ = in.Close()
+	}
+	if err != nil && err != io.EOF && offset >= 0 {
+		r.err = err
+	} else if n == len(p) {
+		err = nil
+	}
+	return n, err
+}
+
+func (r *ranges) failure() error { return r.err }
+
+func (r *ranges) close() {
+	if r.unpacked != nil {
+		_ = r.unpacked.Close()
+	}
+	_ = r.fsys.Close()
+}
