@@ -6,6 +6,7 @@ import (
 	"kerf/internal/fault"
 	"kerf/internal/format"
 	"kerf/internal/graph"
+	"kerf/internal/graph/edgepart"
 	"kerf/mr"
 )
 
@@ -120,9 +121,7 @@ func unknownVertex(id []byte) error {
 }
 
 // EdgeParts is a batch of edges, as they were written, with the part of each.
-type EdgeParts struct {
-	Sources, Targets, Parts []int32
-}
+type EdgeParts = edgepart.Edges
 
 type edgePartsParams struct {
 	Inputs fileSet
