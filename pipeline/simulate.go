@@ -1,0 +1,197 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/dustin/go-humanize"
+
+	"kerf/internal/chance"
+	"kerf/internal/fault"
+	"kerf/internal/graph/edgepart"
+	"kerf/internal/graph/placement"
+	"kerf/internal/location"
+	"kerf/jobs/simulate"
+	"kerf/mr"
+)
+
+const (
+	workloadWalk      = "walk"
+	workloadPageRank  = "pagerank"
+	workloadTriangles = "triangles"
+
+	defaultWalkers = 100_000
+	defaultSteps   = 100
+)
+
+// Workloads lists the values of [SimulateOptions.Workload].
+func Workloads() []string { return []string{workloadWalk, workloadPageRank, workloadTriangles} }
+
+// SimulateOptions configure [Simulate]. A workload refuses the options of another.
+type SimulateOptions struct {
+	Partitioned
+	// Workload is one of [Workloads].
+	Workload string
+	// Seed decides the walks, and the hashing that the partition is set beside. The default is 1.
+	Seed *int64
+
+	// Walkers each take Steps steps. The defaults are 100,000 and 100.
+	Walkers, Steps int
+	// Restart is the chance that a step jumps back to where the walker began.
+	Restart float64
+
+	// Iterations of PageRank. The default is as many as it takes to settle.
+	Iterations int
+	// Output, if set, is a file for lines of "vertex<TAB>rank". "-" sends them to Writer.
+	Output    string
+	Overwrite bool
+	Writer    io.Writer
+
+	Run RunOptions
+}
+
+// A Simulation tells what a workload cost. It prints as the command line's answer, and encodes as
+// its --json, which has the workload's own figures too.
+type Simulation struct {
+	// Messages went from one part to another, and BusiestLoad is the most work that a part did.
+	Messages, BusiestLoad int64
+	// HashMessages and HashBusiestLoad are the same for a partition by hashing.
+	HashMessages, HashBusiestLoad int64
+
+	answer
+}
+
+// Simulate runs a workload on a partitioned graph, and again on one that is partitioned by hashing.
+func Simulate(ctx context.Context, options SimulateOptions) (*Simulation, error) {
+	if err := options.check(); err != nil {
+		return nil, err
+	}
+	if options.Output == "" {
+		return runSimulation(ctx, options, nil)
+	}
+	// The output is claimed first, so that a refusal comes before the work.
+	var simulation *Simulation
+	var runErr error
+	err := location.Write(options.Output, options.Overwrite, options.Writer, func(ranks io.Writer) error {
+		simulation, runErr = runSimulation(ctx, options, ranks)
+		return runErr
+	})
+	if err != nil {
+		return nil, cmp.Or(runErr, err)
+	}
+	return simulation, nil
+}
+
+func (o SimulateOptions) check() error {
+	switch {
+	case !slices.Contains(Workloads(), o.Workload):
+		return fault.BadInput("unknown workload %q: choose walk, pagerank or triangles", o.Workload)
+	case o.Workload != workloadWalk && (o.Walkers != 0 || o.Steps != 0 || o.Restart != 0):
+		return fault.BadInput("--walkers, --steps and --restart are for walk, not %s", o.Workload)
+	case o.Workload != workloadPageRank && (o.Iterations != 0 || o.Output != ""):
+		return fault.BadInput("--iterations and -o are for pagerank, not %s", o.Workload)
+	case min(o.Walkers, o.Steps, o.Iterations) < 0 || max(o.Walkers, o.Steps) > math.MaxInt32:
+		return fault.BadInput("--walkers, --steps and --iterations must be from 1 to %d", math.MaxInt32)
+	case o.Output != "" && location.IsStdout(o.Output) && o.Writer == nil:
+		return fault.BadInput("no writer given for the ranks")
+	case o.Restart > 1:
+		return fault.BadInput("--restart is a chance from 0 to 1, not %v", o.Restart)
+	}
+	return checkShare("--restart", o.Restart)
+}
+
+// A trial is a workload's run on a partition and on its hashed twin.
+type trial struct {
+	*session
+	*placed
+	SimulateOptions
+	seed        chance.Seed
+	given, twin placement.Placement // both undirected
+	text        *summaryText
+	Simulation
+}
+
+func runSimulation(ctx context.Context, options SimulateOptions, ranks io.Writer) (*Simulation, error) {
+	s, err := startSession(ctx, options.Run)
+	if err != nil {
+		return nil, err
+	}
+	defer s.close()
+	t := &trial{session: s, SimulateOptions: options, seed: chance.Seed(valueOr(options.Seed, defaultSeed))}
+	if t.placed, err = s.readPlaced(options.Partitioned); err != nil {
+		return nil, err
+	}
+	if t.given, _, err = t.BothWays(s.rt); err != nil { // the session frees it
+		return nil, err
+	}
+	if t.twin, err = t.hashed(); err != nil {
+		return nil, err
+	}
+	s.stage(options.Workload)
+	var fields any
+	switch t.text = t.begin(); options.Workload {
+	case workloadWalk:
+		fields, err = t.walk()
+	case workloadPageRank:
+		fields, err = t.pageRank(ranks)
+	default:
+		fields, err = t.triangles()
+	}
+	if err != nil {
+		return nil, err
+	}
+	simulation := t.Simulation
+	simulation.answer = answer{t.text.String(), fields}
+	return &simulation, nil
+}
+
+// hashed returns the same kind of partition into as many parts, by hashing and with no limit.
+func (t *trial) hashed() (placement.Placement, error) {
+	if !t.PlacesEdges() {
+		parts := make([]int32, t.graph.Vertices)
+		for v := range parts {
+			parts[v] = int32(chance.Below(t.seed.Hash(uint64(v)), t.K))
+		}
+		return placement.OfVertices(t.graph, mr.NewSide(t.rt, parts), t.K), nil
+	}
+	edges, err := edgepart.Hash(t.rt, t.Edges().Source, t.K, 0, t.seed)
+	if err != nil {
+		return placement.Placement{}, err
+	}
+	both, _, err := placement.OfEdges(edges).BothWays(t.rt)
+	return both, err
+}
+
+// costs are the figures that every workload has.
+type costs struct {
+	heading
+	Workload          string  `json:"workload"`
+	Messages          int64   `json:"messages"`
+	HashMessages      int64   `json:"hash_messages"`
+	BusiestPart       int     `json:"busiest_part"`
+	BusiestLoad       int64   `json:"busiest_load"`
+	HashBusiestLoad   int64   `json:"hash_busiest_load"`
+	LoadImbalance     float64 `json:"load_imbalance"`
+	HashLoadImbalance float64 `json:"hash_load_imbalance"`
+	Loads             []int64 `json:"loads"`
+}
+
+// weighUp sets a workload's traffic beside hashing's. unit names what a load counts.
+func (t *trial) weighUp(ours, hashed simulate.Traffic, unit string) costs {
+	t.Messages, t.BusiestLoad, t.HashMessages, t.HashBusiestLoad = ours.Messages, slices.Max(ours.Loads), hashed.Messages, slices.Max(hashed.Loads)
+	c := costs{
+		t.heading(), t.Workload, t.Messages, t.HashMessages, slices.Index(ours.Loads, t.BusiestLoad), t.BusiestLoad, t.HashBusiestLoad,
+		imbalanceOf(ours.Loads), imbalanceOf(hashed.Loads), ours.Loads,
+	}
+	share := ""
+	if c.HashMessages > 0 {
+		share = percent(float64(c.Messages)/float64(c.HashMessages)) + " of "
+	}
+	t.text.row("messages", "%s between parts (%shashing's %s)", humanize.Comma(c.Messages), share, humanize.Comma(c.HashMessages))
+	t.text.row("busiest", "part %d with %s %s, %s over the mean (hashing: %s, %s)", c.BusiestPart, humanize.Comma(c.BusiestLoad), unit,
+		percent(c.LoadImbalance), humanize.Comma(c.HashBusiestLoad), percent(c.HashLoadImbalance))
+	return c
+}
