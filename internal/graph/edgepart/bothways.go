@@ -54,10 +54,16 @@ type bothWaysParams struct {
 
 var doubleStage = mr.Register("edges/double", func(t *mr.Task, p bothWaysParams) (bool, error) {
 	out, shards := NewRouter(t, p.Routed), newShardFinder(p.To.Graph)
-	err := p.From.EachPlaced(t, t.Index, func(u, v, part int32) {
+	send := func(u, v, part int32) {
 		out.Send(shards.of(u), u, v, part)
 		out.Send(shards.of(v), v, u, part)
-	})
+	}
+	var err error
+	if p.From.K == 0 {
+		err = p.From.EachEdge(t, t.Index, func(u, v int32) { send(u, v, 0) })
+	} else {
+		err = p.From.EachPlaced(t, t.Index, send)
+	}
 	if err != nil {
 		return false, err
 	}
@@ -97,7 +103,7 @@ var rowsStage = mr.Register("edges/rows", func(t *mr.Task, p bothWaysParams) (bo
 
 // BothWays returns p as an undirected partition, in which a vertex's row has all its edges, and a
 // function that frees what was made for it. Two opposite arcs stay two edges, so a row may name a
-// neighbour twice. An undirected p comes back as it is.
+// neighbour twice. An undirected p comes back as it is. For the rows alone, give a p with no parts.
 func BothWays(rt *mr.Runtime, p Partition) (both Partition, release func(), err error) {
 	if !p.Directed {
 		return p, func() {}, nil

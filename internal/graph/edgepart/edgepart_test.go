@@ -42,6 +42,7 @@ func TestFiguresOfAKite(t *testing.T) {
 	cutByChance := 8 - (2*a*a + a*a*a + 2*a) - (b*b*b + b*b + b)
 	checkFigures(t, map[string][2]float64{
 		"replication":            {f.Replication, 8.0 / 7},
+		"hash replication":       {f.HashReplication, (3*1 + 3*1.5 + 1.75) / 7},
 		"imbalance":              {f.Imbalance, 4.0/3 - 1},
 		"traffic cost":           {float64(f.TrafficCost), 9 + 6},
 		"outlying portion":       {f.OutlyingPortion, 1.0 / 3 / 7},

@@ -7,11 +7,23 @@ import (
 	"kerf/mr"
 )
 
-// Figures describe an edge partition. Means over vertices leave out those with no edge.
+// Figures describe an edge partition.
 type Figures struct {
+	Counts
+	// VertexCutImprovement is equation 26 of Liu, Zhou and Guan.
+	VertexCutImprovement float64 `json:"vertex_cut_improvement"`
+	// Pieces are the parts' connected pieces, and ConnectedParts the parts that have exactly one.
+	Pieces         int64 `json:"pieces"`
+	ConnectedParts int   `json:"connected_parts"`
+}
+
+// Counts are the figures that one pass gives. Means over vertices leave out those with no edge.
+type Counts struct {
 	// Copies is the number of copies of all vertices, and Replication their number per vertex.
 	Copies      int64   `json:"copies"`
 	Replication float64 `json:"replication"`
+	// HashReplication is the replication to be expected of hashing.
+	HashReplication float64 `json:"hash_replication"`
 	// Imbalance is the largest part's edges over the mean, less 1.
 	Imbalance float64 `json:"imbalance"`
 
@@ -20,15 +32,10 @@ type Figures struct {
 	OutlyingPortion float64 `json:"outlying_portion"`
 	Epsilon         float64 `json:"epsilon"`
 
-	// Equations 14, 20, 22 and 26 of Liu, Zhou and Guan, whose N is Copies.
-	CrossingsPerStep     float64 `json:"crossings_per_step"`
-	Modularity           float64 `json:"modularity"`
-	BalanceVariance      float64 `json:"balance_variance"`
-	VertexCutImprovement float64 `json:"vertex_cut_improvement"`
-
-	// Pieces are the parts' connected pieces, and ConnectedParts the parts that have exactly one.
-	Pieces         int64 `json:"pieces"`
-	ConnectedParts int   `json:"connected_parts"`
+	// Equations 14, 20 and 22 of Liu, Zhou and Guan, whose N is Copies.
+	CrossingsPerStep float64 `json:"crossings_per_step"`
+	Modularity       float64 `json:"modularity"`
+	BalanceVariance  float64 `json:"balance_variance"`
 
 	Parts []PartFigures `json:"parts"`
 }
@@ -44,13 +51,14 @@ type PartFigures struct {
 	CutVertices int64 `json:"cut_vertices"`
 	// DegreeSum adds up the whole degrees of the vertices.
 	DegreeSum int64 `json:"degree_sum"`
-	Pieces    int64 `json:"pieces"`
+	// Pieces is 0 unless [Measure] has counted them.
+	Pieces int64 `json:"pieces"`
 }
 
 // A tally is one shard's share of the figures. Its parts count arcs, not edges.
 type tally struct {
-	Parts               []PartFigures
-	Outlying, Crossings float64
+	Parts                           []PartFigures
+	Outlying, Crossings, HashCopies float64
 }
 
 var tallyStage = mr.Register("edges/tally", func(t *mr.Task, p Partition) (tally, error) {
@@ -65,6 +73,7 @@ var tallyStage = mr.Register("edges/tally", func(t *mr.Task, p Partition) (tally
 			row.DegreeSum += int64(degree)
 			squares += edges * edges
 		}
+		sum.HashCopies += float64(float64(p.K) * (1 - math.Pow(1-1/float64(p.K), float64(degree))))
 		sum.Parts[copies.Master()].Masters++
 		sum.Outlying += float64(degree-int(slices.Max(copies.Edges))) / float64(degree)
 		sum.Crossings += float64(int64(degree)*int64(degree)-squares) / float64(degree)
@@ -88,33 +97,42 @@ var cutByChanceStage = mr.Register("edges/cut-by-chance", func(t *mr.Task, p cha
 	return cut, err
 })
 
-// Measure counts a partition's figures, in two passes over the arcs and one shuffle by part.
-func Measure(rt *mr.Runtime, p Partition) (Figures, error) {
+// Count returns the counts of an undirected partition: see [BothWays].
+func Count(rt *mr.Runtime, both Partition) (Counts, error) {
+	tallies, err := tallyStage.Run(rt, both.Graph.ShardCount(), both)
+	return summarise(addTallies(tallies, both.K), both.Edges()), err
+}
+
+// Measure returns all of a partition's figures, in two passes over the arcs and one shuffle by part.
+func Measure(rt *mr.Runtime, p Partition) (f Figures, err error) {
 	both, release, err := BothWays(rt, p)
 	if err != nil {
-		return Figures{}, err
+		return f, err
 	}
 	defer release()
-	tallies, err := tallyStage.Run(rt, both.Graph.ShardCount(), both)
-	if err != nil {
-		return Figures{}, err
+	if f.Counts, err = Count(rt, both); err != nil || f.Copies == 0 {
+		return f, err
 	}
 	pieces, err := countPieces(rt, p)
 	if err != nil {
-		return Figures{}, err
+		return f, err
 	}
-	f := summarise(addTallies(tallies, pieces), p.Edges())
-	if f.Copies > 0 {
-		f.VertexCutImprovement, err = vertexCutImprovement(rt, both, f)
+	for part, count := range pieces {
+		f.Parts[part].Pieces = count
+		if f.Pieces += count; count == 1 {
+			f.ConnectedParts++
+		}
 	}
+	f.VertexCutImprovement, err = vertexCutImprovement(rt, both, f.Counts)
 	return f, err
 }
 
-func addTallies(tallies []tally, pieces []int64) tally {
-	sum := tally{Parts: make([]PartFigures, len(pieces))}
+func addTallies(tallies []tally, k int) tally {
+	sum := tally{Parts: make([]PartFigures, k)}
 	for _, share := range tallies {
 		sum.Outlying += share.Outlying
 		sum.Crossings += share.Crossings
+		sum.HashCopies += share.HashCopies
 		for part, more := range share.Parts {
 			row := &sum.Parts[part]
 			row.Edges += more.Edges
@@ -126,28 +144,25 @@ func addTallies(tallies []tally, pieces []int64) tally {
 	}
 	for part := range sum.Parts {
 		row := &sum.Parts[part]
-		row.Part, row.Edges, row.Pieces = part, row.Edges/2, pieces[part]
+		row.Part, row.Edges = part, row.Edges/2
 	}
 	return sum
 }
 
-func summarise(sum tally, edges int64) Figures {
-	f, k := Figures{Parts: sum.Parts}, int64(len(sum.Parts))
+func summarise(sum tally, edges int64) Counts {
+	f, k := Counts{Parts: sum.Parts}, int64(len(sum.Parts))
 	var vertices, mostEdges, mostVertices int64
 	for _, row := range f.Parts {
 		vertices += row.Masters
 		mostEdges, mostVertices = max(mostEdges, row.Edges), max(mostVertices, row.Vertices)
 		f.Copies += row.Vertices
 		f.TrafficCost += row.DegreeSum
-		f.Pieces += row.Pieces
-		if row.Pieces == 1 {
-			f.ConnectedParts++
-		}
 	}
 	if vertices == 0 {
 		return f
 	}
 	f.Replication = ratio(f.Copies, vertices)
+	f.HashReplication = sum.HashCopies / float64(vertices)
 	f.Imbalance = ratio(mostEdges*k-edges, edges)
 	f.Epsilon = ratio(mostVertices, (vertices+k-1)/k) - 1
 	f.OutlyingPortion = sum.Outlying / float64(vertices)
@@ -159,7 +174,7 @@ func summarise(sum tally, edges int64) Figures {
 	return f
 }
 
-func vertexCutImprovement(rt *mr.Runtime, both Partition, f Figures) (float64, error) {
+func vertexCutImprovement(rt *mr.Runtime, both Partition, f Counts) (float64, error) {
 	var excess float64
 	shares := make([]float64, both.K)
 	for part, row := range f.Parts {

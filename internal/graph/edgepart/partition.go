@@ -104,3 +104,24 @@ func ByPart(rt *mr.Runtime, p Partition) (mr.Dataset[Edges], error) {
 	_, err := byPartStage.Run(rt, p.Graph.ShardCount(), byPartParams{p, lists})
 	return lists, err
 }
+
+var loadsStage = mr.Register("edges/loads", func(t *mr.Task, p Partition) ([]int64, error) {
+	loads := make([]int64, p.K)
+	return loads, p.EachPlaced(t, t.Index, func(_, _, part int32) { loads[part]++ })
+})
+
+// Loads returns each part's number of edges.
+func Loads(rt *mr.Runtime, p Partition) ([]int64, error) {
+	shares, err := loadsStage.Run(rt, p.Graph.ShardCount(), p)
+	return addLoads(shares, p.K), err
+}
+
+func addLoads(shares [][]int64, k int) []int64 {
+	loads := make([]int64, k)
+	for _, share := range shares {
+		for part, edges := range share {
+			loads[part] += edges
+		}
+	}
+	return loads
+}

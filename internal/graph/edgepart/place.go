@@ -56,13 +56,7 @@ func (pl Placer[P]) Run(rt *mr.Runtime, s Source, k int, limit int64, params P) 
 		if err != nil {
 			return Partition{}, err
 		}
-		loads := make([]int64, k)
-		for _, share := range asked {
-			for part, edges := range share {
-				loads[part] += edges
-			}
-		}
-		p.Plans = shareOut(PlanTransfers(loads, limit), asked)
+		p.Plans = shareOut(PlanTransfers(addLoads(asked, k), limit), asked)
 	}
 	if _, err := pl.place.Run(rt, shards, p); err != nil {
 		return Partition{}, err

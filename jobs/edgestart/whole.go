@@ -1,0 +1,90 @@
+package edgestart
+
+import (
+	"cmp"
+	"math"
+
+	"kerf/internal/fault"
+	"kerf/internal/graph/edgepart"
+	"kerf/mr"
+)
+
+const unplaced = -1
+
+// A link is an edge as one of its ends sees it.
+type link struct{ neighbour, edge int32 }
+
+// A whole is all of a graph in one task, with its vertices numbered by falling degree and its edges
+// in the order of the shards.
+type whole struct {
+	offsets []uint32
+	links   []link
+	parts   []int32 // by edge
+}
+
+// wholeBytes is the size of a whole, and of the arrays that build it.
+func wholeBytes(s edgepart.Source) int64 { return 20*s.Edges() + 20*int64(s.Graph.Vertices) }
+
+// runOnWhole runs a method that holds a whole and so many bytes besides, if they fit.
+func runOnWhole(rt *mr.Runtime, method string, stage mr.Stage[soloParams, bool], p soloParams, bytes int64) (_ edgepart.Partition, err error) {
+	if p.Source.Edges()+int64(p.Source.Graph.Vertices) > math.MaxInt32 {
+		return edgepart.Partition{}, fault.BadInput("%s is sequential and cannot hold %d edges: use --algorithm multilevel", method, p.Source.Edges())
+	}
+	bytes += wholeBytes(p.Source)
+	if err := checkRoom(rt, method, "the whole graph", bytes); err != nil {
+		return edgepart.Partition{}, err
+	}
+	p.Degrees, err = shareDegrees(rt, p.Source)
+	defer p.Degrees.Drop(rt)
+	if err != nil {
+		return edgepart.Partition{}, err
+	}
+	return runSolo(rt, stage, p)
+}
+
+// registerOnWhole names a method that gives each edge of a whole its part.
+func registerOnWhole(name string, place func(t *mr.Task, g *whole, o Options) error) mr.Stage[soloParams, bool] {
+	return mr.Register(name, func(t *mr.Task, p soloParams) (bool, error) {
+		g, err := loadWhole(t, p)
+		if err == nil {
+			err = place(t, g, p.Options)
+		}
+		if err != nil {
+			return false, err
+		}
+		out := newPlaced(t, p)
+		err = eachNumbered(t, p.Source, func(u, v, edge int32) { out.add(u, v, g.parts[edge]) })
+		return true, cmp.Or(err, out.Close())
+	})
+}
+
+func eachNumbered(t *mr.Task, s edgepart.Source, visit func(u, v, edge int32)) error {
+	edge := int32(-1)
+	for shard := range s.Graph.ShardCount() {
+		if err := s.EachEdge(t, shard, func(u, v int32) { edge++; visit(u, v, edge) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func loadWhole(t *mr.Task, p soloParams) (*whole, error) {
+	degrees, edges := p.Degrees.Values(t), p.Source.Edges()
+	order, ranks := rankByDegree(degrees)
+	g := &whole{make([]uint32, len(order)+2), make([]link, 2*edges), make([]int32, edges)}
+	next := g.offsets[1:] // filling a row moves its start to its end, where the offsets want it
+	for rank, v := range order {
+		next[rank+1] = next[rank] + degrees[v]
+	}
+	g.offsets = g.offsets[:len(order)+1]
+	return g, eachNumbered(t, p.Source, func(u, v, edge int32) {
+		u, v = ranks[u], ranks[v]
+		g.links[next[u]], g.links[next[v]], g.parts[edge] = link{v, edge}, link{u, edge}, unplaced
+		next[u]++
+		next[v]++
+	})
+}
+
+func (g *whole) vertices() int32 { return int32(len(g.offsets) - 1) }
+
+func (g *whole) row(v int32) []link { return g.links[g.offsets[v]:g.offsets[v+1]] }
