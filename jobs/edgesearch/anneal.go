@@ -1,0 +1,127 @@
+package edgesearch
+
+import (
+	"context"
+	"math/bits"
+
+	"kerf/internal/graph/edgepart"
+	"kerf/mr"
+)
+
+// Anneal improves a balanced partition by simulated annealing, over Rounds x Sweeps sweeps of about
+// one pass over the edges each. The result is balanced and has no more copies than the start.
+func Anneal(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Partition, error) {
+	s, err := newSearch(rt, start, o, annealWidth)
+	if err != nil {
+		return edgepart.Partition{}, err
+	}
+	defer func() { s.lists.Drop(rt) }()
+	var saved int64
+	for round := range o.Rounds {
+		more, err := s.round(annealing, round)
+		if err != nil {
+			return edgepart.Partition{}, err
+		}
+		saved += more
+	}
+	lost, err := s.rebalance()
+	if err != nil || saved <= lost {
+		return start, err
+	}
+	return s.finish(start)
+}
+
+// annealWidth is the most parts in one of the annealer's groups. Wider groups offer more moves,
+// and narrower ones more tasks.
+const annealWidth = 32
+
+// Energies are integers, so that every platform decides alike.
+const (
+	oneCopy = int64(1) << 32
+	// A move that loses one copy is taken once in 2^(1/heat) times: 1 in 32 at first.
+	firstHeat = oneCopy / 5
+	lastHeat  = oneCopy / 20
+)
+
+// An annealer is an arena at one temperature.
+//
+// The parts that hold a graph's dense core would fill up and then block every move. So an edge pays
+// rent in a part that is nearly full. The rent rises with the load, across a ramp that is centred
+// on the limit and narrows as the search cools.
+type annealer struct {
+	*arena
+	heat                 int64
+	rampFoot, top, slope int64
+
+	moving       []int32 // the arcs of the copy in hand
+	destinations []uint8
+}
+
+// anneal runs count sweeps, from the first given on, of a schedule of total.
+func (a *arena) anneal(ctx context.Context, first, count, total int) error {
+	an := annealer{arena: a}
+	for sweep := first; sweep < first+count && ctx.Err() == nil; sweep++ {
+		an.cool(int64(total-1-sweep), int64(total))
+		an.sweep()
+	}
+	return context.Cause(ctx)
+}
+
+// cool sets the temperature and the rents for a sweep with so many left after it.
+func (an *annealer) cool(left, total int64) {
+	an.heat = lastHeat + (firstHeat-lastHeat)*left/total
+	if left == 0 {
+		an.heat = 0
+	}
+	ramp := max(2, an.limit*10/100*left/total+an.limit/512)
+	an.rampFoot, an.top, an.slope = an.limit-ramp*50/100, an.limit+ramp/2, oneCopy/ramp
+	if left < 2 {
+		an.top = an.limit
+	}
+}
+
+func (an *annealer) rent(part uint8) int64 {
+	return max(0, an.loads[part%groupWidth]-an.rampFoot) * an.slope
+}
+
+// tolerance draws the most energy that the next move may add: heat x -log2 of a uniform number,
+// with the logarithm taken as a straight line between powers of two.
+func (an *annealer) tolerance(random uint64) int64 {
+	uniform := uint32(random>>32) | 1
+	zeros := bits.LeadingZeros32(uniform)
+	return an.heat * (int64(zeros+2)<<8 - int64(uniform<<zeros>>23)) >> 8
+}
+
+// sweep tries to move each copy of each vertex, and a sample of the edges at vertices with several.
+func (an *annealer) sweep() {
+	edgesPerTry := 8
+	for v := range an.vertices() {
+		first, degree := an.offsets[v], int(an.offsets[v+1]-an.offsets[v])
+		copies := an.presence[v].in
+		if degree == 1 && an.presence[an.arcs[first].target].in&^copies == 0 {
+			continue
+		}
+		for part := range (copies &^ an.pinned[v]).each {
+			an.tryCopy(v, part)
+		}
+		if copies&(copies-1) != 0 {
+			for range (degree + an.random.Below(edgesPerTry)) / edgesPerTry {
+				an.tryEdge(v, first+int32(an.random.Below(degree)))
+			}
+		}
+	}
+}
+
+// tryEdge offers an adjustable edge another part. This is what carries load to where there is room.
+func (an *annealer) tryEdge(v, at int32) {
+	from, choices := an.parts[at], an.reachable(v, at)
+	if choices == 0 || an.loads[from] == 1 {
+		return
+	}
+	random := an.random.Bits()
+	to := choices.pick(random)
+	copies := cost(an.presence[v], an.presence[an.arcs[at].target], from, to)
+	if an.loads[to] < an.top && int64(copies)*oneCopy+an.rent(to)-an.rent(from) <= an.tolerance(random) {
+		an.move(v, at, to)
+	}
+}

@@ -1,0 +1,154 @@
+package edgesearch
+
+import (
+	"cmp"
+	"slices"
+
+	"kerf/internal/graph/edgepart"
+	"kerf/mr"
+)
+
+// A Report tells what a search by blocks did.
+type Report struct {
+	BlocksBefore, BlocksAfter int64
+	// Saved is the fall in the number of copies.
+	Saved  int64
+	Rounds int
+}
+
+// searchBlocks runs rounds of a method, until the bound or until they have stopped saving copies.
+func searchBlocks(rt *mr.Runtime, start edgepart.Partition, o Options, m method) (result edgepart.Partition, report Report, err error) {
+	s, err := newSearch(rt, start, o, groupWidth)
+	if err != nil {
+		return result, report, err
+	}
+	defer func() { s.lists.Drop(rt) }()
+	if report.BlocksBefore, err = s.countBlocks(); err != nil {
+		return result, report, err
+	}
+	// An idle round proves little if the next one deals other groups.
+	for idle := 0; report.Rounds < o.Rounds && idle < s.dealer.groups; report.Rounds++ {
+		saved, err := s.round(m, report.Rounds)
+		if err != nil {
+			return result, report, err
+		}
+		report.Saved += saved
+		if idle++; saved > 0 {
+			idle = 0
+		}
+	}
+	if report.BlocksAfter, err = s.countBlocks(); err != nil {
+		return result, report, err
+	}
+	result, err = s.finish(start)
+	return result, report, err
+}
+
+// A block is a connected piece of a part without its adjustable edges (Definition 3.3).
+type block struct {
+	part     uint8
+	vertices []int32
+}
+
+// An end is an edge, as an arc in the row of v.
+type end struct{ v, at int32 }
+
+// A blockMover finds and plans the moves of an arena's blocks.
+type blockMover struct {
+	*arena
+	marks []int32 // a vertex is in the set in hand if it has the latest mark
+	mark  int32
+	// promised is the room that blocks have claimed and not yet taken.
+	promised [groupWidth]int64
+}
+
+func newBlockMover(a *arena) *blockMover {
+	return &blockMover{arena: a, marks: make([]int32, a.vertices())}
+}
+
+// blocks returns a part's blocks that could save a copy by moving: those with a vertex that is in
+// another part too, and none pinned. The smallest come first, and ties are in random order.
+func (m *blockMover) blocks(part uint8) (blocks []block) {
+	m.mark++
+	for v := range m.vertices() {
+		if in := m.presence[v].in; in.has(part) && in != only(part) && m.marks[v] != m.mark {
+			vertices := m.grow(v, part)
+			if !slices.ContainsFunc(vertices, func(v int32) bool { return m.pinned[v].has(part) }) {
+				blocks = append(blocks, block{part, vertices})
+			}
+		}
+	}
+	for i := range blocks {
+		j := m.random.Below(i + 1)
+		blocks[i], blocks[j] = blocks[j], blocks[i]
+	}
+	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(len(a.vertices), len(b.vertices)) })
+	return blocks
+}
+
+// grow marks and returns the vertices of the block of seed.
+func (m *blockMover) grow(seed int32, part uint8) []int32 {
+	vertices := []int32{seed}
+	m.marks[seed] = m.mark
+	for i := 0; i < len(vertices); i++ {
+		v, end := vertices[i], m.offsets[vertices[i]+1]
+		for at := m.nextArc(m.offsets[v], end, part); at < end; at = m.nextArc(at+1, end, part) {
+			if u := m.arcs[at].target; m.marks[u] != m.mark && m.reachable(v, at) == 0 {
+				m.marks[u], vertices = m.mark, append(vertices, u)
+			}
+		}
+	}
+	return vertices
+}
+
+// A blockMove takes a block's own edges to a destination, and the edges around it to parts that
+// they can reach. That saves a copy of each of its vertices that the destination has already.
+type blockMove struct {
+	inner, around []end
+	destination   uint8
+}
+
+// plan lists the edges that a block has now, for earlier moves may have changed them, and chooses
+// the part with room that shares most vertices with it. It fails if there is none, or if the move
+// would leave the block's part empty.
+func (m *blockMover) plan(b block, move *blockMove) bool {
+	m.mark++
+	for _, v := range b.vertices {
+		m.marks[v] = m.mark
+	}
+	move.inner, move.around = move.inner[:0], move.around[:0]
+	for _, v := range b.vertices {
+		last := m.offsets[v+1]
+		for at := m.nextArc(m.offsets[v], last, b.part); at < last; at = m.nextArc(at+1, last, b.part) {
+			if u := m.arcs[at].target; m.marks[u] != m.mark {
+				move.around = append(move.around, end{v, at})
+			} else if v < u {
+				move.inner = append(move.inner, end{v, at})
+			}
+		}
+	}
+	if edges := int64(len(move.inner) + len(move.around)); edges == 0 || edges == m.loads[b.part] {
+		return false
+	}
+	return len(move.inner) == 0 || m.chooseDestination(b, move)
+}
+
+// chooseDestination breaks ties by the lighter part, then by the first.
+func (m *blockMover) chooseDestination(b block, move *blockMove) bool {
+	var shared [groupWidth]int
+	for _, v := range b.vertices {
+		if in := m.presence[v].in; in.has(b.part) {
+			for part := range (in &^ only(b.part)).each {
+				shared[part]++
+			}
+		}
+	}
+	most := 0
+	for part, count := range shared[:m.width] {
+		better := count > most || count == most && m.loads[part] < m.loads[move.destination]
+		if better && m.loads[part]+m.promised[part]+int64(len(move.inner)) <= m.limit {
+			most, move.destination = count, uint8(part)
+		}
+	}
+	return most > 0
+}

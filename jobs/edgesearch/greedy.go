@@ -1,0 +1,48 @@
+package edgesearch
+
+import (
+	"slices"
+
+	"kerf/internal/graph/edgepart"
+	"kerf/mr"
+)
+
+// Greedy is LS-G, from Guo, Xiao, Zhou, Zhang and Tan, "Enhancing Balanced Graph Edge Partition with
+// Effective Local Search", section 4. A round visits each part once and tries to move its blocks,
+// one at a time. Given a balanced start, it never adds a copy, passes the limit or empties a part.
+func Greedy(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Partition, Report, error) {
+	return searchBlocks(rt, start, o, greedyBlocks)
+}
+
+func (a *arena) moveBlocksGreedily() {
+	mover := newBlockMover(a)
+	var move blockMove
+	for part := range uint8(a.width) {
+		for _, b := range mover.blocks(part) {
+			if mover.plan(b, &move) {
+				a.adjust(b.part, &move)
+			}
+		}
+	}
+}
+
+// adjust is Algorithm 1. Each edge around the block goes, in random order, to the emptiest part that
+// it can reach at that time. If one has nowhere to go, all is undone.
+func (a *arena) adjust(home uint8, move *blockMove) {
+	for _, e := range move.inner {
+		a.move(e.v, e.at, move.destination)
+	}
+	for i := range move.around {
+		j := i + a.random.Below(len(move.around)-i)
+		move.around[i], move.around[j] = move.around[j], move.around[i]
+		e := move.around[i]
+		to, room := a.emptiest(a.reachable(e.v, e.at))
+		if !room {
+			for _, e := range slices.Concat(move.inner, move.around[:i]) {
+				a.move(e.v, e.at, home)
+			}
+			return
+		}
+		a.move(e.v, e.at, to)
+	}
+}

@@ -1,0 +1,95 @@
+package edgesearch
+
+import (
+	"slices"
+
+	"kerf/internal/graph/edgepart"
+	"kerf/mr"
+)
+
+// Rebalance moves edges until no part is over the limit or empty. It tries first the moves that
+// make the fewest copies. A partition that needs none comes back as it is.
+func Rebalance(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Partition, error) {
+	loads, err := edgepart.Loads(rt, start)
+	if err != nil || len(edgepart.PlanTransfers(loads, o.Limit)) == 0 {
+		return start, err
+	}
+	s, err := newSearch(rt, start, o, groupWidth)
+	if err != nil {
+		return edgepart.Partition{}, err
+	}
+	defer func() { s.lists.Drop(rt) }()
+	if _, err := s.rebalance(); err != nil {
+		return edgepart.Partition{}, err
+	}
+	return s.finish(start)
+}
+
+// shedRounds is how often overfull parts look for room in their groups, before edges are taken blindly.
+const shedRounds = 3
+
+// rebalance balances the search's parts, and returns a bound on the copies that this made.
+func (s *search) rebalance() (lost int64, err error) {
+	for round := 0; round < shedRounds && slices.Max(s.loads) > s.Limit; round++ {
+		saved, err := s.round(shedding, round)
+		if err != nil {
+			return 0, err
+		}
+		lost -= saved
+	}
+	plan := edgepart.PlanTransfers(s.loads, s.Limit)
+	if len(plan) == 0 {
+		return lost, nil
+	}
+	p := transferParams{s.lists, mr.NewDataset[edgepart.Edges](s.rt, len(s.loads)), plan}
+	_, err = transferStage.Run(s.rt, len(s.loads), p)
+	s.replace(p.To)
+	for _, transfer := range plan {
+		lost += 2 * transfer.Edges
+	}
+	return lost, err
+}
+
+type transferParams struct {
+	From, To mr.Dataset[edgepart.Edges]
+	Plan     []edgepart.Transfer
+}
+
+var transferStage = mr.Register("edges/transfer", func(t *mr.Task, p transferParams) (bool, error) {
+	out, detours := edgepart.NewRouter(t, p.To), edgepart.NewDetours(t.Tasks, p.Plan)
+	err := edgepart.EachListed(t, p.From, t.Index, func(u, v, part int32) {
+		part = detours.Next(part)
+		out.Send(int(part), u, v, part)
+	})
+	if err != nil {
+		return false, err
+	}
+	p.From.Drain(t, t.Index)
+	return true, out.Close()
+})
+
+// shed moves edges out of overfull parts: in one sweep those that need no new copy, then those that
+// need one, then any. A copy, once made, lets the vertex's later edges follow it.
+func (a *arena) shed() {
+	for allowed := range 3 {
+		for v := range a.vertices() {
+			for at := a.offsets[v]; at < a.offsets[v+1]; at++ {
+				if a.loads[a.parts[at]] > a.limit {
+					a.shedEdge(v, at, allowed)
+				}
+			}
+		}
+	}
+}
+
+func (a *arena) shedEdge(v, at int32, allowed int) {
+	near, far := a.presence[v], a.presence[a.arcs[at].target]
+	for _, choices := range [...]partSet{near.in & far.in, near.in | far.in, ^partSet(0) >> (groupWidth - a.width)} {
+		if to, room := a.emptiest(choices); room {
+			if cost(near, far, a.parts[at], to) <= allowed {
+				a.move(v, at, to)
+			}
+			return
+		}
+	}
+}

@@ -1,0 +1,134 @@
+// Package edgesearch lowers the number of vertex copies in an edge partition, by local search.
+//
+// The copies in one set of parts do not depend on the other parts. So a round deals the parts into
+// groups, a task searches each group's edges, and the gains add up exactly. The next round deals
+// again. Every entry point uses up the partition that it is given.
+package edgesearch
+
+import (
+	"slices"
+
+	"kerf/internal/chance"
+	"kerf/internal/graph/edgepart"
+	"kerf/mr"
+)
+
+// Options configure a search.
+type Options struct {
+	// Limit is the most edges that a part may hold. It must leave room for all.
+	Limit int64
+	Seed  chance.Seed
+	// Rounds bounds the rounds, and Sweeps is the annealer's passes over the vertices in each.
+	Rounds, Sweeps int
+
+	taskEdges int64 // stands in for mostTaskEdges in tests
+}
+
+// mostTaskEdges bounds what a task holds, at about 30 bytes an edge.
+const mostTaskEdges = 5 << 18
+
+// A method is what a task does to its group's edges.
+type method int
+
+const (
+	shedding method = iota
+	annealing
+	greedyBlocks
+	flowBlocks
+)
+
+type roundParams struct {
+	Method                method
+	From, To              mr.Dataset[edgepart.Edges] // by part
+	Groups                [][]int32
+	Loads                 []int64
+	Vertices              int
+	Limit, TaskEdges      int64
+	Seed                  chance.Seed
+	Round, Rounds, Sweeps int
+}
+
+type roundResult struct {
+	Loads []int64 // of the group's parts
+	Saved int64   // copies
+}
+
+var roundStage = mr.Register("edges/search", func(t *mr.Task, p roundParams) (roundResult, error) {
+	a, group := mr.Buffer[arena](t), p.Groups[t.Index]
+	if err := a.load(t, p); err != nil {
+		return roundResult{}, err
+	}
+	before := a.copies()
+	switch p.Method {
+	case shedding:
+		a.shed()
+	case annealing:
+		if err := a.anneal(t.Context(), p.Round*p.Sweeps, p.Sweeps, p.Rounds*p.Sweeps); err != nil {
+			return roundResult{}, err
+		}
+	case greedyBlocks:
+		a.moveBlocksGreedily()
+	case flowBlocks:
+		a.moveBlocksByFlow()
+	}
+	return roundResult{slices.Clone(a.loads[:len(group)]), before - a.copies()}, a.store(t, p)
+})
+
+// A search is the driver's state between rounds.
+type search struct {
+	Options
+	rt     *mr.Runtime
+	source edgepart.Source
+	lists  mr.Dataset[edgepart.Edges] // by part
+	loads  []int64
+	dealer *dealer
+	dealt  int // rounds so far
+}
+
+// newSearch shuffles the edges by part. No group will have more than width parts.
+func newSearch(rt *mr.Runtime, start edgepart.Partition, o Options, width int) (*search, error) {
+	s := &search{Options: o, rt: rt, source: start.Source}
+	if s.taskEdges == 0 {
+		s.taskEdges = mostTaskEdges
+	}
+	var err error
+	if s.loads, err = edgepart.Loads(rt, start); err != nil {
+		return nil, err
+	}
+	if s.dealer, err = newDealer(rt, start, groupCount(s.loads, s.taskEdges, width)); err != nil {
+		return nil, err
+	}
+	s.lists, err = edgepart.ByPart(rt, start)
+	return s, err
+}
+
+// round runs one round of a method and returns the copies that it saved.
+func (s *search) round(m method, round int) (saved int64, err error) {
+	s.dealt++
+	seed := s.Seed.With(s.dealt)
+	p := roundParams{
+		Method: m, From: s.lists, To: mr.NewDataset[edgepart.Edges](s.rt, len(s.loads)),
+		Groups: s.dealer.deal(seed), Loads: s.loads, Vertices: s.source.Graph.Vertices,
+		Limit: s.Limit, TaskEdges: s.taskEdges, Seed: seed, Round: round, Rounds: s.Rounds, Sweeps: s.Sweeps,
+	}
+	results, err := roundStage.Run(s.rt, len(p.Groups), p)
+	s.replace(p.To)
+	for group, result := range results {
+		saved += result.Saved
+		for i, part := range p.Groups[group] {
+			s.loads[part] = result.Loads[i]
+		}
+	}
+	return saved, err
+}
+
+func (s *search) replace(lists mr.Dataset[edgepart.Edges]) {
+	s.lists.Drop(s.rt)
+	s.lists = lists
+}
+
+// finish returns the search's partition in place of its start.
+func (s *search) finish(start edgepart.Partition) (edgepart.Partition, error) {
+	start.Drop(s.rt)
+	return edgepart.Assemble(s.rt, s.source, len(s.loads), s.lists)
+}
