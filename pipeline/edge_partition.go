@@ -1,0 +1,206 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"maps"
+	"math"
+	"math/big"
+	"slices"
+
+	"kerf/internal/chance"
+	"kerf/internal/fault"
+	"kerf/internal/graph/edgepart"
+	"kerf/internal/result"
+	"kerf/jobs/edgesearch"
+)
+
+const defaultEdgeImbalance = 0.1
+
+// EdgePartitionOptions configure [EdgePartition]. Inputs, K and Output are required.
+type EdgePartitionOptions struct {
+	// Inputs are files, directories or globs that together hold one graph; "-" is standard input.
+	Inputs []string
+	// Directed keeps each arc as given, so that two opposite arcs are two edges.
+	Directed bool
+	// K is the number of parts.
+	K int
+	// Output is the result's directory. It must not exist, unless Overwrite is set and it holds a result.
+	Output    string
+	Overwrite bool
+
+	// Imbalance lets a part hold ceil((1 + Imbalance) x edges / K) edges. The default is 0.1, but
+	// "degree-greedy" and "vertex-cut" have no limit unless it is set.
+	Imbalance *float64
+	// Algorithm makes the start, and is one of [EdgeAlgorithms]. The default is "multilevel".
+	Algorithm string
+	// Previous stands in for Algorithm: a result, or a file of "u v part" lines, of the same graph.
+	Previous string
+	// Refine improves the start, and is one of [EdgeRefiners]. The default is "anneal" after
+	// "multilevel" or Previous, and "none" after any other algorithm.
+	Refine string
+	// Preset is one of [Presets], and trades time for copies. The default is "default".
+	Preset string
+	// Params set the parameters of the algorithm and the refiner. An unknown name gives an error that lists them.
+	Params map[string]float64
+	// Seed, the graph and the options above decide the result. The default is 1.
+	Seed *int64
+
+	Input InputOptions
+	Run   RunOptions
+}
+
+// EdgePartition puts a graph's edges into balanced parts, so that few vertices need a copy in more
+// than one, and writes the result. If it fails, Output is as it was.
+func EdgePartition(ctx context.Context, options EdgePartitionOptions) (*Summary, error) {
+	run, err := planEdgePartition(options)
+	if err != nil {
+		return nil, err
+	}
+	draft, err := result.Begin(result.Target{Location: options.Output, Overwrite: options.Overwrite, Inputs: run.reads})
+	if err != nil {
+		return nil, err
+	}
+	defer draft.Close()
+	s, err := startSession(ctx, options.Run)
+	if err != nil {
+		return nil, err
+	}
+	defer s.close()
+	made, err := run.solve(s)
+	if err != nil {
+		return nil, err
+	}
+	manifest, err := run.write(s, draft, made)
+	if err != nil {
+		return nil, err
+	}
+	if err := draft.Commit(ctx, manifest); err != nil {
+		return nil, err
+	}
+	return summarize(options.Output, *manifest), nil
+}
+
+// An edgeRun is a request for an edge partition that has been checked as far as it can be without the graph.
+type edgeRun struct {
+	EdgePartitionOptions
+	settings  result.Options // with the defaults filled in
+	algorithm edgeAlgorithm
+	refiner   edgeRefiner
+	reads     []string // what the output must not replace
+}
+
+func planEdgePartition(o EdgePartitionOptions) (*edgeRun, error) {
+	if len(o.Inputs) == 0 {
+		return nil, fault.BadInput("no input given: name a file, a directory or a glob, or - for standard input")
+	}
+	if o.K < 1 || o.K > math.MaxInt32 {
+		return nil, fault.BadInput("-k must be at least 1 and at most the number of edges, not %d", o.K)
+	}
+	if o.Input.VertexWeights != "" {
+		return nil, fault.BadInput("an edge partition balances edges, so --vertex-weights has no use in it")
+	}
+	run := &edgeRun{EdgePartitionOptions: o, reads: slices.Clone(o.Inputs)}
+	set := &run.settings
+	*set = result.Options{
+		K: o.K, Imbalance: valueOr(o.Imbalance, defaultEdgeImbalance), Seed: valueOr(o.Seed, defaultSeed),
+		Directed: o.Directed, Previous: o.Previous,
+	}
+	var algorithmErr, refineErr, presetErr error
+	set.Algorithm, algorithmErr = choose("--algorithm", o.Algorithm, defaultAlgorithm, EdgeAlgorithms())
+	run.algorithm = edgeAlgorithms[set.Algorithm]
+	set.Refine, refineErr = choose("--refine", o.Refine, cmp.Or(run.algorithm.refiner, refineNone), EdgeRefiners())
+	run.refiner = edgeRefiners[set.Refine]
+	set.Preset, presetErr = choose("--preset", o.Preset, presetDefault, Presets())
+	err := cmp.Or(checkShare("--imbalance", set.Imbalance), algorithmErr, refineErr, presetErr)
+	if err != nil {
+		return nil, err
+	}
+	defaults := params{}
+	maps.Copy(defaults, run.algorithm.params)
+	maps.Copy(defaults, run.refiner.params)
+	if set.Params, err = defaults.with(o.Params, set.Algorithm+" with --refine "+set.Refine); err != nil {
+		return nil, err
+	}
+	return run, run.planPrevious()
+}
+
+func (run *edgeRun) planPrevious() error {
+	if run.Previous == "" {
+		return nil
+	}
+	if run.settings.Algorithm != defaultAlgorithm {
+		return fault.BadInput("--previous and --algorithm %s are two starts: give one of them", run.settings.Algorithm)
+	}
+	err := result.View(run.Previous, func(r *result.Result) error { return checkEdgeResult(run.Previous, r) })
+	if errors.Is(err, result.ErrNotResult) {
+		run.reads = append(run.reads, run.Previous)
+		return nil
+	}
+	return err
+}
+
+// edgeLimit returns ceil((1 + imbalance) x edges / k), or the edges if they are fewer.
+func edgeLimit(edges int64, k int, imbalance float64) int64 {
+	exact := new(big.Rat).Add(decimal(min(imbalance, float64(k))), big.NewRat(1, 1))
+	exact.Mul(exact, big.NewRat(edges, int64(k)))
+	limit := new(big.Int).Div(exact.Num(), exact.Denom()).Int64()
+	if !exact.IsInt() {
+		limit++
+	}
+	return min(limit, edges)
+}
+
+// solve reads the graph, makes or reads a start, balances it and refines it.
+func (run *edgeRun) solve(s *session) (*edgeOutcome, error) {
+	in, err := s.ingest(run.Inputs, run.Input, run.Directed)
+	if err != nil {
+		return nil, err
+	}
+	p, err := run.pose(in)
+	if err != nil {
+		return nil, err
+	}
+	made := &edgeOutcome{edgeProblem: p, input: in}
+	s.stage("start")
+	if made.partition, err = run.start(s, p, in); err != nil {
+		return nil, err
+	}
+	if made.partition, err = edgesearch.Rebalance(s.rt, made.partition, p.searchOptions()); err != nil {
+		return nil, err
+	}
+	if run.refiner.run != nil && p.k > 1 {
+		s.stage("search")
+		err = run.refiner.run(s, made)
+	}
+	return made, err
+}
+
+func (run *edgeRun) pose(in *input) (edgeProblem, error) {
+	set := run.settings
+	p := edgeProblem{
+		source: edgepart.Source{Graph: in.graph, Directed: set.Directed}, k: set.K,
+		seed: chance.Seed(set.Seed), preset: set.Preset, params: set.Params,
+		limited: !run.algorithm.knowsNoLimit || run.Imbalance != nil || set.Refine != refineNone,
+	}
+	if p.limit = p.source.Edges(); int64(p.k) > p.limit {
+		return p, fault.BadInput("-k %d is more than the graph's %d edges, and no part may be empty", p.k, p.limit)
+	}
+	if p.limited {
+		p.limit = edgeLimit(p.limit, p.k, set.Imbalance)
+	}
+	return p, nil
+}
+
+func (run *edgeRun) start(s *session, p edgeProblem, in *input) (edgepart.Partition, error) {
+	if run.Previous == "" {
+		s.resumable(in.facts, in.graph, run.settings, nil)
+		return run.algorithm.run(s, p)
+	}
+	start, err := readEdgePartition(s, run.Previous, in, run.Directed, p.k, run.Input)
+	if err == nil && start.K > p.k {
+		err = fault.BadInput("%s has parts up to %d, and -k %d numbers them from 0 to %d", run.Previous, start.K-1, p.k, p.k-1)
+	}
+	return start, err
+}

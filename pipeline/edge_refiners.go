@@ -1,0 +1,63 @@
+package pipeline
+
+import (
+	"maps"
+	"math"
+	"slices"
+
+	"kerf/internal/graph/edgepart"
+	"kerf/jobs/edgesearch"
+	"kerf/mr"
+)
+
+const (
+	refineNone   = "none"
+	refineAnneal = "anneal"
+)
+
+// An edgeRefiner improves a balanced partition in place. It never adds a copy.
+type edgeRefiner struct {
+	params params
+	run    func(*session, *edgeOutcome) error
+}
+
+var edgeRefiners = map[string]edgeRefiner{
+	refineNone:   {},
+	refineAnneal: {run: annealEdges},
+	"ls-g":       {run: moveBlocks(edgesearch.Greedy), params: params{"rounds": 50}},
+	"ls-f":       {run: moveBlocks(edgesearch.Flow), params: params{"rounds": 50}},
+}
+
+// EdgeRefiners lists the values of [EdgePartitionOptions.Refine].
+func EdgeRefiners() []string { return slices.Sorted(maps.Keys(edgeRefiners)) }
+
+// An edgeRecipe is what a preset means for edges. Work is counted in sweeps, never in time.
+type edgeRecipe struct {
+	vertexPreset   string
+	rounds, sweeps int
+}
+
+var edgeRecipes = map[string]edgeRecipe{
+	presetFast:    {presetFast, 3, 2},
+	presetDefault: {presetDefault, 6, 3},
+	presetStrong:  {presetDefault, 20, 5},
+}
+
+func annealEdges(s *session, made *edgeOutcome) (err error) {
+	options, recipe := made.searchOptions(), edgeRecipes[made.preset]
+	options.Rounds, options.Sweeps = recipe.rounds, recipe.sweeps
+	made.partition, err = edgesearch.Anneal(s.rt, made.partition, options)
+	return err
+}
+
+type blockSearch func(*mr.Runtime, edgepart.Partition, edgesearch.Options) (edgepart.Partition, edgesearch.Report, error)
+
+func moveBlocks(search blockSearch) func(*session, *edgeOutcome) error {
+	return func(s *session, made *edgeOutcome) (err error) {
+		options := made.searchOptions()
+		options.Rounds = int(min(made.params["rounds"], math.MaxInt32))
+		made.blocks = &edgesearch.Report{}
+		made.partition, *made.blocks, err = search(s.rt, made.partition, options)
+		return err
+	}
+}

@@ -1,0 +1,77 @@
+package pipeline
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/dustin/go-humanize"
+
+	"kerf/internal/graph/edgepart"
+	"kerf/internal/graph/placement"
+	"kerf/internal/result"
+	"kerf/jobs/edgesearch"
+	"kerf/jobs/sketch"
+)
+
+// An edgeOutcome is a solved edge problem on its way into a result.
+type edgeOutcome struct {
+	edgeProblem
+	input     *input
+	partition edgepart.Partition
+	blocks    *edgesearch.Report // of LS-G or LS-F
+}
+
+// write recounts and checks the parts, whatever the algorithm says of them, and fills the draft.
+func (run *edgeRun) write(s *session, draft *result.Draft, made *edgeOutcome) (*result.Manifest, error) {
+	s.stage("write")
+	both, release, err := edgepart.BothWays(s.rt, made.partition)
+	if err != nil {
+		return nil, err
+	}
+	defer release()
+	figures, err := edgepart.Count(s.rt, both)
+	if err != nil {
+		return nil, err
+	}
+	manifest := run.describe(made, figures)
+	if loads := manifest.Parts.Loads; slices.Min(loads) == 0 || slices.Max(loads) > made.limit {
+		return nil, fmt.Errorf("internal error: parts of %d to %d edges, with a limit of %d", slices.Min(loads), slices.Max(loads), made.limit)
+	}
+	names := newIDColumns(made.input.ids)
+	if err := writeEdges(s, draft, names, made.partition); err != nil {
+		return nil, err
+	}
+	if err := writeReplicas(s, draft, names, both); err != nil {
+		return nil, err
+	}
+	drawn, err := sketch.Of(s.rt, placement.OfEdges(both), sketch.Options{})
+	if err != nil {
+		return nil, err
+	}
+	manifest.Run = s.record()
+	return manifest, draft.WriteSketch(drawn)
+}
+
+func (run *edgeRun) describe(made *edgeOutcome, f edgepart.Counts) *result.Manifest {
+	m := &result.Manifest{Kind: result.KindEdge, Inputs: run.Inputs, Options: run.settings, Graph: made.input.facts, Notes: made.input.notes}
+	m.Graph.EdgeWeight, m.Graph.WeightScale = float64(m.Graph.Edges), 1 // each edge counts once, whatever it weighs
+	if made.limited {
+		m.Parts.Limit = made.limit
+	}
+	for _, part := range f.Parts {
+		m.Parts.Loads, m.Parts.Vertices = append(m.Parts.Loads, part.Edges), append(m.Parts.Vertices, part.Vertices)
+	}
+	m.Metrics = result.Metrics{
+		"refine": run.settings.Refine, "directed": run.Directed,
+		"copies": f.Copies, "replication": f.Replication, "hash_replication": f.HashReplication, "imbalance": f.Imbalance,
+		"traffic_cost": f.TrafficCost, "outlying_portion": f.OutlyingPortion, "epsilon": f.Epsilon,
+	}
+	if b := made.blocks; b != nil {
+		before := f.Replication * float64(f.Copies+b.Saved) / float64(f.Copies)
+		maps.Copy(m.Metrics, result.Metrics{"blocks_before": b.BlocksBefore, "blocks_after": b.BlocksAfter, "rounds": b.Rounds, "replication_before": before})
+		m.Notes = append(m.Notes, fmt.Sprintf("%s saved %s copies, from a replication of %.3f; there were %s blocks before and %s after",
+			run.settings.Refine, humanize.Comma(b.Saved), before, humanize.Comma(b.BlocksBefore), humanize.Comma(b.BlocksAfter)))
+	}
+	return m
+}
