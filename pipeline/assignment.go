@@ -62,6 +62,9 @@ func readForeignAssignment(s *session, where string, ids *graph.IDs, text InputO
 			a.common, a.k = a.common+1, max(a.k, int(part)+1)
 		}
 	}
+	for _, stranger := range table.Strangers {
+		a.gone, a.k = append(a.gone, departure{stranger.ID, stranger.Part}), max(a.k, int(stranger.Part)+1)
+	}
 	return a, nil
 }
 

@@ -50,7 +50,7 @@ const (
 )
 
 var exporters = map[string]func(io.Writer, rows) error{
-	formatTSV: writeTSV, formatCSV: writeCSV, formatMETIS: writeMETISParts,
+	formatTSV: exportTSV, formatCSV: exportCSV, formatMETIS: exportMETIS, formatParquet: exportParquet,
 }
 
 // ExportFormats lists the values of [ExportOptions.Format].
@@ -84,6 +84,15 @@ func Export(ctx context.Context, options ExportOptions) (*Exported, error) {
 		return nil, err
 	}
 	return done, nil
+}
+
+func exportParquet(w io.Writer, table rows) error {
+	file := hdfsio.NewParquetWriter(w)
+	file.NullIfNegative = []string{"from", "to"}
+	if err := table(func(columns []hdfsio.TableColumn) error { return file.Append(columns...) }); err != nil {
+		return err
+	}
+	return file.Close()
 }
 
 func errReplacedMidway(where string) error {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"kerf/hdfsio"
+	"kerf/internal/format"
 )
 
 // A textTable is a way to write rows as lines.
@@ -16,15 +17,15 @@ type textTable struct {
 	inert bool
 }
 
-func writeTSV(w io.Writer, table rows) error { return textTable{separator: '\t'}.write(w, table) }
+func exportTSV(w io.Writer, table rows) error { return textTable{separator: '\t'}.write(w, table) }
 
-func writeCSV(w io.Writer, table rows) error {
+func exportCSV(w io.Writer, table rows) error {
 	return textTable{separator: ',', header: true, inert: true}.write(w, table)
 }
 
-// writeMETISParts writes one part a line, for the vertices in order of id.
-func writeMETISParts(w io.Writer, table rows) error {
-	return writeTSV(w, func(visit func([]hdfsio.TableColumn) error) error {
+// exportMETIS writes one part a line, for the vertices in order of id.
+func exportMETIS(w io.Writer, table rows) error {
+	return exportTSV(w, func(visit func([]hdfsio.TableColumn) error) error {
 		return table(func(columns []hdfsio.TableColumn) error { return visit(columns[1:]) })
 	})
 }
@@ -66,19 +67,18 @@ func (t textTable) appendCell(text []byte, values any, row int) []byte {
 	return text
 }
 
-// appendText quotes, as CSV does, an id that a reader would otherwise split, trim or skip as a comment.
+// appendText writes an id so that kerf reads it back, and a spreadsheet keeps it in one inert cell.
 func (t textTable) appendText(text []byte, id string) []byte {
-	if t.inert && looksLikeFormula(id) {
+	if !t.inert {
+		return format.AppendField(text, id, t.separator)
+	}
+	if looksLikeFormula(id) {
 		id = "'" + id
 	}
-	plain := id != "" && !strings.ContainsAny(id[:1], " #%") && id[len(id)-1] != ' ' &&
-		!strings.ContainsFunc(id, func(r rune) bool {
-			return r < ' ' || r == '"' || r == '\uFEFF' || r == rune(t.separator) || (t.inert && r == ';')
-		})
-	if plain {
-		return append(text, id...)
+	if strings.Contains(id, ";") { // in many countries a spreadsheet splits there
+		return format.AppendField(text, id, ';')
 	}
-	return append(append(append(text, '"'), strings.ReplaceAll(id, `"`, `""`)...), '"')
+	return format.AppendField(text, id, t.separator)
 }
 
 // looksLikeFormula reports whether an id gets an apostrophe before it in CSV. One that would

@@ -94,7 +94,7 @@ func (run *nightlyRun) catchUp(ctx context.Context) (err error) {
 	if err := cmp.Or(run.checkOptions(), run.findDump()); err != nil {
 		return err
 	}
-	if run.hasNewDump() || run.state.Busy {
+	if run.hasNewDump() || run.state.Busy || run.state.Unrecorded {
 		err = run.underLock(ctx, root)
 	}
 	if err == nil && run.summary == nil {
@@ -154,20 +154,31 @@ func (run *nightlyRun) underLock(ctx context.Context, root nightly.Root) error {
 	if run.state, err = root.State(); err != nil { // another run may have published meanwhile
 		return err
 	}
-	var tonight []nightly.Night
-	if run.hasNewDump() {
-		if err := lock.Explain(run.publish(ctx, lock)); err != nil {
-			failure := nightly.Night{Name: run.dump.Name, Outcome: nightly.OutcomeOf(err), Error: err.Error(),
-				Finished: time.Now().UTC(), Seconds: time.Since(run.started).Seconds()}
-			_ = lock.Record(run.state.History, failure) // the failure itself matters more
+	if !run.hasNewDump() {
+		return run.tidy(lock)
+	}
+	if run.state.Unrecorded { // only the latest night can be told from its result
+		if err := lock.Record(run.state.History); err != nil {
 			return err
 		}
-		tonight = append(tonight, nightly.PublishedNight(run.state.Latest, &run.state.Manifest))
 	}
+	if err := lock.Explain(run.publish(ctx, lock)); err != nil {
+		_ = lock.Record(run.state.History.With(nightly.FailedNight(run.dump.Name, run.started, err))) // err matters more
+		return err
+	}
+	return run.tidy(lock)
+}
+
+// tidy removes old results and then records the history. Until that is done the night counts as
+// unrecorded, so the next run finishes what this one could not.
+func (run *nightlyRun) tidy(lock *nightly.Lock) (err error) {
 	if keep := valueOr(run.Keep, defaultKeep); keep >= 0 {
 		err = lock.Prune(run.state.Latest, keep)
 	}
-	if err = cmp.Or(err, lock.Record(run.state.History, tonight...)); err != nil {
+	if err == nil {
+		err = lock.Record(run.state.History)
+	}
+	if err != nil {
 		return fmt.Errorf("%s is published, but tidying %s failed: %w", run.state.Latest, run.Root, err)
 	}
 	return nil
@@ -200,6 +211,7 @@ func (run *nightlyRun) publish(ctx context.Context, lock *nightly.Lock) error {
 		return err
 	}
 	run.state.Latest, run.state.Manifest = name, *manifest
+	run.state.History = run.state.History.With(nightly.PublishedNight(name, manifest))
 	run.summary = summarize(run.root.Join(name), *manifest)
 	return nil
 }

@@ -144,6 +144,7 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 	}
 	made := &partition{problem: p, input: in}
 	if run.Previous == "" {
+		s.resumable(in.facts, p.graph, run.settings, nil)
 		made.outcome, err = run.solve(s, p)
 	} else {
 		err = run.continuePrevious(s, made)

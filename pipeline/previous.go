@@ -37,7 +37,7 @@ func (run *partitionRun) planMoves() error {
 	if err := run.Moves.check(); err != nil {
 		return err
 	}
-	run.settings.MaxMoved = new(valueOr(run.Moves.MaxShare, defaultMaxMoved))
+	run.settings.MaxMoved, run.settings.MaxMovedAuto = run.Moves.MaxShare, run.Moves.Auto
 	err := result.View(run.Previous, func(r *result.Result) error { return checkVertexResult(run.Previous, r) })
 	if run.previousIsFile = errors.Is(err, result.ErrNotResult); run.previousIsFile {
 		return nil
@@ -84,6 +84,7 @@ func (run *partitionRun) continuePrevious(s *session, made *partition) (err erro
 	}
 	made.input.notes = append(made.input.notes, previous.notes...)
 	defer s.rt.Reserve(4 * int64(len(previous.parts)))()
+	s.resumable(made.input.facts, made.graph, run.settings, previous.parts)
 	switch {
 	case run.unchanged(s, made):
 		made.outcome = outcome{parts: previous.parts, notes: []string{"the graph and options are unchanged, so nothing moved"}}

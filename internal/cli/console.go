@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -34,7 +35,7 @@ type console struct {
 	started time.Time
 
 	mu       sync.Mutex
-	stage    string
+	stages   []string // those that a log has named
 	shown    time.Time
 	barDrawn bool
 }
@@ -133,12 +134,13 @@ func (c *console) progress(event pipeline.Event) {
 		line += bar(event)
 		_, _ = io.WriteString(c.stderr, clearLine+line[:min(len(line), c.columns-1)])
 		c.barDrawn = true
-	case c.columns == 0 && (event.Stage != c.stage || now.Sub(c.shown) >= remindEvery):
+	case c.columns == 0 && (!slices.Contains(c.stages, event.Stage) || now.Sub(c.shown) >= remindEvery):
 		_, _ = fmt.Fprintln(c.stderr, line+bar(event))
+		c.stages = append(c.stages, event.Stage)
 	default:
 		return
 	}
-	c.stage, c.shown = event.Stage, now
+	c.shown = now
 }
 
 func bar(event pipeline.Event) string {

@@ -60,7 +60,9 @@ func (c command) help(flags *pflag.FlagSet) string {
 		fmt.Fprintf(&text, "\nExamples:\n  %s\n", strings.Join(c.examples, "\n  "))
 	}
 	for _, group := range groupsOf(flags) {
-		fmt.Fprintf(&text, "\n%s:\n%s", group.Name(), group.FlagUsagesWrapped(helpWidth))
+		const onSwitches = "[=true|false]" // true, but noise
+		lines := strings.ReplaceAll(group.FlagUsagesWrapped(helpWidth), onSwitches, strings.Repeat(" ", len(onSwitches)))
+		fmt.Fprintf(&text, "\n%s:\n%s", group.Name(), lines)
 	}
 	return text.String()
 }

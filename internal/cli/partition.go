@@ -51,9 +51,8 @@ func partitionFlags(flags *pflag.FlagSet, o *pipeline.PartitionOptions) {
 	flags.IntVarP(&o.K, "parts", "k", 0, "make `K` parts")
 	require(flags, "parts")
 	shareFlag(flags, &o.Imbalance, "imbalance", "0.03", "let a part weigh this `SHARE` more than an even one")
-	choiceFlag(flags, &o.Balance, "balance", pipeline.Balances(), "`WHAT` to balance; vertices, unless --vertex-weights is given")
-	o.Preset = "default"
-	choiceFlag(flags, &o.Preset, "preset", pipeline.Presets(), "trade time for cut by `NAME`")
+	choiceFlag(flags, &o.Balance, "balance", pipeline.Balances(), "even out `WHAT` (default: weight with --vertex-weights, else vertices)")
+	choiceFlag(flags, &o.Preset, "preset", pipeline.Presets(), "trade time for cut with the preset `NAME`")
 	seedFlag(flags, &o.Seed)
 	paramFlag(flags, &o.Params)
 	const usage = "move at most this `SHARE` of the vertices out of their previous parts; auto moves more if balance needs it"

@@ -19,7 +19,7 @@ import (
 )
 
 var (
-	datePattern = regexp.MustCompile(`(?:^|\D)(\d{4})[-_.]?(\d\d)[-_.]?(\d\d)((?:[-_.:T ]?\d\d)*)`)
+	datePattern = regexp.MustCompile(`(?:^|\D)((?:19|20)\d\d)[-_.]?(\d\d)[-_.]?(\d\d)((?:[-_.:T ]?\d\d)*)`)
 	// besideDump matches what lies beside a dump under its name: copies in progress, sums and logs.
 	besideDump = regexp.MustCompile(`\.(_COPYING_|tmp|temp|part|partial|inprogress|crc|md5|md5sum|sha\d+|sha\d+sum|sig|asc|done|ok|log|lock)$`)
 )

@@ -73,9 +73,17 @@ func PublishedNight(name string, m *result.Manifest) Night {
 	}
 }
 
-// withNight returns the history with a night in its place, instead of any earlier try at it.
-func withNight(history []Night, night Night) []Night {
-	history = slices.DeleteFunc(slices.Clone(history), func(n Night) bool { return n.Name == night.Name })
+// FailedNight describes a run that ended with an error.
+func FailedNight(name string, started time.Time, err error) Night {
+	return Night{Name: name, Outcome: OutcomeOf(err), Error: err.Error(), Finished: time.Now().UTC(), Seconds: time.Since(started).Seconds()}
+}
+
+// A History has every night in order.
+type History []Night
+
+// With returns the history with a night in its place, instead of any earlier try at it.
+func (h History) With(night Night) History {
+	history := slices.DeleteFunc(slices.Clone(h), func(n Night) bool { return n.Name == night.Name })
 	history = append(history, night)
 	slices.SortFunc(history, func(a, b Night) int { return Compare(a.Name, b.Name) })
 	return history
@@ -89,7 +97,7 @@ type historyFile struct {
 
 func checksum(data []byte) uint32 { return crc32.Checksum(data, crc32.MakeTable(crc32.Castagnoli)) }
 
-func (r Root) readHistory() (nights []Night, err error) {
+func (r Root) readHistory() (nights History, err error) {
 	name := path.Join(r.Dir, historyName)
 	data, err := hdfsio.ReadFile(r.FS, name)
 	if location.Missing(err) {
@@ -109,11 +117,8 @@ func (r Root) readHistory() (nights []Night, err error) {
 	return nights, nil
 }
 
-// Record writes the history, with these nights put into it.
-func (l *Lock) Record(history []Night, nights ...Night) error {
-	for _, night := range nights {
-		history = withNight(history, night)
-	}
+// Record replaces the root's history.
+func (l *Lock) Record(history History) error {
 	list, err := json.Marshal(history)
 	if err != nil {
 		return err

@@ -22,8 +22,9 @@ type State struct {
 	// Latest names the published result, and Manifest is its manifest; both are empty before the first night.
 	Latest   string
 	Manifest result.Manifest
-	// History has every night in order, the latest included.
-	History []Night
+	// History includes the latest night, even if that is Unrecorded: its run ended just after moving the pointer.
+	History    History
+	Unrecorded bool
 	// Busy is set while a run is at work, and after one was killed.
 	Busy bool
 }
@@ -56,9 +57,8 @@ func (r Root) State() (State, error) {
 		return state, err
 	}
 	state.Manifest = latest.Manifest
-	// A run killed just after it moved the pointer has not recorded its night.
 	if !slices.ContainsFunc(state.History, func(n Night) bool { return n.Name == state.Latest && n.Outcome == Published }) {
-		state.History, state.Busy = withNight(state.History, PublishedNight(state.Latest, &latest.Manifest)), true
+		state.History, state.Unrecorded = state.History.With(PublishedNight(state.Latest, &latest.Manifest)), true
 	}
 	return state, nil
 }

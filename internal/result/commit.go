@@ -60,6 +60,7 @@ func (d *Draft) claimSetAside(target Target) error {
 	if err := d.fs.Rename(aside, d.dir); err != nil {
 		return fmt.Errorf("putting the earlier result back at %s: %w", d.location, err)
 	}
+	_ = d.fs.Remove(path.Dir(aside)) // its run, if alive, has lost
 	return d.claim(target)
 }
 

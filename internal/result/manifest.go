@@ -58,17 +58,18 @@ type Header struct {
 
 // Options are the settings that, with the graph, decide a result.
 type Options struct {
-	Algorithm string             `json:"algorithm"`
-	K         int                `json:"k"`
-	Imbalance float64            `json:"imbalance"`
-	Seed      int64              `json:"seed"`
-	Preset    string             `json:"preset"`
-	Balance   string             `json:"balance,omitempty"`
-	Refine    string             `json:"refine,omitempty"`
-	Directed  bool               `json:"directed,omitempty"`
-	Params    map[string]float64 `json:"params,omitempty"`
-	Previous  string             `json:"previous,omitempty"`
-	MaxMoved  *float64           `json:"max_moved,omitempty"`
+	Algorithm    string             `json:"algorithm"`
+	K            int                `json:"k"`
+	Imbalance    float64            `json:"imbalance"`
+	Seed         int64              `json:"seed"`
+	Preset       string             `json:"preset"`
+	Balance      string             `json:"balance,omitempty"`
+	Refine       string             `json:"refine,omitempty"`
+	Directed     bool               `json:"directed,omitempty"`
+	Params       map[string]float64 `json:"params,omitempty"`
+	Previous     string             `json:"previous,omitempty"`
+	MaxMoved     *float64           `json:"max_moved,omitempty"` // as given
+	MaxMovedAuto bool               `json:"max_moved_auto,omitempty"`
 }
 
 // Graph describes the cleaned graph, and what cleaning dropped.
