@@ -19,8 +19,8 @@ const (
 
 // Options hold what the partitioner knows beyond the parts.
 type Options struct {
-	// Clusters has a number for each vertex, the same for those that belong together. Without it, or
-	// with very many parts, a node of the coarse graph is a whole part.
+	// Clusters has a number for each vertex, the same for those that belong together. Without it
+	// a small graph gets clusters of its own, and a large one is drawn as one node a part.
 	Clusters []int32
 }
 
@@ -63,13 +63,6 @@ func Of(rt *mr.Runtime, placed placement.Placement, options Options) (result.Ske
 		Placement: placed, Homes: placed.VertexParts, Samples: samples / tasks,
 		PerTrafficBand: bandSize(placed.K, mostTrafficBands), PerCoarse: bandSize(placed.K, mostCoarseBands),
 	}
-	if placed.K <= wantedNodes/2 {
-		if max(g.Arcs/2, int64(g.Vertices)) <= int64(samples) { // the sample holds the whole graph
-			options.Clusters = eachAlone(g.Vertices)
-		}
-		p.Clusters = mr.NewSide(rt, options.Clusters)
-		defer p.Clusters.Drop(rt)
-	}
 	var mirrors []share
 	if placed.PlacesEdges() {
 		if mirrors, err = masterStage.Run(rt, tasks, p); err != nil {
@@ -78,6 +71,12 @@ func Of(rt *mr.Runtime, placed placement.Placement, options Options) (result.Ske
 		p.Homes = mr.NewSide(rt, mastersOf(mirrors))
 		defer p.Homes.Drop(rt)
 	}
+	clusters, err := p.clusters(rt, options.Clusters)
+	if err != nil {
+		return result.Sketch{}, err
+	}
+	p.Clusters = mr.NewSide(rt, clusters)
+	defer p.Clusters.Drop(rt)
 	shares, err := scanStage.Run(rt, tasks, p)
 	if err != nil {
 		return result.Sketch{}, err

@@ -73,7 +73,7 @@ func TestALargeGraphShrinksToAFewHundredNodes(t *testing.T) {
 	}{
 		"ring":        {ring, runs, wantedNodes / 2, wantedNodes},
 		"star":        {star[1:], alone, wantedNodes / 4, wantedNodes},
-		"no clusters": {ring, nil, 4, 4},
+		"no clusters": {ring, nil, wantedNodes / 2, wantedNodes},
 	} {
 		rt := graphtest.Runtime(t)
 		got, err := Of(rt, placementtest.OfVertices(t, rt, c.edges, parts), Options{Clusters: c.clusters})
@@ -83,7 +83,7 @@ func TestALargeGraphShrinksToAFewHundredNodes(t *testing.T) {
 			vertices += count
 		}
 		nodes := len(got.Coarse.Bands)
-		if nodes < c.least || nodes > c.most || vertices != n || name == "ring" && len(got.Coarse.Links) != nodes {
+		if nodes < c.least || nodes > c.most || vertices != n || name != "star" && len(got.Coarse.Links) != nodes {
 			t.Errorf("%s: %d nodes hold %d vertices, with %d links", name, nodes, vertices, len(got.Coarse.Links))
 		}
 	}
