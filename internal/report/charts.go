@@ -116,7 +116,7 @@ func loadCharts(m *result.Manifest) (charts []chart) {
 func (c *chart) eachPart(values []int64) {
 	for part, value := range values {
 		column := c.column(part, len(values), float64(value), fmt.Sprintf("part %d: %s", part, count(value)))
-		column.Colour = colourOf(part)
+		column.Colour = colourOf(part, len(values))
 		c.Columns, c.Labels = append(c.Columns, column), append(c.Labels, strconv.Itoa(part))
 	}
 	if c.LabelEach = len(values) <= mostLabelled; !c.LabelEach {

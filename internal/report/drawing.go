@@ -47,14 +47,14 @@ func draw(coarse result.Coarse, m *result.Manifest) *drawing {
 	if len(coarse.Bands) == 0 {
 		return nil
 	}
-	bands := len(slices.Compact(slices.Sorted(slices.Values(coarse.Bands))))
+	bands := (m.Options.K-1)/max(coarse.PartsPerBand, 1) + 1
 	clustered := len(coarse.Bands) > bands
 	radii := radiiOf(coarse.Vertices)
 	points := layOut(coarse, radii)
-	d := &drawing{Caption: drawingCaption(coarse, m, clustered), Strokes: strokesOf(coarse, points)}
+	d := &drawing{Caption: drawingCaption(coarse, m, clustered), Strokes: strokesOf(coarse, points, bands)}
 	for i, band := range coarse.Bands {
 		hint := fmt.Sprintf("%s: about %s vertices", bandName(int(band), coarse.PartsPerBand, m.Options.K), short(float64(coarse.Vertices[i])))
-		d.Discs = append(d.Discs, disc{points[i], radii[i], colourOf(int(band)), hint})
+		d.Discs = append(d.Discs, disc{points[i], radii[i], colourOf(int(band), bands), hint})
 	}
 	if bands <= mostNamed {
 		d.Names = namesOf(coarse, points)
@@ -75,7 +75,10 @@ func drawingCaption(coarse result.Coarse, m *result.Manifest, clustered bool) st
 	if m.Kind == result.KindEdge {
 		return caption + " A vertex counts where its master is."
 	}
-	return caption + " Lines are its heaviest links; the grey ones are cut."
+	if clustered {
+		return caption + " Lines are its heaviest links; the grey ones are cut."
+	}
+	return caption + " Lines are its heaviest links."
 }
 
 // radiiOf gives each node an area in proportion to its vertices.
@@ -89,7 +92,7 @@ func radiiOf(vertices []int64) []float64 {
 	return radii
 }
 
-func strokesOf(coarse result.Coarse, points []point) (strokes []stroke) {
+func strokesOf(coarse result.Coarse, points []point, bands int) (strokes []stroke) {
 	var heaviest int64
 	for _, link := range coarse.Links {
 		heaviest = max(heaviest, link[2])
@@ -98,7 +101,7 @@ func strokesOf(coarse result.Coarse, points []point) (strokes []stroke) {
 	for _, link := range coarse.Links {
 		kind := stroke{Width: round(unit * math.Ceil(linkWidths*math.Sqrt(float64(link[2])/float64(heaviest))))}
 		if band := coarse.Bands[link[0]]; band == coarse.Bands[link[1]] {
-			kind.Colour = colourOf(int(band))
+			kind.Colour = colourOf(int(band), bands)
 		}
 		if paths[kind] == nil {
 			paths[kind], strokes = new(strings.Builder), append(strokes, kind)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/dustin/go-humanize/english"
+
 	"kerf/internal/result"
 )
 
@@ -52,7 +54,7 @@ func tilesOf(m *result.Manifest) []tile {
 			against(m.Metrics.Number("moved"), m.Metrics.Number("common"), "out of", count),
 		})
 	}
-	detail := fmt.Sprintf("%s engine, %d at once", m.Run.Engine, m.Run.Workers)
+	detail := fmt.Sprintf("%s, %s", english.Plural(m.Run.Workers, "worker", ""), m.Run.Engine)
 	stages := stageBars(m.Run)
 	slices.SortStableFunc(stages, func(a, b bar) int { return int(100 * (b.Length - a.Length)) })
 	return append(tiles, tile{"Time", seconds(m.Run.Seconds), detail, stages[:min(len(stages), 2)]})
@@ -90,7 +92,9 @@ func spread(loads []int64) (largest, mean float64) {
 
 func stageBars(run result.Run) (bars []bar) {
 	for _, stage := range run.Stages {
-		bars = append(bars, bar{stage.Name, seconds(stage.Seconds), scaled(stage.Seconds, run.Seconds)})
+		if stage.Seconds >= run.Seconds/1000 {
+			bars = append(bars, bar{stage.Name, seconds(stage.Seconds), scaled(stage.Seconds, run.Seconds)})
+		}
 	}
 	return bars
 }

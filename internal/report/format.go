@@ -63,11 +63,18 @@ func bandName(band, size, k int) string {
 	return fmt.Sprintf("parts %d–%d", first, last)
 }
 
-// colourOf gives each part a colour that stands out on white and on black. Hues a golden angle
-// apart keep parts of near numbers distinct, and OKLab keeps them equally strong.
-func colourOf(part int) string {
-	lightness := [...]float64{0.62, 0.75, 0.69}[part%3]
-	b, a := math.Sincos((255 + 137.508*float64(part)) * math.Pi / 180)
+// mostDistinct is how many colours the eye can tell apart.
+const mostDistinct = 32
+
+// colourOf gives one of k parts a colour that stands out on white and on black; OKLab keeps all equally
+// strong. A few parts are a golden angle apart in hue. Many go once round the circle in order, which
+// shows structure, as parts of near numbers mostly come from one half of a bisection.
+func colourOf(part, k int) string {
+	lightness, turn := [...]float64{0.62, 0.75, 0.69}[part%3], 137.508
+	if k > mostDistinct {
+		turn = 320 / float64(k)
+	}
+	b, a := math.Sincos((255 + turn*float64(part)) * math.Pi / 180)
 	a, b = 0.15*a, 0.15*b
 	l := math.Pow(lightness+0.39634*a+0.21580*b, 3)
 	m := math.Pow(lightness-0.10556*a-0.06385*b, 3)

@@ -71,10 +71,8 @@ func heatMapOf(traffic result.Traffic, m *result.Manifest) *heatMap {
 	for i := range paths {
 		h.Shades = append(h.Shades, shade{round(0.1 + 0.9*math.Pow(float64(i)/(shades-1), 1.4)), paths[i].String()})
 	}
-	every := 1
-	for bands/every > 10 {
-		every *= 2
-	}
+	steps := []int{1, 2, 5, 10, 20, bands}
+	every := steps[slices.IndexFunc(steps, func(step int) bool { return bands <= 8*step })]
 	for band := 0; band < bands; band += every {
 		h.Axis = append(h.Axis, axisLabel{round(h.Cell * (float64(band) + 0.5)), strconv.Itoa(band * traffic.PartsPerBand)})
 	}
@@ -122,11 +120,11 @@ func (h *heatMap) cell(traffic result.Traffic, m *result.Manifest, row, column i
 }
 
 func heatCaption(traffic result.Traffic, m *result.Manifest) string {
-	caption := "Edges between each two parts."
+	caption := "The edges between each pair of parts."
 	if m.Kind == result.KindEdge {
 		caption = "Vertices with the master in one part and a mirror in the other."
 	} else if weighted(m) {
-		caption = "The weight of the edges between each two parts."
+		caption = "The weight of the edges between each pair of parts."
 	}
 	if traffic.PartsPerBand > 1 {
 		caption += fmt.Sprintf(" A cell sums %d × %d parts.", traffic.PartsPerBand, traffic.PartsPerBand)

@@ -49,7 +49,8 @@ type section struct {
 func Write(w io.Writer, entries []Entry) error {
 	// Parsing is left until now, so that no other command pays for it.
 	templates, err := template.New("page.html").Funcs(template.FuncMap{
-		"count": count[int64], "amount": count[float64], "percent": percent, "seconds": seconds, "round": round,
+		"count": count[int64], "amount": count[float64], "number": count[int],
+		"percent": percent, "seconds": seconds, "round": round,
 	}).ParseFS(files, "*")
 	if err != nil {
 		return err
