@@ -89,7 +89,9 @@ func (s *session) readPlaced(o Partitioned) (*placed, error) {
 	if !ofEdges {
 		return p, p.readVertexParts(s, o)
 	}
-	return nil, fault.BadInput("%s is a partition of edges, which this command cannot read", o.Parts)
+	edges, err := readEdgePartition(s, o.Parts, p.input, directed, 1, o.Input)
+	p.Placement = placement.OfEdges(edges)
+	return p, err
 }
 
 func (p *placed) readVertexParts(s *session, o Partitioned) error {
