@@ -29,7 +29,13 @@ var vertexCutStage = registerOnWhole("edges/vertex-cut", func(t *mr.Task, g *who
 		growing = append(growing, int32(part))
 	}
 	for len(growing) > 0 && t.Context().Err() == nil {
-		growing = slices.DeleteFunc(growing, func(part int32) bool { return !c.grow(part) })
+		still := growing[:0]
+		for _, part := range growing {
+			if c.grow(part) {
+				still = append(still, part)
+			}
+		}
+		growing = still
 	}
 	return t.Context().Err()
 })

@@ -13,16 +13,9 @@ import (
 	"kerf/internal/graph/graphtest"
 )
 
-func edges(rows ...[3]int32) (list []edgetest.Edge) {
-	for _, row := range rows {
-		list = append(list, edgetest.Edge{U: row[0], V: row[1], Part: row[2]})
-	}
-	return list
-}
-
 // Part 0 is the triangle 0 1 2 and the lone edge 5 6; part 1 is the path 2 3 4. Only vertex 2 is
 // cut: two of its three edges are in part 0.
-var kite = edges([3]int32{0, 1, 0}, [3]int32{0, 2, 0}, [3]int32{1, 2, 0}, [3]int32{2, 3, 1}, [3]int32{3, 4, 1}, [3]int32{5, 6, 0})
+var kite = edgetest.Edges(0, 1, 0, 0, 2, 0, 1, 2, 0, 2, 3, 1, 3, 4, 1, 5, 6, 0)
 
 func checkFigures(t *testing.T, figures map[string][2]float64) {
 	t.Helper()
@@ -63,7 +56,7 @@ func TestFiguresOfAKite(t *testing.T) {
 func TestOppositeArcsAreTwoEdges(t *testing.T) {
 	rt := graphtest.Runtime(t)
 	// The degrees are 3, 2 and 1. Part 0 holds 0 1 2, and part 1 holds 0 1.
-	p := edgetest.Build(t, rt, true, 2, edges([3]int32{0, 1, 0}, [3]int32{1, 0, 1}, [3]int32{2, 0, 0}))
+	p := edgetest.Build(t, rt, true, 2, edgetest.Edges(0, 1, 0, 1, 0, 1, 2, 0, 0))
 	f, err := edgepart.Measure(rt, p)
 	graphtest.Check(t, err)
 	checkFigures(t, map[string][2]float64{
@@ -84,8 +77,8 @@ func TestAssembleNamesTheFlawedEdge(t *testing.T) {
 	source := edgetest.Source(t, rt, false, kite)
 	for want, listed := range map[string][]edgetest.Edge{
 		"edge 0 1 has no part":              kite[1:],
-		"edge 2 3 is listed more than once": append(edges([3]int32{3, 2, 0}), kite...),
-		"edge 1 6 is not in the graph":      append(edges([3]int32{6, 1, 0}), kite...),
+		"edge 2 3 is listed more than once": append(edgetest.Edges(3, 2, 0), kite...),
+		"edge 1 6 is not in the graph":      append(edgetest.Edges(6, 1, 0), kite...),
 	} {
 		_, err := edgepart.Assemble(rt, source, 2, edgetest.List(t, rt, listed))
 		if flaw, is := errors.AsType[*edgepart.MismatchError](err); !is || flaw.Error() != want {

@@ -16,6 +16,24 @@ import (
 // An Edge runs from U to V and lies in Part.
 type Edge struct{ U, V, Part int32 }
 
+// Edges returns the edges written as u, v, part, u, v, part and so on.
+func Edges(numbers ...int32) (edges []Edge) {
+	for row := range slices.Chunk(numbers, 3) {
+		edges = append(edges, Edge{row[0], row[1], row[2]})
+	}
+	return edges
+}
+
+// Cliques returns so many cliques of a size, whose edges are dealt round the same number of parts.
+func Cliques(count, size int32) (edges []Edge) {
+	for u := range count * size {
+		for v := u + 1; v/size == u/size; v++ {
+			edges = append(edges, Edge{u, v, int32(len(edges)) % count})
+		}
+	}
+	return edges
+}
+
 type buildParams struct {
 	Source edgepart.Source
 	Edges  []Edge
@@ -121,6 +139,14 @@ func Copies(edges []Edge) int64 {
 		copies[[2]int32{e.U, e.Part}], copies[[2]int32{e.V, e.Part}] = true, true
 	}
 	return int64(len(copies))
+}
+
+// CheckSameEdges ends the test unless two lists differ in their parts alone.
+func CheckSameEdges(t graphtest.T, got, want []Edge) {
+	t.Helper()
+	if !slices.EqualFunc(got, want, func(a, b Edge) bool { return a.U == b.U && a.V == b.V }) {
+		t.Fatal("the edges are", got, "and should be", want)
+	}
 }
 
 // Limit draws a limit that k parts can keep, from the tightest upward.
