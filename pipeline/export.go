@@ -22,6 +22,8 @@ type ExportOptions struct {
 	Format string
 	// Moves exports vertex, from, to for each vertex that moved, arrived or left.
 	Moves bool
+	// Replicas exports vertex, parts, master for each vertex of an edge partition.
+	Replicas bool
 
 	// Output is a file, which appears whole or not at all. It is replaced only if Overwrite is set.
 	Output    string
@@ -114,6 +116,10 @@ func (o ExportOptions) choose(r *result.Result, format string) (rows, error) {
 		return nil, fault.BadInput("%s is a result of kind %q, which has no table to export", o.Result, r.Kind)
 	case format == formatMETIS && (o.Moves || r.Kind != result.KindVertex):
 		return nil, fault.BadInput("the metis format holds only the part of each vertex; choose tsv, csv or parquet")
+	case o.Moves && o.Replicas:
+		return nil, fault.BadInput("choose one of --moves and --replicas")
+	case o.Replicas:
+		return replicaRows(r), checkEdgeResult(o.Result, r)
 	case o.Moves:
 		return moveRows(r), checkVertexResult(o.Result, r)
 	}

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"fmt"
 	"maps"
+	"os"
 	"strconv"
 	"strings"
 	"testing"
@@ -110,12 +111,15 @@ func TestAChangedKMovesLittleMoreThanItMust(t *testing.T) {
 
 func TestAPreviousPartitionThatCannotServeIsRefusedOrIgnored(t *testing.T) {
 	dir, lines := t.TempDir(), pathLines(10)
+	maimed := mustPartition(t, lines, PartitionOptions{K: 2}).Output
+	graphtest.Check(t, os.Remove(maimed+"/_manifest.json"))
 	for text, o := range map[string]PartitionOptions{
-		"no result at":         {K: 2, Previous: dir + "/missing"},
-		"names part 900000000": {K: 2, Previous: putFile(t, dir+"/vast", "0 0\n1 900000000\n")},
-		"needs --previous":     {K: 2, Moves: MoveOptions{Auto: true}},
-		"from 0 to 1":          {K: 2, Previous: dir + "/vast", Moves: MoveOptions{MaxShare: new(5.0)}},
-		"cannot start from":    {K: 2, Previous: dir + "/vast", Algorithm: "hash"},
+		"_manifest.json is missing": {K: 2, Previous: maimed},
+		"no result at":              {K: 2, Previous: dir + "/missing"},
+		"names part 900000000":      {K: 2, Previous: putFile(t, dir+"/vast", "0 0\n1 900000000\n")},
+		"needs --previous":          {K: 2, Moves: MoveOptions{Auto: true}},
+		"from 0 to 1":               {K: 2, Previous: dir + "/vast", Moves: MoveOptions{MaxShare: new(5.0)}},
+		"cannot start from":         {K: 2, Previous: dir + "/vast", Algorithm: "hash"},
 	} {
 		_, err := partitionLines(t, lines, o)
 		wantFailure(t, err, IsBadInput, text)

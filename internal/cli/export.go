@@ -34,6 +34,7 @@ func defineExport(flags *pflag.FlagSet) action {
 	choiceFlag(flags, &o.Format, "format", pipeline.ExportFormats(), "write this `FORMAT`; tsv, unless PATH ends in .csv or .parquet")
 	flags.StringVarP(&o.Output, "output", "o", "", "write to `PATH`, whole or not at all (default: standard output)")
 	flags.BoolVar(&o.Moves, "moves", false, "write vertex, from, to for each vertex that moved, arrived or left")
+	flags.BoolVar(&o.Replicas, "replicas", false, "write vertex, parts, master for each vertex of an edge partition")
 	overwriteFlag(flags, &o.Overwrite)
 
 	return func(ctx context.Context, out *console, args []string) error {

@@ -27,7 +27,7 @@ func commandNames() []string {
 			names = append(names, name)
 		}
 	}
-	lastToFirst := []string{"export", "nightly", "edge-partition", "partition"}
+	lastToFirst := []string{"report", "simulate", "split", "evaluate", "export", "history", "nightly", "edge-partition", "partition"}
 	slices.SortFunc(names, func(a, b string) int {
 		return cmp.Or(slices.Index(lastToFirst, b)-slices.Index(lastToFirst, a), strings.Compare(a, b))
 	})

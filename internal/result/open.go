@@ -129,10 +129,14 @@ func (r *Result) followLatest(root place) error {
 		r.Root = root.dir
 		err = r.find(place{root.fs, path.Join(root.dir, name)})
 	}
-	if err == nil && r.manifest == nil {
-		return fault.BadInput("%s is %w: it has no %s", r.Dir, ErrNotResult, ManifestName)
+	if err != nil || r.manifest != nil {
+		return err
 	}
-	return err
+	// What remains of a result must not pass for another tool's table, which is read unchecked.
+	if _, err := r.FS.Stat(path.Join(r.Dir, trafficName)); err == nil {
+		return fault.BadInput("the result is not whole: %s is missing", path.Join(r.Dir, ManifestName))
+	}
+	return fault.BadInput("%s is %w: it has no %s", r.Dir, ErrNotResult, ManifestName)
 }
 
 // ReadManifest returns the manifest in dir, whether or not its result is whole; nil if there is none.
