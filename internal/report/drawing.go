@@ -20,6 +20,7 @@ const (
 
 // A drawing is the coarse graph, laid out.
 type drawing struct {
+	ID      string // by which the page shows it twice
 	Caption string
 	Strokes []stroke
 	Discs   []disc
@@ -43,7 +44,7 @@ type name struct {
 	Text string
 }
 
-func draw(coarse result.Coarse, m *result.Manifest) *drawing {
+func draw(id string, coarse result.Coarse, m *result.Manifest) *drawing {
 	if len(coarse.Bands) == 0 {
 		return nil
 	}
@@ -51,7 +52,7 @@ func draw(coarse result.Coarse, m *result.Manifest) *drawing {
 	clustered := len(coarse.Bands) > bands
 	radii := radiiOf(coarse.Vertices)
 	points := layOut(coarse, radii)
-	d := &drawing{Caption: drawingCaption(coarse, m, clustered), Strokes: strokesOf(coarse, points, bands)}
+	d := &drawing{ID: id, Caption: drawingCaption(coarse, m, clustered), Strokes: strokesOf(coarse, points, bands)}
 	for i, band := range coarse.Bands {
 		hint := fmt.Sprintf("%s: about %s vertices", bandName(int(band), coarse.PartsPerBand, m.Options.K), short(float64(coarse.Vertices[i])))
 		d.Discs = append(d.Discs, disc{points[i], radii[i], colourOf(int(band), bands), hint})

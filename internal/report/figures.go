@@ -50,7 +50,7 @@ func tilesOf(m *result.Manifest) []tile {
 	tiles := []tile{first, spreadTile("Imbalance", loadUnit(m), m.Parts.Loads), second}
 	if m.Options.Previous != "" && m.Kind != result.KindEdge {
 		return append(tiles, tile{
-			"Moved", percent(m.Metrics.Number("moved_share")), "of the vertices changed part",
+			"Moved", percent(m.Metrics.Number("moved_share")), "of the vertices",
 			against(m.Metrics.Number("moved"), m.Metrics.Number("common"), "out of", count),
 		})
 	}
@@ -148,7 +148,7 @@ func compare(entries []Entry) (rows []compared) {
 	for _, e := range entries {
 		m := &e.Manifest
 		ours, hashed, format := cost(m)
-		label := count(m.Metrics.Number("cut"))
+		label := count(m.Metrics.Number("cut")) + " cut"
 		if m.Kind == result.KindEdge {
 			label = "copies"
 		}

@@ -4,6 +4,7 @@ package report
 import (
 	"bytes"
 	"embed"
+	"fmt"
 	"html/template"
 	"io"
 	"slices"
@@ -56,8 +57,8 @@ func Write(w io.Writer, entries []Entry) error {
 		return err
 	}
 	p := page{Version: result.KerfVersion()}
-	for _, entry := range entries {
-		p.Sections = append(p.Sections, newSection(entry))
+	for i, entry := range entries {
+		p.Sections = append(p.Sections, newSection(i, entry))
 	}
 	if len(entries) > 1 {
 		p.Comparison = compare(entries)
@@ -73,12 +74,12 @@ func Write(w io.Writer, entries []Entry) error {
 	return err
 }
 
-func newSection(e Entry) section {
+func newSection(index int, e Entry) section {
 	m := &e.Manifest
 	return section{
 		Entry:   e,
 		Tiles:   tilesOf(m),
-		Drawing: draw(e.Sketch.Coarse, m),
+		Drawing: draw(fmt.Sprintf("drawing-%d", index), e.Sketch.Coarse, m),
 		Heat:    heatMapOf(e.Sketch.Traffic, m),
 		Loads:   loadCharts(m),
 		Levels:  levelRows(m),
