@@ -96,7 +96,9 @@ func (c *cycle) run(seed chance.Seed, start []int32) (outcome, error) {
 			}
 		}
 		options := dls.AnnealOptions{Heat: c.coarseHeat, Work: c.coarseWork, LeastSweeps: c.leastSweeps, MostSweeps: c.mostSweeps, Seed: seed.With(-2).With(depth)}
+		options.Allowance = 0.0
 		if depth == 0 {
+			options.Allowance = 0.0
 			options.Heat, options.Work, options.Exact = c.fineHeat, c.fineWork, true
 		}
 		cuts, err := dls.Anneal(c.rt, g, partition, options)
@@ -120,6 +122,13 @@ func (c *cycle) coarsen(h *hierarchy, seed chance.Seed, groups []int32) ([]int32
 		mean := float64(g.TotalWeight) / float64(g.Vertices)
 		limit := min(0.03*float64(g.TotalWeight)/float64(parts), c.growth*mean)
 		options := msp.ClusterOptions{Cap: int64(limit), Rounds: c.rounds, Turns: c.turns, Rating: c.rating, Groups: groups, Seed: seed.With(h.depth())}
+		if groups != nil {
+			if h.depth() >= 99 {
+				break
+			}
+			options.Cap, options.Rounds, options.Rating = int64(min(limit, 64.0*mean)), 3, msp.Rating(3)
+			options.MostDegree = 0
+		}
 		labels, err := msp.Cluster(c.rt, g, options)
 		if err != nil {
 			return nil, err

@@ -24,9 +24,9 @@ type recipe struct {
 
 func recipeFor(preset string) recipe {
 	r := recipe{
-		rounds: 3, turns: 4, rating: msp.Rating(0), growth: 8.0,
-		partVertices: 1000, splitWork: int64(0.4 * 1e6), splitTries: 8,
-		coarseHeat: 0.25, fineHeat: 0.35,
+		rounds: 3, turns: 4, rating: msp.Rating(3), growth: 64.0,
+		partVertices: 160, splitWork: int64(0.4 * 1e6), splitTries: 8,
+		coarseHeat: 0.25, fineHeat: 0.4,
 		coarseWork: int64(5.0 * 1e6), fineWork: int64(30.0 * 1e6),
 		leastSweeps: 12, mostSweeps: 200,
 		cycles: 0,

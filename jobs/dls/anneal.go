@@ -1,6 +1,7 @@
 package dls
 
 import (
+	"math"
 	"slices"
 
 	"kerf/internal/chance"
@@ -11,7 +12,8 @@ import (
 // AnnealOptions steer one cooling.
 type AnnealOptions struct {
 	// Heat is the temperature at the start, which falls evenly to nothing.
-	Heat float64
+	Heat      float64
+	Allowance float64
 	// Work is how many arcs the sweeps may read in all, within LeastSweeps and MostSweeps.
 	Work                    int64
 	LeastSweeps, MostSweeps int
@@ -27,10 +29,13 @@ var (
 	turns       = 4
 	epochSweeps = 6
 	strictFrom  = 0.85
-	softShare   = 0.02
+	softShare   = 0.3
 	softLeast   = 4.0
 	endHeat     = 0.2
 	stiffen     = 4.0
+	squeezed    = 0.6
+	allowPow    = 1.0
+	feedback    = 1.0
 	keepBest    = 1
 )
 
@@ -55,7 +60,7 @@ func Anneal(rt *mr.Runtime, g graph.Graph, p *Partition, options AnnealOptions) 
 	if len(p.Prices) != a.K {
 		p.Prices = make([]float64, a.K)
 	}
-	a.market = market{Ledger: a.ledger, Bases: p.Prices, Stiffness: make([]float64, a.K)}
+	a.market = market{Ledger: ledger{a.Loads, slices.Clone(a.Limits), a.Counts}, Bases: p.Prices, Stiffness: make([]float64, a.K)}
 	start, startLoads := slices.Clone(p.Parts), a.clone()
 	before, err := a.cool()
 	if err == nil && options.Exact {
@@ -116,9 +121,10 @@ func (a *annealer) setSeason(progress float64) {
 	a.market.Strict = a.options.Exact && progress >= strictFrom
 	meanSize := float64(max(a.Graph.TotalWeight, 1)) / float64(a.Graph.Vertices)
 	for part, limit := range a.Limits {
+		a.market.Ledger.Limits[part] = limit + int64(a.options.Allowance*float64(limit)*math.Pow(max(0, 1-progress/squeezed), allowPow))
 		// An overload of give costs each vertex of mean weight about one edge.
 		give := max(softShare*float64(limit), softLeast*meanSize) / (1 + float64(stiffen*progress))
-		a.market.Stiffness[part] = (float64(a.climate.Unit)/meanSize + a.market.Bases[part]) / give
+		a.market.Stiffness[part] = (float64(a.climate.Unit)/meanSize + feedback*a.market.Bases[part]) / give
 	}
 	a.market.quote(&a.climate)
 }

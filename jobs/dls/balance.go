@@ -70,12 +70,11 @@ var offerStage = mr.Register("dls/offer", func(t *mr.Task, p shedParams) (bool, 
 	most := l.room(l.roomiest())
 	var offers []wish
 	err := s.eachShard(t, p.Reduce.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
-		for _, row := range rows {
-			v := shard.First + row
-			if size := s.sizes.At(v); l.room(s.parts[v]) < 0 && size > 0 && (size <= most || p.Shove) {
-				offers = append(offers, s.offer(shard, row, l, p.Shove))
-			}
-		}
+		rows = slices.DeleteFunc(rows, func(row int32) bool {
+			size := s.sizes.At(shard.First + row)
+			return l.room(s.parts[shard.First+row]) >= 0 || size == 0 || size > most && !p.Shove
+		})
+		s.scan(shard, rows, func(at tie) { offers = append(offers, s.offer(at, l, p.Shove)) })
 	})
 	if err != nil {
 		return false, err
@@ -91,18 +90,17 @@ var offerStage = mr.Register("dls/offer", func(t *mr.Task, p shedParams) (bool, 
 	return true, s.emit(t, p.Reduce.Moves)
 })
 
-func (s *scanner) offer(shard *graph.Shard, row int32, l ledger, shove bool) wish {
-	v := shard.First + row
+func (s *scanner) offer(at tie, l ledger, shove bool) wish {
+	v := at.vertex
 	w := wish{vertex: v, from: s.parts[v], to: anyPart, size: s.sizes.At(v)}
-	own, others := s.scan(shard, row)
 	var best int64
-	for _, part := range others {
+	for _, part := range at.others {
 		if link := s.take(part); link > best && w.size <= l.room(part) {
 			w.to, best = part, link
 		}
 	}
 	// Weight shed beyond the overload is no merit.
-	w.gain = float32(best-own) / float32(min(w.size, -l.room(w.from)))
+	w.gain = float32(best-at.own) / float32(min(w.size, -l.room(w.from)))
 	if shove {
 		w.gain = -float32(w.size)
 	}
@@ -172,11 +170,10 @@ func (s *search) repack() {
 var tieStage = mr.Register("dls/ties", func(t *mr.Task, l level) (ties []float32, err error) {
 	s := newScanner(t, l)
 	err = s.eachShard(t, l.Graph, selection{}, func(shard *graph.Shard, rows []int32) {
-		for _, row := range rows {
-			own, others := s.scan(shard, row)
-			s.strongest(others, 0)
-			ties = append(ties, float32(own))
-		}
+		s.scan(shard, rows, func(at tie) {
+			s.strongest(at.others, 0)
+			ties = append(ties, float32(at.own))
+		})
 	})
 	return ties, err
 })

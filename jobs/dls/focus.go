@@ -34,9 +34,8 @@ type survey struct {
 var surveyStage = mr.Register("dls/survey", func(t *mr.Task, p surveyParams) (found survey, err error) {
 	s, c := newScanner(t, p.Level), &p.Climate
 	err = s.eachShard(t, p.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
-		for _, row := range rows {
-			v := shard.First + row
-			own, others := s.scan(shard, row)
+		s.scan(shard, rows, func(at tie) {
+			v, own, others := at.vertex, at.own, at.others
 			var best, outside int64
 			for _, part := range others {
 				link := s.take(part)
@@ -45,12 +44,12 @@ var surveyStage = mr.Register("dls/survey", func(t *mr.Task, p surveyParams) (fo
 			found.Crossing, found.Weight = found.Crossing+outside, found.Weight+own+outside
 			reach := float32(priceMargin * float32(s.sizes.At(v)) * c.Prices[s.parts[v]])
 			if len(others) > 0 {
-				reach += float32(looseMargin * c.temperature(own, shard.Degree(int(row)), own+outside))
+				reach += float32(looseMargin * c.temperature(own))
 			}
 			if float32(own-best) <= reach {
-				found.Loose, found.Cost = append(found.Loose, v), found.Cost+int64(shard.Degree(int(row)))+rowCost
+				found.Loose, found.Cost = append(found.Loose, v), found.Cost+int64(at.degree)+rowCost
 			}
-		}
+		})
 	})
 	return found, err
 })

@@ -27,22 +27,16 @@ type climate struct {
 	Cheapest []int32
 }
 
-var tmode = 0
+var tmode = 0.0
+var tfloor = float32(0.1)
 
 // temperature grows with the root of a vertex's ties to its part, as the noise in them does, so
 // that hubs and heavy super-vertices stir when leaves do.
-func (c *climate) temperature(own int64, degree int, strength int64) float32 {
-	switch tmode {
-	case 1:
-		return c.Heat * c.Unit
-	case 2:
-		return c.Heat * float32(math.Sqrt(float64(float32(max(own, 1))*c.Unit)))
-	case 3:
-		return c.Heat * float32(strength) / float32(max(degree, 1))
-	case 4:
-		return c.Heat * float32(math.Sqrt(math.Sqrt(float64(float32(max(own, 1)))))) * float32(math.Pow(float64(strength)/float64(max(degree, 1)), 0.75))
+func (c *climate) temperature(own int64) float32 {
+	if tmode > 0 {
+		return c.Heat * c.Unit * float32(math.Pow(float64(max(float32(own)/c.Unit, tfloor)), tmode))
 	}
-	return c.Heat * float32(math.Sqrt(float64(float32(max(own, 1))*float32(strength)/float32(max(degree, 1)))))
+	return c.Heat * float32(math.Sqrt(float64(float32(max(own, 1))*c.Unit)))
 }
 
 type stirParams struct {
@@ -60,9 +54,9 @@ type stirParams struct {
 var stirStage = mr.Register("dls/stir", func(t *mr.Task, p stirParams) (bool, error) {
 	s := newScanner(t, p.Level)
 	err := s.eachShard(t, p.Level.Graph, p.Loose, func(shard *graph.Shard, rows []int32) {
-		for _, row := range p.Seed.Share(rows, shard.First, p.Turn, p.Turns) {
-			s.stir(shard, row, &p.Climate, p.Seed.Hash(uint64(shard.First+row)))
-		}
+		s.scan(shard, p.Seed.Share(rows, shard.First, p.Turn, p.Turns), func(at tie) {
+			s.stir(at, &p.Climate, p.Seed.Hash(uint64(at.vertex)))
+		})
 	})
 	if err != nil {
 		return false, err
@@ -70,15 +64,10 @@ var stirStage = mr.Register("dls/stir", func(t *mr.Task, p stirParams) (bool, er
 	return true, s.emit(t, p.Moves)
 })
 
-func (s *scanner) stir(shard *graph.Shard, row int32, c *climate, random uint64) {
-	v := shard.First + row
-	own, others := s.scan(shard, row)
+func (s *scanner) stir(at tie, c *climate, random uint64) {
+	v, own, others := at.vertex, at.own, at.others
 	home, size, prices := s.parts[v], float32(s.sizes.At(v)), c.Prices
-	strength := own
-	for _, part := range others {
-		strength += s.links[part]
-	}
-	temperature := c.temperature(own, shard.Degree(int(row)), strength)
+	temperature := c.temperature(own)
 	// The conversions round each product, which keeps a compiler from fusing it with the sum.
 	stay := float32(own) + float32(temperature*gumbel[random>>56])
 	best, bestPull, bestScore := home, stay, stay-float32(size*prices[home])

@@ -26,7 +26,10 @@ var learningRate = 0.2
 func (m *market) learn() {
 	for part, base := range m.Bases {
 		m.Bases[part] += float64(learningRate * (m.price(int32(part), 0) - base))
-		if m.Bases[part] < m.Stiffness[part]/1024 {
+	}
+	lowest := slices.Min(m.Bases) // only differences matter
+	for part := range m.Bases {
+		if m.Bases[part] -= lowest; m.Bases[part] < m.Stiffness[part]/1024 {
 			m.Bases[part] = 0
 		}
 	}

@@ -1,9 +1,11 @@
 package dls
 
 import (
+	"math/bits"
 	"slices"
 
 	"kerf/internal/graph"
+	"kerf/jobs/internal/tally"
 	"kerf/mr"
 )
 
@@ -29,16 +31,19 @@ type scanner struct {
 	parts []int32
 	sizes graph.Weights
 	links []int64 // by part; zero between scans
+	few   bool
 	near  []int32
 	rows  []int32
 	out   moves
 }
 
+const fewParts = 64
+
 func newScanner(t *mr.Task, l level) *scanner {
 	s := mr.Buffer[scanner](t)
 	s.parts, s.sizes = l.Parts.Values(t), l.Graph.VertexWeights(t)
-	if len(s.links) < l.K {
-		s.links = make([]int64, l.K)
+	if s.few = l.K <= fewParts; len(s.links) < l.K {
+		s.links = make([]int64, max(l.K, fewParts))
 	}
 	return s
 }
@@ -61,35 +66,73 @@ func (s *scanner) eachShard(t *mr.Task, g graph.Graph, of selection, visit func(
 	})
 }
 
-// scan returns a row's weight into its own part, and the other parts that it touches. The caller
-// must take each of those.
-func (s *scanner) scan(shard *graph.Shard, row int32) (own int64, others []int32) {
-	targets, weights := shard.Row(int(row))
-	if len(s.near) <= len(targets) {
-		s.near = make([]int32, 2*len(targets)+1)
+// A tie is a vertex with its weight into its own part and the other parts that it touches.
+type tie struct {
+	vertex, degree int32
+	own            int64
+	others         []int32
+}
+
+// scan sums the edges of each row by part. visit must take each of the others.
+func (s *scanner) scan(shard *graph.Shard, rows []int32, visit func(tie)) {
+	for len(rows) > 0 {
+		near, taken := tally.Gather(s.near, shard, rows, s.parts)
+		s.near = near
+		for _, row := range rows[:taken] {
+			targets, weights := shard.Row(int(row))
+			v, parts := shard.First+row, near[:len(targets)]
+			near = near[len(targets):]
+			home := s.parts[v]
+			var others []int32
+			if s.few {
+				others = s.sumFew(parts, weights, home)
+			} else {
+				others = s.sumMany(parts, weights, home)
+			}
+			visit(tie{v, int32(len(targets)), s.take(home), others})
+		}
+		rows = rows[taken:]
 	}
-	parts, links, near, count := s.parts, s.links, s.near, 0
-	home := parts[shard.First+row]
-	links[home] = 1 // so that it is never listed as new
-	// Whether a part is new cannot be predicted, so these loops do not branch on it.
+}
+
+// sumFew adds up a row when the parts fit the bits of a word, and lists the others in its room.
+func (s *scanner) sumFew(parts []int32, weights []int64, home int32) []int32 {
+	links, met := (*[fewParts]int64)(s.links), uint64(0)
 	if len(weights) == 0 {
-		for _, u := range targets {
-			part := parts[u]
-			sum := links[part]
-			near[count] = part
-			count += int(uint64(sum-1) >> 63)
-			links[part] = sum + 1
+		for _, part := range parts {
+			links[part&(fewParts-1)]++
+			met |= 1 << (part & (fewParts - 1))
 		}
 	} else {
-		for i, u := range targets {
-			part := parts[u]
-			sum := links[part]
-			near[count] = part
-			count += int(uint64(sum-1) >> 63)
-			links[part] = sum + weights[i]
+		for i, part := range parts[:len(weights)] {
+			links[part&(fewParts-1)] += weights[i]
+			met |= 1 << (part & (fewParts - 1))
 		}
 	}
-	return s.take(home) - 1, near[:count]
+	count := 0
+	for met &^= 1 << (home & (fewParts - 1)); met != 0; met &= met - 1 {
+		parts[count] = int32(bits.TrailingZeros64(met))
+		count++
+	}
+	return parts[:count]
+}
+
+// sumMany is sumFew for any number of parts. Whether a part is new cannot be predicted, so neither
+// loop branches on it.
+func (s *scanner) sumMany(parts []int32, weights graph.Weights, home int32) []int32 {
+	links := s.links
+	links[home]++
+	for i, part := range parts {
+		sum := links[part]
+		links[part], parts[i] = sum+weights.At(int32(i)), part|int32(-sum>>63)
+	}
+	links[home]--
+	count := 0
+	for _, part := range parts {
+		parts[count] = part
+		count += int(uint32(^part) >> 31)
+	}
+	return parts[:count]
 }
 
 // take returns the scanned row's weight into a part, and forgets it.

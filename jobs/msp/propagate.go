@@ -4,6 +4,7 @@ package msp
 
 import (
 	"math/bits"
+	"slices"
 
 	"kerf/internal/chance"
 	"kerf/internal/graph"
@@ -30,6 +31,7 @@ type ClusterOptions struct {
 	// Rounds is the most passes over the vertices, and Turns the sub-rounds of each.
 	Rounds, Turns int
 	Rating        Rating
+	MostDegree    int
 	// Groups, if set, gives each vertex a group that its cluster stays within.
 	Groups []int32
 	Seed   chance.Seed
@@ -37,13 +39,14 @@ type ClusterOptions struct {
 
 // clustering is the state of label propagation. A cluster is named by the vertex that began it.
 type clustering struct {
-	Graph  graph.Graph
-	Labels mr.Side[int32]
-	Loads  mr.Side[int64] // each cluster's weight
-	Groups mr.Side[int32]
-	Voices mr.Side[float32] // for ByAffinity
-	Cap    int64
-	Rating Rating
+	Graph      graph.Graph
+	Labels     mr.Side[int32]
+	Loads      mr.Side[int64] // each cluster's weight
+	Groups     mr.Side[int32]
+	Voices     mr.Side[float32] // for ByAffinity
+	Cap        int64
+	Rating     Rating
+	MostDegree int
 }
 
 // settledShare ends the rounds once fewer than one vertex in so many changes its label.
@@ -59,7 +62,7 @@ func Cluster(rt *mr.Runtime, g graph.Graph, options ClusterOptions) ([]int32, er
 	for v := range labels {
 		labels[v], loads[v], members[v] = int32(v), sizes.At(int32(v)), 1
 	}
-	c := clustering{Graph: g, Labels: mr.NewSide(rt, labels), Loads: mr.NewSide(rt, loads), Cap: options.Cap, Rating: options.Rating}
+	c := clustering{Graph: g, Labels: mr.NewSide(rt, labels), Loads: mr.NewSide(rt, loads), Cap: options.Cap, Rating: options.Rating, MostDegree: options.MostDegree}
 	defer c.Labels.Drop(rt)
 	defer c.Loads.Drop(rt)
 	if options.Groups != nil {
@@ -86,6 +89,9 @@ func Cluster(rt *mr.Runtime, g graph.Graph, options ClusterOptions) ([]int32, er
 		if moved*settledShare < g.Vertices {
 			break
 		}
+	}
+	if options.MostDegree > 0 {
+		return labels, nil
 	}
 	return labels, c.joinLoners(rt, members)
 }
@@ -127,6 +133,9 @@ var proposeStage = mr.Register("msp/propose", func(t *mr.Task, p turnParams) (bo
 	proposals := (*held)[:p.Proposals.Partitions]
 	err := p.State.Graph.EachShard(t, func(shard *graph.Shard) error {
 		r.rows = p.Seed.Share(shard.AllRows(r.rows), shard.First, p.Turn, p.Turns)
+		if p.State.MostDegree > 0 {
+			r.rows = slices.DeleteFunc(r.rows, func(row int32) bool { return shard.Degree(int(row)) > p.State.MostDegree })
+		}
 		r.rate(shard, p.State.Cap, func(v, cluster int32) { proposals[cluster>>shift].add(v, cluster) })
 		return nil
 	})

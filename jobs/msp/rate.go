@@ -33,21 +33,10 @@ func newRater(t *mr.Task, c clustering, seed chance.Seed) *rater {
 	return r
 }
 
-// gatherArcs is how many labels are fetched before any is used, so that the cache misses overlap.
-const gatherArcs = 2048
-
 // rate calls propose for each row that would rather be in another cluster with room under limit.
 func (r *rater) rate(shard *graph.Shard, limit int64, propose func(v, cluster int32)) {
 	for rest := r.rows; len(rest) > 0; {
-		near, taken := r.near[:0], 0
-		for ; taken < len(rest) && len(near) < gatherArcs; taken++ {
-			targets, _ := shard.Row(int(rest[taken]))
-			near = append(near, targets...)
-		}
-		labels := r.labels
-		for i, u := range near {
-			near[i] = labels[u]
-		}
+		near, taken := tally.Gather(r.near, shard, rest, r.labels)
 		r.near = near
 		for _, row := range rest[:taken] {
 			targets, weights := shard.Row(int(row))
@@ -58,7 +47,7 @@ func (r *rater) rate(shard *graph.Shard, limit int64, propose func(v, cluster in
 			r.tally.Add(near[:len(targets)], weights)
 			near = near[len(targets):]
 			v := shard.First + row
-			if best := r.best(v, limit); best != labels[v] {
+			if best := r.best(v, limit); best != r.labels[v] {
 				propose(v, best)
 			}
 		}

@@ -1,7 +1,10 @@
 // Package tally sums the weights of a row's arcs by label, in memory that grows with the row alone.
 package tally
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 // A Tally is a small hash table from labels to sums. The zero value is ready for Reset.
 type Tally struct {
@@ -17,20 +20,21 @@ type slot struct {
 }
 
 // leastBits makes the table sparse enough for short rows that collisions are rare.
-const leastBits = 9
+const leastBits = 10
 
 // Reset prepares an empty tally for at most so many labels. The last one must have been drained.
 func (t *Tally) Reset(labels int) {
-	width := max(leastBits, bits.Len(uint(labels))+1)
+	width := max(leastBits, bits.Len(uint(labels))+2)
 	if cap(t.slots) < 1<<width {
-		t.slots, t.used = make([]slot, 1<<width), make([]uint32, 1<<(width-1)+1)
+		t.slots = make([]slot, 1<<width)
 	}
 	t.slots, t.shift, t.count = t.slots[:1<<width], uint32(32-width), 0
 }
 
 // Add adds each weight to its label's sum. With no weights, each is 1.
 func (t *Tally) Add(labels []int32, weights []int64) {
-	slots, used, count, shift := t.slots, t.used, t.count, t.shift&31
+	t.used = slices.Grow(t.used[:t.count], len(labels))[:t.count+len(labels)]
+	slots, places, shift := t.slots, t.used[t.count:][:len(labels)], t.shift&31
 	for i, label := range labels {
 		key := uint32(label) + 1
 		at := key * 0x9e3779b1 >> shift
@@ -39,8 +43,7 @@ func (t *Tally) Add(labels []int32, weights []int64) {
 			at = (at + 1) & uint32(len(slots)-1)
 		}
 		found := &slots[at]
-		used[count] = at
-		count += int((uint64(found.key) - 1) >> 63)
+		places[i] = at | -found.key&isOld
 		found.key = key
 		if len(weights) == 0 {
 			found.sum++
@@ -48,8 +51,16 @@ func (t *Tally) Add(labels []int32, weights []int64) {
 			found.sum += weights[i]
 		}
 	}
-	t.count = count
+	// Listing the new slots in the loop above would make each load wait for the last one.
+	added := 0
+	for _, at := range places {
+		places[added] = at
+		added += int(^at >> 31)
+	}
+	t.count += added
 }
+
+const isOld = 1 << 31
 
 // Len returns the number of labels seen.
 func (t *Tally) Len() int { return t.count }
