@@ -7,7 +7,6 @@ import (
 
 	"kerf/internal/fault"
 	"kerf/internal/graph"
-	"kerf/internal/result"
 	"kerf/jobs/dls"
 	"kerf/jobs/msp"
 )
@@ -41,43 +40,48 @@ func publishedMSP(s *session, p problem) (outcome, error) {
 	if err := cmp.Or(roundsErr, coarsestErr, startsErr); err != nil {
 		return outcome{}, err
 	}
-	s.stage("coarsen")
-	h := newHierarchy(s.rt, p.graph)
-	options := msp.ClusterOptions{Cap: p.limit / clustersPerPart, Rounds: rounds, Turns: 4, Rating: msp.ByAffinity}
-	for raised := true; raised && h.top().Vertices > coarsest; {
-		options.Seed = p.seed.With(h.depth())
-		labels, err := msp.Cluster(s.rt, h.top(), options)
+	options := msp.ClusterOptions{Cap: p.limit / clustersPerPart, Rounds: rounds, Turns: 4, Affinity: true}
+	var ladder []*rung
+	top := p.graph
+	for top.Vertices > coarsest {
+		options.Seed = p.seed.With(len(ladder))
+		up, err := s.climb(top, options)
 		if err != nil {
 			return outcome{}, err
 		}
-		if raised, err = h.raise(labels); err != nil {
-			return outcome{}, err
+		if up == nil {
+			break
 		}
+		defer up.drop(s.rt)
+		ladder, top = append(ladder, up), up.coarse
 	}
 	s.stage("split")
-	parts, err := msp.RatioCut(s.rt, h.top(), msp.RatioCutOptions{K: p.k, Limit: p.limit, Starts: starts, Seed: p.seed})
+	parts, err := msp.RatioCut(s.rt, top, msp.RatioCutOptions{K: p.k, Limit: p.limit, Starts: starts, Seed: p.seed})
 	if err != nil {
 		return outcome{}, err
 	}
-	coarse, err := graph.Measure(s.rt, h.top(), parts, p.k)
+	return descendUnrefined(s, p, top, ladder, &draft{Parts: parts})
+}
+
+// descendUnrefined carries the parts of the top graph down to the input, and repairs their balance.
+func descendUnrefined(s *session, p problem, top graph.Graph, ladder []*rung, d *draft) (outcome, error) {
+	coarse, err := graph.Measure(s.rt, top, d.Parts, p.k)
 	if err != nil {
 		return outcome{}, err
 	}
-	levels := make([]result.Level, h.depth()+1)
-	for depth, g := range h.graphs {
-		levels[depth] = levelOf(g, dls.Cuts{Before: coarse.Cut, After: coarse.Cut}, 0)
-	}
-	for h.depth() > 0 {
-		parts = h.project(parts)
-		h.lower()
+	for _, up := range slices.Backward(ladder) {
+		d.Levels.add(up.coarse, dls.Cuts{Before: coarse.Cut, After: coarse.Cut}, 0)
+		d.noteClusters()
+		d.Parts, d.Clusters = up.project(d.Parts), up.project(d.Clusters)
 	}
 	s.stage("balance")
-	if err := dls.Rebalance(s.rt, p.graph, p.partition(parts)); err != nil {
+	started := time.Now()
+	if err := dls.Rebalance(s.rt, p.graph, p.partition(d.Parts)); err != nil {
 		return outcome{}, err
 	}
-	repaired, err := graph.Measure(s.rt, p.graph, parts, p.k)
-	levels[0].CutAfter = repaired.Cut
-	return outcome{parts: parts, levels: levels}, err
+	repaired, err := graph.Measure(s.rt, p.graph, d.Parts, p.k)
+	d.Levels.add(p.graph, dls.Cuts{Before: coarse.Cut, After: repaired.Cut}, time.Since(started))
+	return d.outcome(), err
 }
 
 // publishedDLS starts from hashing and searches on the graph itself, with no coarsening.
@@ -104,16 +108,12 @@ func publishedDLS(s *session, p problem) (outcome, error) {
 		Rounds: rounds, Truncation: p.params["truncation"], Cache: p.params["cache"] != 0, Seed: p.seed,
 		OnRound: func(change int64) { cuts.After += change },
 	})
-	return outcome{parts: start.parts, levels: []result.Level{levelOf(p.graph, cuts, time.Since(started))}}, err
+	d := &draft{Parts: start.parts}
+	d.Levels.add(p.graph, cuts, time.Since(started))
+	return d.outcome(), err
 }
 
 // partition wraps parts for a search under the problem's limit.
 func (p problem) partition(parts []int32) *dls.Partition {
 	return &dls.Partition{Parts: parts, Limits: slices.Repeat([]int64{p.limit}, p.k)}
-}
-
-func levelOf(g graph.Graph, cuts dls.Cuts, took time.Duration) result.Level {
-	return result.Level{
-		Vertices: int64(g.Vertices), Edges: g.Arcs / 2, CutBefore: cuts.Before, CutAfter: cuts.After, Seconds: took.Seconds(),
-	}
 }

@@ -1,35 +1,58 @@
 package pipeline
 
 import (
-	"kerf/jobs/msp"
+	"math"
+
+	"kerf/internal/graph"
+	"kerf/jobs/dls"
 )
 
-// A recipe is the settings of multilevel. Work is counted in arcs read, never in time.
-type recipe struct {
-	// Coarsening: rounds and sub-rounds of label propagation on a level, and the most that a level's
-	// clusters may outweigh its mean vertex.
-	rounds, turns int
-	rating        msp.Rating
-	growth        float64
+// A cycleRecipe is the settings of one cycle. Work is counted in arcs read, never in time.
+type cycleRecipe struct {
+	// depth is the most coarse levels. On each, a cluster weighs at most growth times the mean vertex.
+	depth  int
+	growth float64
+	// rounds is those of label propagation on the input, and coarseRounds the most above it.
+	rounds, coarseRounds int
 	// partVertices is how many vertices a part has on a level before it is halved.
 	partVertices int
 	splitWork    int64
 	splitTries   int
-	// Annealing: the heat, the work and the bounds on the sweeps, on coarse levels and on the finest.
-	coarseHeat, fineHeat    float64
-	coarseWork, fineWork    int64
-	leastSweeps, mostSweeps int
-	cycles                  int
+	// The first level of at most contestSize is solved up to contestTries times, within contestWork.
+	contestSize, contestWork int64
+	contestTries             int
+	coarse, fine             dls.Cooling
 }
 
-func recipeFor(preset string) recipe {
-	r := recipe{
-		rounds: 3, turns: 4, rating: msp.Rating(3), growth: 64.0,
-		partVertices: 160, splitWork: int64(0.4 * 1e6), splitTries: 8,
-		coarseHeat: 0.25, fineHeat: 0.4,
-		coarseWork: int64(5.0 * 1e6), fineWork: int64(30.0 * 1e6),
-		leastSweeps: 12, mostSweeps: 200,
-		cycles: 0,
+// A recipe is a preset's settings for one graph.
+type recipe struct {
+	// first makes a partition from nothing, core from the densest vertices, and again improves one.
+	first, core, again cycleRecipe
+	// A start from the core is tried if it cuts at most coreRatio times as much as the first cycle.
+	coreRatio float64
+	// Up to mostCycles improve the best partition, within work in all. After each freshEvery of
+	// them, a fresh partition is made to combine with it.
+	mostCycles, freshEvery int
+	work                   int64
+}
+
+func recipeFor(preset string, g graph.Graph) recipe {
+	pass := dls.PassCost(g)
+	// Small graphs get more passes than large ones.
+	unit := math.Sqrt(float64(pass)) * 1000
+	work := func(name string, units float64) int64 { return int64(unit * tune.F(name, units)) }
+	first := cycleRecipe{
+		depth: math.MaxInt, growth: 64.0, rounds: 3, coarseRounds: 2,
+		partVertices: 160, splitWork: work("splitwork", 0.2), splitTries: 8,
+		contestSize: pass / int64(4), contestWork: work("contestwork", 10), contestTries: 6,
+		coarse: dls.Cooling{Heat: 0.25, Work: work("cwork", 1.5), LeastSweeps: 6, MostSweeps: 40},
+		fine:   dls.Cooling{Heat: 0.4, Work: work("fwork", 10), LeastSweeps: 12, MostSweeps: 200},
 	}
-	return r
+	again := first
+	again.depth, again.growth, again.rounds, again.contestTries = 2, 8.0, 1, 1
+	again.coarse.Work, again.coarse.MostSweeps, again.coarse.Heat = work("vcwork", 3), 100, 0.3
+	again.fine.Heat = 0.4
+	core := again
+	core.depth = 0
+	return recipe{first: first, core: core, again: again, coreRatio: 2.5, mostCycles: 1, freshEvery: 100, work: work("work", 1000)}
 }

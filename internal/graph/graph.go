@@ -52,6 +52,14 @@ func (w Weights) At(index int32) int64 {
 	return w[index]
 }
 
+// Sum adds up the weights that are written out.
+func (w Weights) Sum() (sum int64) {
+	for _, weight := range w {
+		sum += weight
+	}
+	return sum
+}
+
 // A Shard is the adjacency of a range of vertices, as compressed sparse rows. In an ingested graph
 // each row is sorted.
 type Shard struct {
@@ -77,15 +85,11 @@ func (s *Shard) AllRows(buffer []int32) []int32 {
 func (s *Shard) Degree(row int) int { return int(s.Offsets[row+1] - s.Offsets[row]) }
 
 // Strength returns the weight of a row's arcs.
-func (s *Shard) Strength(row int) (sum int64) {
-	targets, weights := s.Row(row)
-	if len(weights) == 0 {
-		return int64(len(targets))
+func (s *Shard) Strength(row int) int64 {
+	if _, weights := s.Row(row); len(weights) > 0 {
+		return weights.Sum()
 	}
-	for _, weight := range weights {
-		sum += weight
-	}
-	return sum
+	return int64(s.Degree(row))
 }
 
 // Row returns the targets and weights of a row's arcs.

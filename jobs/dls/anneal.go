@@ -1,7 +1,6 @@
 package dls
 
 import (
-	"math"
 	"slices"
 
 	"kerf/internal/chance"
@@ -9,14 +8,18 @@ import (
 	"kerf/mr"
 )
 
-// AnnealOptions steer one cooling.
-type AnnealOptions struct {
-	// Heat is the temperature at the start, which falls evenly to nothing.
-	Heat      float64
-	Allowance float64
+// Cooling is the schedule of an annealing.
+type Cooling struct {
+	// Heat is the temperature at the start, from which it falls evenly.
+	Heat float64
 	// Work is how many arcs the sweeps may read in all, within LeastSweeps and MostSweeps.
 	Work                    int64
 	LeastSweeps, MostSweeps int
+}
+
+// AnnealOptions steer one annealing.
+type AnnealOptions struct {
+	Cooling
 	// Exact makes the limits hold at the end, if they can. Otherwise parts may pass them a little.
 	Exact bool
 	Seed  chance.Seed
@@ -25,24 +28,26 @@ type AnnealOptions struct {
 // Cuts are the weight of the cut edges before and after a search.
 type Cuts struct{ Before, After int64 }
 
+// Annealed says what an annealing did.
+type Annealed struct {
+	Cuts
+	// Excess is the weight left over the limits, and Work the arcs read.
+	Excess, Work int64
+}
+
 var (
-	turns       = 4
-	epochSweeps = 6
-	strictFrom  = 0.85
-	softShare   = 0.3
-	softLeast   = 4.0
-	endHeat     = 0.2
-	stiffen     = 4.0
-	squeezed    = 0.6
-	allowPow    = 1.0
-	feedback    = 1.0
-	keepBest    = 1
+	turns       = 4 // to a sweep
+	epochSweeps = 8 // between two surveys
+	// The shares of the way from which limits are strict, and from which the heat is nearly off.
+	strictFrom = 0.85
+	quenchFrom = 0.95
+	endHeat    = 0.2 // the share of the heat that is left by then
 )
 
 type annealer struct {
 	*search
 	options AnnealOptions
-	market  market
+	market  *market
 	climate climate
 	focus   focus
 	// work is the arcs read so far, and surveyed what it was at the last look at every vertex.
@@ -53,108 +58,112 @@ type annealer struct {
 // the first local optimum; here vertices take them by chance, less and less often, and parts keep
 // their balance by prices. In each turn a seeded quarter of the loose vertices may move.
 // If the result is no better than the start, the start stays.
-func Anneal(rt *mr.Runtime, g graph.Graph, p *Partition, options AnnealOptions) (Cuts, error) {
+func Anneal(rt *mr.Runtime, g graph.Graph, p *Partition, options AnnealOptions) (Annealed, error) {
 	a := &annealer{search: newSearch(rt, g, p), options: options}
 	defer a.close()
 	defer func() { a.focus.List.Drop(rt) }()
 	if len(p.Prices) != a.K {
 		p.Prices = make([]float64, a.K)
 	}
-	a.market = market{Ledger: ledger{a.Loads, slices.Clone(a.Limits), a.Counts}, Bases: p.Prices, Stiffness: make([]float64, a.K)}
 	start, startLoads := slices.Clone(p.Parts), a.clone()
-	before, err := a.cool()
+	before, err := a.open(p)
+	if err == nil {
+		err = a.cool()
+	}
 	if err == nil && options.Exact {
 		err = a.finish()
 	}
 	if err != nil {
-		return Cuts{}, err
+		return Annealed{}, err
 	}
 	change, err := a.cutChange(start)
-	cuts := Cuts{before, before + change}
-	if keepBest > 0 && change > 0 && !slices.Contains(startLoads.Counts, 0) && startLoads.excess() <= a.excess() {
-		copy(p.Parts, start)
-		cuts.After = before
+	did := Annealed{Cuts{before, before + change}, a.excess(), a.work + PassCost(g)}
+	// Short of Exact, a slight overload is no reason to take a worse cut.
+	excused := a.excess()
+	if !options.Exact {
+		excused += int64(float64(g.TotalWeight) * 0.0)
 	}
-	return cuts, err
+	if change > 0 && !slices.Contains(startLoads.Counts, 0) && startLoads.excess() <= excused {
+		copy(p.Parts, start)
+		did.After, did.Excess = before, startLoads.excess()
+	}
+	return did, err
 }
 
-// cool runs the sweeps, and returns the cut that it began with.
-func (a *annealer) cool() (before int64, err error) {
-	a.climate.Unit = float32(a.meanWeight())
+// open surveys the graph and sets up the market. It returns the cut.
+func (a *annealer) open(p *Partition) (int64, error) {
+	a.market = newMarket(a.search, p)
 	a.setSeason(0)
 	found, err := a.survey(a.everyVertex(), a.climate)
-	if err == nil {
-		err = a.narrow(&a.focus, found)
+	if err != nil {
+		return 0, err
 	}
-	progress := 0.0
-	for sweep := 1; progress < 1 && err == nil; sweep++ {
-		if err = a.sweep(a.options.Seed.With(sweep)); err != nil {
-			break
-		}
-		done := float64(sweep)
-		progress = min(max(float64(a.work)/float64(a.options.Work+1), done/float64(a.options.MostSweeps)), done/float64(a.options.LeastSweeps))
-		a.setSeason(progress)
-		if sweep%epochSweeps == 0 && progress < 1 {
-			err = a.refocus()
-		}
-	}
-	return found.Crossing / 2, err
+	a.market.calibrate(a.Graph, found)
+	return found.Crossing / 2, a.narrow(&a.focus, found)
 }
 
-func (a *annealer) meanWeight() float64 {
-	var sum int64
-	for i := range a.Graph.ShardCount() {
-		shard, _ := a.Graph.Shard(a.rt, i)
-		for row := range shard.Rows() {
-			sum += shard.Strength(row)
+func (a *annealer) cool() error {
+	o := a.options
+	for sweep, progress := 1, 0.0; progress < 1; sweep++ {
+		a.setSeason(progress)
+		if sweep%epochSweeps == 0 || sweep == 2 && a.market.rose() {
+			if err := a.refocus(); err != nil {
+				return err
+			}
 		}
+		if err := a.sweep(o.Seed.With(sweep)); err != nil {
+			return err
+		}
+		done := float64(sweep)
+		progress = min(max(float64(a.work)/float64(o.Work+1), done/float64(o.MostSweeps)), done/float64(o.LeastSweeps))
 	}
-	return float64(max(sum, 1)) / float64(max(a.Graph.Arcs, 1))
+	return nil
 }
 
 // setSeason sets the heat and the market for a share of the way through the cooling.
 func (a *annealer) setSeason(progress float64) {
 	a.climate.Heat = float32(a.options.Heat * (1 - float64((1-endHeat)*progress)))
-	if progress > 0.95 {
+	if progress > min(quenchFrom, 1-1.5/float64(a.options.LeastSweeps)) {
 		a.climate.Heat /= 8
 	}
-	a.market.Strict = a.options.Exact && progress >= strictFrom
-	meanSize := float64(max(a.Graph.TotalWeight, 1)) / float64(a.Graph.Vertices)
-	for part, limit := range a.Limits {
-		a.market.Ledger.Limits[part] = limit + int64(a.options.Allowance*float64(limit)*math.Pow(max(0, 1-progress/squeezed), allowPow))
-		// An overload of give costs each vertex of mean weight about one edge.
-		give := max(softShare*float64(limit), softLeast*meanSize) / (1 + float64(stiffen*progress))
-		a.market.Stiffness[part] = (float64(a.climate.Unit)/meanSize + feedback*a.market.Bases[part]) / give
+	a.market.Leeway = ceiling
+	if a.options.Exact && progress >= strictFrom {
+		a.market.Leeway = 0
 	}
+	a.market.tighten(progress)
 	a.market.quote(&a.climate)
 }
 
 func (a *annealer) sweep(seed chance.Seed) error {
 	for turn := range turns {
 		proposals := mr.NewDataset[moves](a.rt, 1)
+		stir := stirParams{a.level, a.focus.selection, a.climate, seed, turn, turns, proposals}
+		_, err := stirStage.Run(a.rt, a.Graph.TasksFor(a.focus.Arcs/int64(turns)), stir)
 		var done []settled
-		_, err := stirStage.Run(a.rt, a.Graph.TasksFor(a.focus.Arcs/int64(turns)), stirParams{a.level, a.focus.selection, a.climate, seed, turn, turns, proposals})
 		if err == nil {
-			done, err = tradeStage.Run(a.rt, 1, tradeParams{a.level, a.market, proposals})
+			done, err = tradeStage.Run(a.rt, 1, tradeParams{a.level, *a.market, proposals})
 		}
 		proposals.Drop(a.rt)
 		if err != nil {
 			return err
 		}
 		a.apply(done[0])
-		a.market.learn()
+		a.market.learn(a.spent)
 		a.market.quote(&a.climate)
 	}
-	a.work += a.focus.Arcs + int64(turns*a.K*rowCost)
+	a.work += a.focus.Arcs + int64(turns*(a.K*rowCost+turnCost))
 	return nil
 }
+
+// turnCost is what starting a map and a reduce costs, in arcs.
+const turnCost = 1000
 
 // refocus finds the loose vertices anew. A thin focus follows the borders by itself, and needs a
 // look at every vertex only now and then.
 func (a *annealer) refocus() error {
 	among := a.focus.selection
-	if !a.focus.thin || a.work-a.surveyed > 4*a.passCost() {
-		among = selection{Arcs: a.passCost()}
+	if !a.focus.thin || a.work-a.surveyed > 4*PassCost(a.Graph) {
+		among = a.everyVertex()
 		a.surveyed = a.work + among.Arcs
 	}
 	a.work += among.Arcs
@@ -165,15 +174,13 @@ func (a *annealer) refocus() error {
 	return a.narrow(&a.focus, found)
 }
 
-var settleSweeps = 2
-
-// finish makes the limits hold, and lets dLS take what gains are left.
+// finish makes the limits hold, and lets dLS take the gains that only exchanges and cycles can.
 func (a *annealer) finish() error {
-	if err := a.rebalance(a.focus.selection); err != nil {
+	if err := a.rebalance(a.focus.selection); err != nil || a.leash.parts != nil {
 		return err
 	}
-	for turn := range settleSweeps * turns {
-		p := gainParams{Level: a.level, Among: a.focus.selection, LeastGain: 1, Seed: a.options.Seed.With(-1 - turn/turns), Turn: turn % turns, Turns: turns}
+	for turn := range turns {
+		p := gainParams{Level: a.level, Among: a.focus.selection, LeastGain: 1, Seed: a.options.Seed, Turn: turn, Turns: turns}
 		if _, err := a.step(p); err != nil {
 			return err
 		}

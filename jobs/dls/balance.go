@@ -9,7 +9,8 @@ import (
 )
 
 // Rebalance makes every part keep its limit and hold a vertex, as far as it can, at little cost to
-// the cut. The caller checks the outcome: weights may not fit. It costs a few passes over the edges.
+// the cut and, before that, to any leash. The caller checks the outcome: weights
+// may not fit. It costs a few passes over the edges.
 func Rebalance(rt *mr.Runtime, g graph.Graph, p *Partition) error {
 	s := newSearch(rt, g, p)
 	defer s.close()
@@ -40,15 +41,39 @@ func (s *search) rebalance(likely selection) error {
 	return s.refill()
 }
 
+// offers are moves out of overfull parts, each with its turn: lower classes first, then higher gains.
+type offers struct {
+	Moves   moves
+	Classes []float32
+}
+
+func packOffers(wishes []wish) *offers {
+	packed := &offers{}
+	for _, w := range wishes {
+		packed.Moves.add(w.vertex, w.to, w.gain)
+		packed.Classes = append(packed.Classes, w.class)
+	}
+	return packed
+}
+
+func byClass(a, b wish) int {
+	if a.class != b.class {
+		return cmp.Compare(a.class, b.class)
+	}
+	return byGain(a, b)
+}
+
 type shedParams struct {
-	Reduce reduceParams
+	Level  level
+	Ledger ledger
 	Among  selection
 	Shove  bool
+	Offers mr.Dataset[offers]
 }
 
 func (s *search) shed(among selection, shove bool) error {
-	p := shedParams{Reduce: reduceParams{s.level, s.ledger, mr.NewDataset[moves](s.rt, 1)}, Among: among, Shove: shove}
-	defer p.Reduce.Moves.Drop(s.rt)
+	p := shedParams{s.level, s.ledger, among, shove, mr.NewDataset[offers](s.rt, 1)}
+	defer p.Offers.Drop(s.rt)
 	if _, err := offerStage.Run(s.rt, s.Graph.TasksFor(among.Arcs), p); err != nil {
 		return err
 	}
@@ -66,31 +91,32 @@ const anyPart = -1
 // part with room, at a gain per unit of its weight. Only a task's best offers are sent: enough to
 // relieve each part.
 var offerStage = mr.Register("dls/offer", func(t *mr.Task, p shedParams) (bool, error) {
-	s, l := newScanner(t, p.Reduce.Level), p.Reduce.Ledger
+	s, l := newScanner(t, p.Level), p.Ledger
 	most := l.room(l.roomiest())
-	var offers []wish
-	err := s.eachShard(t, p.Reduce.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
+	var wishes []wish
+	err := s.eachShard(t, p.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
 		rows = slices.DeleteFunc(rows, func(row int32) bool {
 			size := s.sizes.At(shard.First + row)
 			return l.room(s.parts[shard.First+row]) >= 0 || size == 0 || size > most && !p.Shove
 		})
-		s.scan(shard, rows, func(at tie) { offers = append(offers, s.offer(at, l, p.Shove)) })
+		s.scan(shard, rows, func(at *tie) { wishes = append(wishes, s.offer(at, l, p.Shove)) })
 	})
 	if err != nil {
 		return false, err
 	}
-	slices.SortFunc(offers, byGain)
+	slices.SortFunc(wishes, byClass)
+	var sent []wish
 	offered := make([]int64, len(l.Loads))
-	for _, w := range offers {
+	for _, w := range wishes {
 		if offered[w.from] < -l.room(w.from) {
 			offered[w.from] += w.size
-			s.out.add(w.vertex, w.to, w.gain)
+			sent = append(sent, w)
 		}
 	}
-	return true, s.emit(t, p.Reduce.Moves)
+	return true, p.Offers.Emit(t, 0, packOffers(sent))
 })
 
-func (s *scanner) offer(at tie, l ledger, shove bool) wish {
+func (s *scanner) offer(at *tie, l ledger, shove bool) wish {
 	v := at.vertex
 	w := wish{vertex: v, from: s.parts[v], to: anyPart, size: s.sizes.At(v)}
 	var best int64
@@ -101,6 +127,10 @@ func (s *scanner) offer(at tie, l ledger, shove bool) wish {
 	}
 	// Weight shed beyond the overload is no merit.
 	w.gain = float32(best-at.own) / float32(min(w.size, -l.room(w.from)))
+	if spends := s.homes.spends(v, w.from, w.to); spends > 0 {
+		// After every offer that spends nothing, and among themselves by weight shed, then by gain.
+		w.class = 1 + float32(spends)/float32(min(w.size, -l.room(w.from)))
+	}
 	if shove {
 		w.gain = -float32(w.size)
 	}
@@ -111,11 +141,18 @@ func (s *scanner) offer(at tie, l ledger, shove bool) wish {
 // A shove sends a part's lightest vertex to another even if that overfills it, since the other may
 // have lighter ones to shed.
 var shedStage = mr.Register("dls/shed", func(t *mr.Task, p shedParams) (done settled, err error) {
-	offers, err := p.Reduce.wishes(t)
-	slices.SortFunc(offers, byGain)
-	l := p.Reduce.Ledger.clone()
+	var wishes []wish
+	err = p.Offers.Each(t, 0, func(batch *offers) error {
+		wishes = p.Level.appendWishes(t, wishes, &batch.Moves)
+		for i, class := range batch.Classes {
+			wishes[len(wishes)-len(batch.Classes)+i].class = class
+		}
+		return nil
+	})
+	slices.SortFunc(wishes, byClass)
+	l := p.Ledger.clone()
 	spare := l.roomiest()
-	for _, w := range offers {
+	for _, w := range wishes {
 		if l.room(w.from) >= 0 || l.Counts[w.from] == 1 {
 			continue
 		}
@@ -170,7 +207,7 @@ func (s *search) repack() {
 var tieStage = mr.Register("dls/ties", func(t *mr.Task, l level) (ties []float32, err error) {
 	s := newScanner(t, l)
 	err = s.eachShard(t, l.Graph, selection{}, func(shard *graph.Shard, rows []int32) {
-		s.scan(shard, rows, func(at tie) {
+		s.scan(shard, rows, func(at *tie) {
 			s.strongest(at.others, 0)
 			ties = append(ties, float32(at.own))
 		})
@@ -188,12 +225,12 @@ func (s *search) refill() error {
 	if err != nil {
 		return err
 	}
-	offers := make([]wish, 0, s.Graph.Vertices)
+	wishes := make([]wish, 0, s.Graph.Vertices)
 	for v, tie := range slices.Concat(shares...) {
-		offers = append(offers, wish{vertex: int32(v), gain: -tie})
+		wishes = append(wishes, wish{vertex: int32(v), gain: -tie, class: float32(s.leash.spends(int32(v), s.parts[v], anyPart))})
 	}
-	slices.SortFunc(offers, byGain)
-	for _, w := range offers {
+	slices.SortFunc(wishes, byClass)
+	for _, w := range wishes {
 		if s.Counts[s.parts[w.vertex]] > 1 {
 			s.apply(settled{[]int32{w.vertex}, []int32{int32(empty)}})
 			for s.Counts[empty] > 0 {

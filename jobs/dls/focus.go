@@ -14,9 +14,6 @@ var (
 	priceMargin = float32(1.5)
 )
 
-// rowCost is what looking at a vertex costs beside its arcs, in arcs.
-const rowCost = 8
-
 type surveyParams struct {
 	Level   level
 	Among   selection
@@ -29,25 +26,29 @@ type survey struct {
 	Cost  int64   // of looking at the loose ones
 	// Crossing is the weight of the arcs that leave their parts, and Weight that of all arcs.
 	Crossing, Weight int64
+	// Densest is the most edge weight that a vertex has for a unit of its own.
+	Densest float32
 }
 
 var surveyStage = mr.Register("dls/survey", func(t *mr.Task, p surveyParams) (found survey, err error) {
 	s, c := newScanner(t, p.Level), &p.Climate
 	err = s.eachShard(t, p.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
-		s.scan(shard, rows, func(at tie) {
-			v, own, others := at.vertex, at.own, at.others
-			var best, outside int64
-			for _, part := range others {
-				link := s.take(part)
-				best, outside = max(best, link), outside+link
+		s.scan(shard, rows, func(at *tie) {
+			var best int64
+			for _, part := range at.others {
+				best = max(best, s.take(part))
 			}
-			found.Crossing, found.Weight = found.Crossing+outside, found.Weight+own+outside
-			reach := float32(priceMargin * float32(s.sizes.At(v)) * c.Prices[s.parts[v]])
-			if len(others) > 0 {
-				reach += float32(looseMargin * c.temperature(own))
+			found.Crossing, found.Weight = found.Crossing+at.strength-at.own, found.Weight+at.strength
+			size := float32(s.sizes.At(at.vertex))
+			if float32(at.strength) > found.Densest*max(size, 1) {
+				found.Densest = float32(at.strength) / max(size, 1)
 			}
-			if float32(own-best) <= reach {
-				found.Loose, found.Cost = append(found.Loose, v), found.Cost+int64(at.degree)+rowCost
+			reach := float32(priceMargin * size * c.Prices[at.part])
+			if len(at.others) > 0 {
+				reach += float32(looseMargin * c.temperature(at))
+			}
+			if float32(at.own-best) <= reach || s.homes.parts != nil && s.homes.parts[at.vertex] != at.part {
+				found.Loose, found.Cost = append(found.Loose, at.vertex), found.Cost+int64(at.degree)+rowCost
 			}
 		})
 	})
@@ -63,6 +64,7 @@ func (s *search) survey(among selection, c climate) (all survey, err error) {
 	all.Loose = slices.Grow([]int32{}, count)
 	for _, share := range shares {
 		all.Loose = append(all.Loose, share.Loose...)
+		all.Densest = max(all.Densest, share.Densest)
 		all.Cost, all.Crossing, all.Weight = all.Cost+share.Cost, all.Crossing+share.Crossing, all.Weight+share.Weight
 	}
 	return all, err
@@ -82,7 +84,7 @@ var thinShare = int64(8)
 // narrow sets the focus on what a survey found.
 func (s *search) narrow(f *focus, found survey) error {
 	f.List.Drop(s.rt)
-	f.selection, f.thin = s.selected(found.Loose, found.Cost), found.Cost*thinShare < s.passCost()
+	f.selection, f.thin = s.selected(found.Loose, found.Cost), found.Cost*thinShare < PassCost(s.Graph)
 	if !f.thin || len(found.Loose) == 0 {
 		return nil
 	}
@@ -96,5 +98,3 @@ func (s *search) narrow(f *focus, found survey) error {
 	f.selection = s.selected(members, found.Cost/int64(len(found.Loose))*int64(len(members)))
 	return nil
 }
-
-func (s *search) passCost() int64 { return s.Graph.Arcs + rowCost*int64(s.Graph.Vertices) }

@@ -22,7 +22,7 @@ type gainParams struct {
 var gainStage = mr.Register("dls/gain", func(t *mr.Task, p gainParams) ([]int32, error) {
 	s := newScanner(t, p.Level)
 	err := s.eachShard(t, p.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
-		s.scan(shard, p.Seed.Share(rows, shard.First, p.Turn, p.Turns), func(at tie) {
+		s.scan(shard, p.Seed.Share(rows, shard.First, p.Turn, p.Turns), func(at *tie) {
 			if target, link := s.strongest(at.others, p.Seed.With(int(at.vertex))); target >= 0 && link-at.own >= p.LeastGain {
 				s.out.add(at.vertex, target, float32(link-at.own))
 			}

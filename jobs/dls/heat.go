@@ -20,23 +20,18 @@ var gumbel = func() (table [256]float32) {
 
 // climate is what sways a vertex beside its edges.
 type climate struct {
-	Heat   float32
-	Unit   float32
+	Heat float32
+	// Prices are by part, for a unit of weight. Charge is for a unit of stake away from home.
 	Prices []float32
+	Charge float32
 	// Cheapest are the parts of the lowest price, which any vertex may go to.
 	Cheapest []int32
 }
 
-var tmode = 0.0
-var tfloor = float32(0.1)
-
 // temperature grows with the root of a vertex's ties to its part, as the noise in them does, so
 // that hubs and heavy super-vertices stir when leaves do.
-func (c *climate) temperature(own int64) float32 {
-	if tmode > 0 {
-		return c.Heat * c.Unit * float32(math.Pow(float64(max(float32(own)/c.Unit, tfloor)), tmode))
-	}
-	return c.Heat * float32(math.Sqrt(float64(float32(max(own, 1))*c.Unit)))
+func (c *climate) temperature(at *tie) float32 {
+	return c.Heat * float32(math.Sqrt(float64(max(float32(at.own), at.edge)*at.edge)))
 }
 
 type stirParams struct {
@@ -54,7 +49,7 @@ type stirParams struct {
 var stirStage = mr.Register("dls/stir", func(t *mr.Task, p stirParams) (bool, error) {
 	s := newScanner(t, p.Level)
 	err := s.eachShard(t, p.Level.Graph, p.Loose, func(shard *graph.Shard, rows []int32) {
-		s.scan(shard, p.Seed.Share(rows, shard.First, p.Turn, p.Turns), func(at tie) {
+		s.scan(shard, p.Seed.Share(rows, shard.First, p.Turn, p.Turns), func(at *tie) {
 			s.stir(at, &p.Climate, p.Seed.Hash(uint64(at.vertex)))
 		})
 	})
@@ -64,26 +59,38 @@ var stirStage = mr.Register("dls/stir", func(t *mr.Task, p stirParams) (bool, er
 	return true, s.emit(t, p.Moves)
 })
 
-func (s *scanner) stir(at tie, c *climate, random uint64) {
-	v, own, others := at.vertex, at.own, at.others
-	home, size, prices := s.parts[v], float32(s.sizes.At(v)), c.Prices
-	temperature := c.temperature(own)
+func (s *scanner) stir(at *tie, c *climate, random uint64) {
+	size, prices, temperature := float32(s.sizes.At(at.vertex)), c.Prices, c.temperature(at)
+	home, bonus := int32(-1), float32(0)
+	if s.homes.parts != nil {
+		home, bonus = s.homes.parts[at.vertex], c.Charge*float32(s.homes.stakes[at.vertex])
+	}
 	// The conversions round each product, which keeps a compiler from fusing it with the sum.
-	stay := float32(own) + float32(temperature*gumbel[random>>56])
-	best, bestPull, bestScore := home, stay, stay-float32(size*prices[home])
-	for _, part := range others {
+	worth := func(part int32, pull float32) float32 {
+		if part == home {
+			pull += bonus
+		}
+		return pull - float32(size*prices[part])
+	}
+	stay := float32(at.own) + float32(temperature*gumbel[random>>56])
+	best, bestPull, bestScore := at.part, stay, worth(at.part, stay)
+	for _, part := range at.others {
 		random *= 0xd1342543de82ef95
 		pull := float32(s.take(part)) + float32(temperature*gumbel[random>>56])
-		if score := pull - float32(size*prices[part]); score > bestScore {
+		if score := worth(part, pull); score > bestScore {
 			best, bestPull, bestScore = part, pull, score
 		}
 	}
-	if best == home && prices[home] > 0 {
-		refuge := c.Cheapest[uint64(uint32(random))*uint64(len(c.Cheapest))>>32]
-		if size*(prices[home]-prices[refuge]) > float32(own) {
-			s.out.add(v, refuge, -float32(own))
-		}
-	} else if best != home {
-		s.out.add(v, best, bestPull-stay)
+	if best != at.part {
+		s.out.add(at.vertex, best, bestPull-stay)
+		return
+	}
+	// Without noise, a vertex may also leap to a part that it does not touch.
+	leap := home
+	if home < 0 || home == at.part {
+		leap = c.Cheapest[uint64(uint32(random))*uint64(len(c.Cheapest))>>32]
+	}
+	if worth(leap, 0) > worth(at.part, float32(at.own)) {
+		s.out.add(at.vertex, leap, -float32(at.own))
 	}
 }

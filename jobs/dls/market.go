@@ -1,43 +1,113 @@
 package dls
 
 import (
-	"kerf/mr"
 	"slices"
+
+	"kerf/internal/graph"
+	"kerf/mr"
 )
 
 // A market keeps the balance by prices instead of refusals, so that a vertex that gains much can
 // enter a full part and push out those that lose little. It is an augmented Lagrangian: a part's
-// price is its base plus its stiffness times its overload, and never negative.
+// price is its base plus its stiffness times its overload, and never negative. A leash's budget is
+// priced in the same way.
+//
+// Every product is converted before it is added, which keeps a compiler from fusing the two and
+// rounding differently on another platform.
 type market struct {
 	Ledger           ledger
 	Bases, Stiffness []float64
-	// Strict refuses any move that passes a limit.
-	Strict bool
+	// Leeway is the share of its limit by which a move may overfill a part.
+	Leeway float64
+	Purse  purse
+
+	size float64 // the mean weight of a vertex
+	// edge is the mean weight of an edge, and pull that and a vertex's edges into one other part, both
+	// for a unit of vertex weight. No price need be over dearest.
+	edge, pull, dearest float64
+}
+
+// A purse is the state of a leash's budget.
+type purse struct {
+	Spent, Budget int64
+	// The charge for a unit of stake is Base + Stiffness x the spending over Aim, and at least Least.
+	Base, Stiffness, Aim, Least float64
+}
+
+func (p *purse) charge() float64 {
+	return max(p.Least, p.Base+float64(p.Stiffness*(float64(p.Spent)-p.Aim)))
+}
+
+func newMarket(s *search, p *Partition) *market {
+	m := &market{Ledger: s.ledger, Bases: p.Prices, Stiffness: make([]float64, s.K)}
+	m.size = float64(max(s.Graph.TotalWeight, 1)) / float64(s.Graph.Vertices)
+	if p.Leash != nil {
+		m.Purse = purse{Spent: s.spent, Budget: int64(p.Leash.Budget)}
+	}
+	return m
+}
+
+// calibrate takes the scale of prices from a survey of every vertex.
+func (m *market) calibrate(g graph.Graph, found survey) {
+	total := float64(max(g.TotalWeight, 1))
+	m.edge = float64(max(found.Weight, 1)) / float64(max(g.Arcs, 1)) / m.size
+	m.pull = m.edge + pullShare*float64(found.Crossing)/total/float64(max(len(m.Bases)-1, 1))
+	m.dearest = 2 * max(m.edge, float64(found.Densest))
 }
 
 func (m *market) price(part int32, added float64) float64 {
 	return max(0, m.Bases[part]+float64(m.Stiffness[part]*(added-float64(m.Ledger.room(part)))))
 }
 
-// learningRate is the share of the way that a base goes to its part's price in one turn.
-var learningRate = 0.2
+var (
+	// At the start, an overload of giveShare of a limit, or of giveVertices if that is more, costs a
+	// vertex of mean weight one edge. By the end the give is 1 + tightening times smaller.
+	giveShare    = 0.3
+	giveVertices = 4.0
+	tightening   = 4.0
+	pullShare    = 1.0
+	feedback     = 1.0
+	ceiling      = 0.25
+	// learningRate is the share of the way that a base goes to its price in one turn.
+	learningRate = 0.2
+	// leastCharge, in edges, sends home the vertices that gain nothing by being away.
+	leastCharge = 0.1
+)
 
-// learn moves the bases towards the prices at which no part is overfull.
-func (m *market) learn() {
+// tighten sets the stiffness for a share of the way through the cooling.
+func (m *market) tighten(progress float64) {
+	for part, limit := range m.Ledger.Limits {
+		give := max(giveShare*float64(limit), giveVertices*m.size) / (1 + float64(tightening*progress))
+		m.Stiffness[part] = (m.pull + feedback*m.Bases[part]) / give
+	}
+	p := &m.Purse
+	p.Least = leastCharge * m.edge
+	// Aiming under the budget leaves room for the moves that gain most, whenever they come.
+	p.Aim = float64(p.Budget) * (0.8 + float64(0.19*progress))
+	p.Stiffness = (m.edge + p.Base) / (1 + float64(0.5*float64(p.Budget)))
+}
+
+// learn moves the bases towards the prices at which no part is overfull and the budget holds.
+func (m *market) learn(spent int64) {
 	for part, base := range m.Bases {
 		m.Bases[part] += float64(learningRate * (m.price(int32(part), 0) - base))
 	}
 	lowest := slices.Min(m.Bases) // only differences matter
 	for part := range m.Bases {
-		if m.Bases[part] -= lowest; m.Bases[part] < m.Stiffness[part]/1024 {
+		if m.Bases[part] = min(m.Bases[part]-lowest, m.dearest); m.Bases[part] < m.Stiffness[part]/1024 {
 			m.Bases[part] = 0
 		}
 	}
+	m.Purse.Spent = spent
+	m.Purse.Base += float64(learningRate * (m.Purse.charge() - m.Purse.Base))
 }
+
+// rose reports whether some price is now worth a good share of an edge.
+func (m *market) rose() bool { return slices.Max(m.Bases) > m.edge/2 }
 
 // quote writes the present prices into a climate.
 func (m *market) quote(c *climate) {
-	c.Prices, c.Cheapest = c.Prices[:0], c.Cheapest[:0]
+	c.Prices, c.Cheapest, c.Charge = c.Prices[:0], c.Cheapest[:0], float32(m.Purse.charge())
 	for part := range m.Bases {
 		c.Prices = append(c.Prices, float32(m.price(int32(part), 0)))
 	}
@@ -58,7 +128,7 @@ type tradeParams struct {
 // tradeStage is the move reduce of annealing. In order of id, it lets each move happen that is still
 // worth the prices, as the moves before it have left them. No part loses its last vertex.
 var tradeStage = mr.Register("dls/trade", func(t *mr.Task, p tradeParams) (done settled, err error) {
-	parts, sizes, m := p.Level.Parts.Values(t), p.Level.Graph.VertexWeights(t), p.Market
+	parts, sizes, homes, m := p.Level.Parts.Values(t), p.Level.Graph.VertexWeights(t), p.Level.homes(t), p.Market
 	m.Ledger = m.Ledger.clone()
 	batches, err := p.Moves.All(t, 0)
 	count := 0
@@ -68,15 +138,30 @@ var tradeStage = mr.Register("dls/trade", func(t *mr.Task, p tradeParams) (done 
 	done = settled{make([]int32, 0, count), make([]int32, 0, count)}
 	for _, batch := range batches {
 		for i, v := range batch.Vertices {
-			from, to, size := parts[v], batch.Targets[i], sizes.At(v)
-			if m.Ledger.Counts[from] == 1 || m.Strict && size > m.Ledger.room(to) {
-				continue
-			}
-			if half := float64(size) / 2; float64(batch.Gains[i]) > float64(size)*(m.price(to, half)-m.price(from, -half)) {
-				m.Ledger.book(from, to, size)
+			from, to := parts[v], batch.Targets[i]
+			if m.trade(from, to, sizes.At(v), homes.spends(v, from, to), float64(batch.Gains[i])) {
 				done.add(v, to)
 			}
 		}
 	}
 	return done, err
 })
+
+// trade books a move if it is allowed and worth its price.
+func (m *market) trade(from, to int32, size, spends int64, gain float64) bool {
+	if m.Ledger.Counts[from] == 1 || size-m.Ledger.room(to) > int64(m.Leeway*float64(m.Ledger.Limits[to])) {
+		return false
+	}
+	if spends != 0 {
+		if spends > 0 && m.Purse.Spent+spends > m.Purse.Budget {
+			return false
+		}
+		gain -= float64(float64(spends) * m.Purse.charge())
+	}
+	if half := float64(size) / 2; gain <= float64(size)*(m.price(to, half)-m.price(from, -half)) {
+		return false
+	}
+	m.Ledger.book(from, to, size)
+	m.Purse.Spent += spends
+	return true
+}

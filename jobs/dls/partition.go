@@ -17,6 +17,8 @@ type Partition struct {
 	// Prices has what a unit of weight in each part is worth in cut. Anneal keeps it up to date,
 	// and a finer level may start from a coarser one's. It may be nil.
 	Prices []float64
+	// Leash, if set, bounds the moves. Only a repair of the balance may overspend.
+	Leash *Leash
 }
 
 // level is what every task of a search reads. The parts are the paper's cache: each worker holds
@@ -25,6 +27,8 @@ type level struct {
 	Graph graph.Graph
 	Parts mr.Side[int32]
 	K     int
+	// Homes and Stakes are those of a leash, if there is one.
+	Homes, Stakes mr.Side[int32]
 }
 
 // A ledger has the parts' loads.
@@ -85,18 +89,28 @@ type search struct {
 	ledger
 	parts []int32
 	sizes graph.Weights
+	leash homes
+	spent int64
 }
 
 // newSearch shares the parts with the tasks. The caller closes the search.
 func newSearch(rt *mr.Runtime, g graph.Graph, p *Partition) *search {
 	k := len(p.Limits)
-	s := &search{rt: rt, level: level{g, mr.NewSide(rt, p.Parts), k}, parts: p.Parts, sizes: g.VertexWeights(rt)}
+	s := &search{rt: rt, level: level{Graph: g, Parts: mr.NewSide(rt, p.Parts), K: k}, parts: p.Parts, sizes: g.VertexWeights(rt)}
 	s.ledger = ledger{make([]int64, k), p.Limits, make([]int32, k)}
+	if leash := p.Leash; leash != nil {
+		s.Homes, s.Stakes, s.leash = mr.NewSide(rt, leash.Homes), mr.NewSide(rt, leash.Stakes), homes{leash.Homes, leash.Stakes}
+		s.spent = int64(leash.Spent(p.Parts))
+	}
 	s.recount()
 	return s
 }
 
-func (s *search) close() { s.Parts.Drop(s.rt) }
+func (s *search) close() {
+	s.Parts.Drop(s.rt)
+	s.Homes.Drop(s.rt)
+	s.Stakes.Drop(s.rt)
+}
 
 func (s *search) recount() {
 	clear(s.Loads)
@@ -110,6 +124,7 @@ func (s *search) recount() {
 func (s *search) apply(moved settled) {
 	for i, v := range moved.Vertices {
 		s.book(s.parts[v], moved.Targets[i], s.sizes.At(v))
+		s.spent += s.leash.spends(v, s.parts[v], moved.Targets[i])
 		s.parts[v] = moved.Targets[i]
 	}
 }

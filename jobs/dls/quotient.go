@@ -16,19 +16,16 @@ type reduceParams struct {
 // A wish is one proposed move.
 type wish struct {
 	vertex, from, to int32
-	gain             float32
+	gain, class      float32
 	size             int64
 }
 
-func (p reduceParams) wishes(t *mr.Task) (all []wish, err error) {
-	parts, sizes := p.Level.Parts.Values(t), p.Level.Graph.VertexWeights(t)
-	err = p.Moves.Each(t, 0, func(batch *moves) error {
-		for i, v := range batch.Vertices {
-			all = append(all, wish{v, parts[v], batch.Targets[i], batch.Gains[i], sizes.At(v)})
-		}
-		return nil
-	})
-	return all, err
+func (l level) appendWishes(t *mr.Task, wishes []wish, batch *moves) []wish {
+	parts, sizes := l.Parts.Values(t), l.Graph.VertexWeights(t)
+	for i, v := range batch.Vertices {
+		wishes = append(wishes, wish{vertex: v, from: parts[v], to: batch.Targets[i], gain: batch.Gains[i], size: sizes.At(v)})
+	}
+	return wishes
 }
 
 func byGain(a, b wish) int {
@@ -40,7 +37,11 @@ func byGain(a, b wish) int {
 
 // quotientStage is the paper's move reduce (section 4).
 var quotientStage = mr.Register("dls/quotient", func(t *mr.Task, p reduceParams) (settled, error) {
-	wishes, err := p.wishes(t)
+	var wishes []wish
+	err := p.Moves.Each(t, 0, func(batch *moves) error {
+		wishes = p.Level.appendWishes(t, wishes, batch)
+		return nil
+	})
 	return settle(wishes, p.Ledger.clone()), err
 })
 

@@ -17,9 +17,13 @@ type selection struct {
 	Arcs int64
 }
 
-func (s *search) everyVertex() selection {
-	return selection{Arcs: s.Graph.Arcs + int64(s.Graph.Vertices)}
-}
+// rowCost is what looking at a vertex costs beside its arcs, in arcs.
+const rowCost = 8
+
+// PassCost returns the work of looking at every vertex of g once, in arcs.
+func PassCost(g graph.Graph) int64 { return g.Arcs + rowCost*int64(g.Vertices) }
+
+func (s *search) everyVertex() selection { return selection{Arcs: PassCost(s.Graph)} }
 
 // selected shares a list of vertices. The caller drops it.
 func (s *search) selected(vertices []int32, arcs int64) selection {
@@ -31,7 +35,9 @@ type scanner struct {
 	parts []int32
 	sizes graph.Weights
 	links []int64 // by part; zero between scans
+	homes homes
 	few   bool
+	at    tie
 	near  []int32
 	rows  []int32
 	out   moves
@@ -41,7 +47,7 @@ const fewParts = 64
 
 func newScanner(t *mr.Task, l level) *scanner {
 	s := mr.Buffer[scanner](t)
-	s.parts, s.sizes = l.Parts.Values(t), l.Graph.VertexWeights(t)
+	s.parts, s.sizes, s.homes = l.Parts.Values(t), l.Graph.VertexWeights(t), l.homes(t)
 	if s.few = l.K <= fewParts; len(s.links) < l.K {
 		s.links = make([]int64, max(l.K, fewParts))
 	}
@@ -66,30 +72,37 @@ func (s *scanner) eachShard(t *mr.Task, g graph.Graph, of selection, visit func(
 	})
 }
 
-// A tie is a vertex with its weight into its own part and the other parts that it touches.
+// A tie is how a vertex is tied to the parts.
 type tie struct {
-	vertex, degree int32
-	own            int64
-	others         []int32
+	vertex, part, degree int32
+	// own is the weight of its edges into its part, and strength that of all. edge is their mean.
+	own, strength int64
+	edge          float32
+	others        []int32 // the other parts that it touches
 }
 
 // scan sums the edges of each row by part. visit must take each of the others.
-func (s *scanner) scan(shard *graph.Shard, rows []int32, visit func(tie)) {
+func (s *scanner) scan(shard *graph.Shard, rows []int32, visit func(*tie)) {
 	for len(rows) > 0 {
 		near, taken := tally.Gather(s.near, shard, rows, s.parts)
 		s.near = near
 		for _, row := range rows[:taken] {
 			targets, weights := shard.Row(int(row))
-			v, parts := shard.First+row, near[:len(targets)]
+			at, parts := &s.at, near[:len(targets)]
 			near = near[len(targets):]
-			home := s.parts[v]
-			var others []int32
-			if s.few {
-				others = s.sumFew(parts, weights, home)
-			} else {
-				others = s.sumMany(parts, weights, home)
+			at.vertex, at.degree, at.strength, at.edge = shard.First+row, int32(len(targets)), int64(len(targets)), 1
+			at.part = s.parts[at.vertex]
+			if len(weights) > 0 {
+				at.strength = weights.Sum()
+				at.edge = float32(at.strength) / float32(len(weights))
 			}
-			visit(tie{v, int32(len(targets)), s.take(home), others})
+			if s.few {
+				at.others = s.sumFew(parts, weights, at.part)
+			} else {
+				at.others = s.sumMany(parts, weights, at.part)
+			}
+			at.own = s.take(at.part)
+			visit(at)
 		}
 		rows = rows[taken:]
 	}

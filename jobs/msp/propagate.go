@@ -4,24 +4,10 @@ package msp
 
 import (
 	"math/bits"
-	"slices"
 
 	"kerf/internal/chance"
 	"kerf/internal/graph"
 	"kerf/mr"
-)
-
-// A Rating says how strongly a cluster attracts a vertex.
-type Rating uint8
-
-const (
-	// ByWeight is the weight of the edges between them.
-	ByWeight Rating = iota
-	// ByAffinity is the paper's: each neighbour u counts w(u,v) / (weighted degree of u) / (size of u).
-	ByAffinity
-	// ByDensity is the weight of the edges over the weight of the cluster.
-	ByDensity
-	ByRoot
 )
 
 // ClusterOptions steer label propagation.
@@ -30,8 +16,10 @@ type ClusterOptions struct {
 	Cap int64
 	// Rounds is the most passes over the vertices, and Turns the sub-rounds of each.
 	Rounds, Turns int
-	Rating        Rating
-	MostDegree    int
+	// Affinity rates clusters as the paper does: each neighbour u in one counts
+	// w(u,v) / (weighted degree of u) / (size of u). Otherwise the rating is the weight of the edges
+	// into the cluster over the root of its weight, which cuts less.
+	Affinity bool
 	// Groups, if set, gives each vertex a group that its cluster stays within.
 	Groups []int32
 	Seed   chance.Seed
@@ -39,14 +27,12 @@ type ClusterOptions struct {
 
 // clustering is the state of label propagation. A cluster is named by the vertex that began it.
 type clustering struct {
-	Graph      graph.Graph
-	Labels     mr.Side[int32]
-	Loads      mr.Side[int64] // each cluster's weight
-	Groups     mr.Side[int32]
-	Voices     mr.Side[float32] // for ByAffinity
-	Cap        int64
-	Rating     Rating
-	MostDegree int
+	Graph  graph.Graph
+	Labels mr.Side[int32]
+	Loads  mr.Side[int64] // each cluster's weight
+	Groups mr.Side[int32]
+	Voices mr.Side[float32] // set when rating by affinity
+	Cap    int64
 }
 
 // settledShare ends the rounds once fewer than one vertex in so many changes its label.
@@ -62,14 +48,14 @@ func Cluster(rt *mr.Runtime, g graph.Graph, options ClusterOptions) ([]int32, er
 	for v := range labels {
 		labels[v], loads[v], members[v] = int32(v), sizes.At(int32(v)), 1
 	}
-	c := clustering{Graph: g, Labels: mr.NewSide(rt, labels), Loads: mr.NewSide(rt, loads), Cap: options.Cap, Rating: options.Rating, MostDegree: options.MostDegree}
+	c := clustering{Graph: g, Labels: mr.NewSide(rt, labels), Loads: mr.NewSide(rt, loads), Cap: options.Cap}
 	defer c.Labels.Drop(rt)
 	defer c.Loads.Drop(rt)
 	if options.Groups != nil {
 		c.Groups = mr.NewSide(rt, options.Groups)
 		defer c.Groups.Drop(rt)
 	}
-	if options.Rating == ByAffinity {
+	if options.Affinity {
 		values, err := voices(rt, g)
 		if err != nil {
 			return nil, err
@@ -89,9 +75,6 @@ func Cluster(rt *mr.Runtime, g graph.Graph, options ClusterOptions) ([]int32, er
 		if moved*settledShare < g.Vertices {
 			break
 		}
-	}
-	if options.MostDegree > 0 {
-		return labels, nil
 	}
 	return labels, c.joinLoners(rt, members)
 }
@@ -133,9 +116,6 @@ var proposeStage = mr.Register("msp/propose", func(t *mr.Task, p turnParams) (bo
 	proposals := (*held)[:p.Proposals.Partitions]
 	err := p.State.Graph.EachShard(t, func(shard *graph.Shard) error {
 		r.rows = p.Seed.Share(shard.AllRows(r.rows), shard.First, p.Turn, p.Turns)
-		if p.State.MostDegree > 0 {
-			r.rows = slices.DeleteFunc(r.rows, func(row int32) bool { return shard.Degree(int(row)) > p.State.MostDegree })
-		}
 		r.rate(shard, p.State.Cap, func(v, cluster int32) { proposals[cluster>>shift].add(v, cluster) })
 		return nil
 	})

@@ -18,7 +18,6 @@ type rater struct {
 	loads          []int64
 	sizes          graph.Weights
 	voices         []float32
-	rating         Rating
 	seed           chance.Seed
 
 	near   []int32
@@ -29,7 +28,7 @@ type rater struct {
 func newRater(t *mr.Task, c clustering, seed chance.Seed) *rater {
 	r := mr.Buffer[rater](t)
 	r.labels, r.groups, r.loads = c.Labels.Values(t), c.Groups.Values(t), c.Loads.Values(t)
-	r.sizes, r.voices, r.rating, r.seed = c.Graph.VertexWeights(t), c.Voices.Values(t), c.Rating, seed
+	r.sizes, r.voices, r.seed = c.Graph.VertexWeights(t), c.Voices.Values(t), seed
 	return r
 }
 
@@ -40,7 +39,7 @@ func (r *rater) rate(shard *graph.Shard, limit int64, propose func(v, cluster in
 		r.near = near
 		for _, row := range rest[:taken] {
 			targets, weights := shard.Row(int(row))
-			if r.rating == ByAffinity {
+			if r.voices != nil {
 				weights = r.affinities(targets, weights)
 			}
 			r.tally.Reset(len(targets))
@@ -55,31 +54,34 @@ func (r *rater) rate(shard *graph.Shard, limit int64, propose func(v, cluster in
 	}
 }
 
-// best drains the tally and returns the cluster that v rates highest.
+// Ties break by a hash of the cluster that can be undone: scramble x unscramble is 1 modulo 2^32.
+const scramble, unscramble = 0x9e3779b1, 0x0e8b2f51
+
+// best drains the tally and returns the cluster that v rates highest. Which one wins cannot be
+// predicted, so the loop takes a maximum and does not branch.
 func (r *rater) best(v int32, limit int64) int32 {
 	own, size, salt := r.labels[v], r.sizes.At(v), uint32(r.seed.Hash(uint64(v)))
-	best, bestScore := own, uint64(0)
+	loads, groups, byAffinity := r.loads, r.groups, r.voices != nil
+	top := uint64((uint32(own) ^ salt) * scramble)
 	for i := range r.tally.Len() {
 		cluster, sum := r.tally.Take(i)
+		load := loads[cluster]
+		if cluster == own {
+			load -= size
+		}
 		rating := float32(sum)
-		if r.rating >= ByDensity {
-			load := r.loads[cluster]
-			if cluster == own {
-				load -= size
-			}
-			if r.rating == ByDensity {
-				rating /= float32(max(load, 1))
-			} else {
-				rating /= float32(math.Sqrt(float64(max(load, 1))))
-			}
+		if !byAffinity {
+			rating = rating * rating / float32(max(load, 1))
 		}
-		// The bits of a positive float rise with it, and the low half breaks ties.
-		score := uint64(math.Float32bits(rating))<<32 | uint64((uint32(cluster)^salt)*0x9e3779b1)
-		if score > bestScore && (cluster == own || r.loads[cluster] <= limit-size && (r.groups == nil || r.groups[cluster] == r.groups[v])) {
-			best, bestScore = cluster, score
+		// The bits of a positive float rise with it.
+		score := uint64(math.Float32bits(rating))<<32 | uint64((uint32(cluster)^salt)*scramble)
+		score &^= uint64((limit - size - load) >> 63)
+		if groups != nil {
+			score &^= uint64(-int64(groups[cluster]^groups[v]) >> 63)
 		}
+		top = max(top, score)
 	}
-	return best
+	return int32(uint32(top)*unscramble ^ salt)
 }
 
 // affinityUnit turns an affinity, which is at most 1, into an integer.

@@ -21,6 +21,9 @@ type SplitOptions struct {
 	Seed      chance.Seed
 }
 
+// bisectPasses is what a bisection costs, in passes over its graph.
+const bisectPasses = 30
+
 type splitParams struct {
 	Regions region.Set
 	Spans   []int32 // by region
@@ -32,19 +35,20 @@ type splitParams struct {
 // changes parts in place and returns the new spans. A part's two halves get neighbouring numbers.
 // It costs a pass over the edges and a shuffle keyed by part, whose reducers try bisections side by
 // side; the lowest cut wins, and the first of equals.
-func Split(rt *mr.Runtime, g graph.Graph, parts, spans []int32, options SplitOptions) ([]int32, error) {
+func Split(rt *mr.Runtime, g graph.Graph, parts, spans []int32, options SplitOptions) (halved []int32, work int64, err error) {
 	set, arcs, err := region.Extract(rt, g, parts, len(spans))
 	defer set.Drop(rt)
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
-	tries := int(max(1, min(options.Work/(arcs+4*int64(g.Vertices)), int64(options.MostTries))))
+	size := arcs + 4*int64(g.Vertices)
+	tries := int(max(1, min(options.Work/size, int64(options.MostTries))))
 	if len(spans) == 1 {
 		tries += tries % 2 // a second core would be idle
 	}
 	tried, err := bisectStage.Run(rt, set.Bundles()*tries, splitParams{set, spans, options.Limit, options.Seed})
 	if err != nil {
-		return nil, err
+		return nil, 0, err
 	}
 	best := make([]small.Bisection, len(spans))
 	for task, bisections := range tried {
@@ -67,7 +71,7 @@ func Split(rt *mr.Runtime, g graph.Graph, parts, spans []int32, options SplitOpt
 			parts[v], best[part].Sides = firsts[part]+int32(sides[0]), sides[1:]
 		}
 	}
-	return halved, nil
+	return halved, bisectPasses * size * int64(tries), nil
 }
 
 var bisectStage = mr.Register("msp/bisect", func(t *mr.Task, p splitParams) ([]small.Bisection, error) {

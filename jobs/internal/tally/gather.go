@@ -1,0 +1,36 @@
+package tally
+
+import (
+	"slices"
+
+	"kerf/internal/graph"
+)
+
+const (
+	// gatherArcs is how many labels are fetched before any is used. Apart from the counting, the
+	// cache misses overlap, which is several times as fast on a large graph.
+	gatherArcs = 2048
+	// stride is how many targets are copied at once, so that most rows need no loop.
+	stride = 16
+)
+
+// Gather returns, in the room of buffer, the labels of the neighbours of the first few rows, one row
+// after another, and how many rows those are.
+func Gather(buffer []int32, shard *graph.Shard, rows, labels []int32) (near []int32, taken int) {
+	near = slices.Grow(buffer[:0], gatherArcs+stride)
+	offsets, targets := shard.Offsets, shard.Targets
+	for ; taken < len(rows) && len(near) < gatherArcs; taken++ {
+		from, to := int(offsets[rows[taken]]), int(offsets[rows[taken]+1])
+		if at := len(near); to-from <= stride && from+stride <= len(targets) && at+stride <= cap(near) {
+			block := [stride]int32(targets[from:])
+			*(*[stride]int32)(near[at : at+stride]) = block
+			near = near[:at+to-from]
+		} else {
+			near = append(near, targets[from:to]...)
+		}
+	}
+	for i, u := range near {
+		near[i] = labels[u]
+	}
+	return near, taken
+}
