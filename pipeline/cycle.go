@@ -71,6 +71,11 @@ func (c cycle) fromAbove(f floor) (*draft, error) {
 		return d, err
 	}
 	defer up.drop(c.rt)
+	if most := max(f.graph.Arcs/c.thinning, c.leastArcs); c.thinning > 1 && up.coarse.Arcs > most+most/4 {
+		if up.coarse, err = msp.Thin(c.rt, up.coarse, most, f.seed.With(4)); err != nil {
+			return nil, err
+		}
+	}
 	climbed := time.Since(started)
 	above := floor{up.coarse, f.depth + 1, f.seed.With(0), up.lift(f.parts), f.spans, up.lift(f.groups), nil, f.contested}
 	if f.leash != nil {
@@ -96,7 +101,7 @@ func (c cycle) clusterOptions(f floor) msp.ClusterOptions {
 	total := float64(f.graph.TotalWeight)
 	mean, parts := total/float64(f.graph.Vertices), min(max(f.graph.Vertices/c.partVertices, 2, len(f.spans)), c.problem.k)
 	limit := min(max(clusterShare*total/float64(parts), leastGrowth*mean), c.growth*mean, total/float64(parts)/4)
-	options := msp.ClusterOptions{Cap: int64(limit), Rounds: c.rounds, Turns: 4, Groups: f.groups, Seed: f.seed.With(1)}
+	options := msp.ClusterOptions{Cap: int64(limit), Rounds: c.rounds, Turns: 4, Restraint: 0.5, Groups: f.groups, Seed: f.seed.With(1)}
 	if f.depth > 0 {
 		options.Rounds = min(c.rounds, c.coarseRounds)
 	}

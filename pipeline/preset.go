@@ -12,6 +12,8 @@ type cycleRecipe struct {
 	// depth is the most coarse levels. On each, a cluster weighs at most growth times the mean vertex.
 	depth  int
 	growth float64
+	// A level keeps at most 1/thinning of the arcs of the one below, or leastArcs if that is more.
+	thinning, leastArcs int64
 	// rounds is those of label propagation on the input, and coarseRounds the most above it.
 	rounds, coarseRounds int
 	// partVertices is how many vertices a part has on a level before it is halved.
@@ -40,19 +42,21 @@ func recipeFor(preset string, g graph.Graph) recipe {
 	pass := dls.PassCost(g)
 	// Small graphs get more passes than large ones.
 	unit := math.Sqrt(float64(pass)) * 1000
-	work := func(name string, units float64) int64 { return int64(unit * tune.F(name, units)) }
+	work := func(units float64) int64 { return int64(unit * units) }
 	first := cycleRecipe{
 		depth: math.MaxInt, growth: 64.0, rounds: 3, coarseRounds: 2,
-		partVertices: 160, splitWork: work("splitwork", 0.2), splitTries: 8,
-		contestSize: pass / int64(4), contestWork: work("contestwork", 10), contestTries: 6,
-		coarse: dls.Cooling{Heat: 0.25, Work: work("cwork", 1.5), LeastSweeps: 6, MostSweeps: 40},
-		fine:   dls.Cooling{Heat: 0.4, Work: work("fwork", 10), LeastSweeps: 12, MostSweeps: 200},
+		thinning: int64(1), leastArcs: int64(0.5 * 1e6),
+		partVertices: 160, splitWork: work(0.2), splitTries: 8,
+		contestSize: pass / int64(4), contestWork: work(10.0), contestTries: 6,
+		coarse: dls.Cooling{Heat: 0.25, Work: work(1.5), LeastSweeps: 6, MostSweeps: 40},
+		fine:   dls.Cooling{Heat: 0.4, Work: work(10.0), LeastSweeps: 12, MostSweeps: 200},
 	}
 	again := first
+	again.thinning = 1
 	again.depth, again.growth, again.rounds, again.contestTries = 2, 8.0, 1, 1
-	again.coarse.Work, again.coarse.MostSweeps, again.coarse.Heat = work("vcwork", 3), 100, 0.3
+	again.coarse.Work, again.coarse.MostSweeps, again.coarse.Heat = work(3.0), 100, 0.3
 	again.fine.Heat = 0.4
 	core := again
 	core.depth = 0
-	return recipe{first: first, core: core, again: again, coreRatio: 2.5, mostCycles: 1, freshEvery: 100, work: work("work", 1000)}
+	return recipe{first: first, core: core, again: again, coreRatio: 2.5, mostCycles: 1, freshEvery: 100, work: work(1000.0)}
 }

@@ -62,19 +62,22 @@ func (s *Stream) Order(n int) []int32 {
 	return order
 }
 
-// Turn returns which of so many turns falls to v. It is cheaper than Hash, and good enough to keep
-// neighbours from always moving together.
-func (s Seed) Turn(v int32, turns int) int {
-	z := (uint64(v) + uint64(s)) * golden
-	return int((z ^ z>>32) * golden >> 32 * uint64(turns) >> 32)
+// A Turn is one of the sub-rounds among which a seed deals the vertices, so that neighbours seldom
+// move together.
+type Turn struct {
+	Seed          Seed
+	Number, Turns int
+	// Runs of 2^RunBits vertices are dealt together.
+	RunBits uint8
 }
 
-// Share keeps, in place, the rows whose turn it is. Row i is vertex first+i.
-func (s Seed) Share(rows []int32, first int32, turn, turns int) []int32 {
+// Keep keeps, in place, the rows whose turn it is. Row i is vertex first+i.
+func (t Turn) Keep(rows []int32, first int32) []int32 {
 	kept := 0
 	for _, row := range rows {
 		rows[kept] = row
-		if s.Turn(first+row, turns) == turn {
+		z := (uint64(first+row)>>(t.RunBits&63) + uint64(t.Seed)) * golden
+		if (z^z>>32)*golden>>32*uint64(t.Turns)>>32 == uint64(t.Number) {
 			kept++
 		}
 	}

@@ -1,6 +1,9 @@
 package graph
 
-import "kerf/mr"
+import (
+	"kerf/internal/chance"
+	"kerf/mr"
+)
 
 // leastTaskArcs is the work that repays waking another worker.
 const leastTaskArcs = 1 << 13
@@ -23,3 +26,19 @@ func (g Graph) EachShard(t *mr.Task, visit func(shard *Shard) error) error {
 	}
 	return nil
 }
+
+// Turn returns one of the sub-rounds of a pass over g. Where the rows do not fit a cache, runs of
+// them go together, so that they are read in sequence. With short rows, as of roads, a run would too
+// often hold most of a vertex's neighbours.
+func (g Graph) Turn(seed chance.Seed, number, turns int) chance.Turn {
+	turn := chance.Turn{Seed: seed, Number: number, Turns: turns}
+	if g.Arcs > cachedArcs && g.Arcs > 8*int64(g.Vertices) {
+		turn.RunBits = runBits
+	}
+	return turn
+}
+
+var (
+	cachedArcs = int64(2.0 * 1e6)
+	runBits    = uint8(5)
+)

@@ -137,7 +137,7 @@ func (a *annealer) setSeason(progress float64) {
 func (a *annealer) sweep(seed chance.Seed) error {
 	for turn := range turns {
 		proposals := mr.NewDataset[moves](a.rt, 1)
-		stir := stirParams{a.level, a.focus.selection, a.climate, seed, turn, turns, proposals}
+		stir := stirParams{a.level, a.focus.selection, a.climate, a.Graph.Turn(seed, turn, turns), proposals}
 		_, err := stirStage.Run(a.rt, a.Graph.TasksFor(a.focus.Arcs/int64(turns)), stir)
 		var done []settled
 		if err == nil {
@@ -180,7 +180,7 @@ func (a *annealer) finish() error {
 		return err
 	}
 	for turn := range turns {
-		p := gainParams{Level: a.level, Among: a.focus.selection, LeastGain: 1, Seed: a.options.Seed, Turn: turn, Turns: turns}
+		p := gainParams{Level: a.level, Among: a.focus.selection, LeastGain: 1, Turn: a.Graph.Turn(a.options.Seed, turn, turns)}
 		if _, err := a.step(p); err != nil {
 			return err
 		}

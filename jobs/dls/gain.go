@@ -9,11 +9,10 @@ import (
 type gainParams struct {
 	Level level
 	// The vertices Among whose Turn it is propose a move that gains LeastGain or more.
-	Among       selection
-	Turn, Turns int
-	LeastGain   int64
-	Seed        chance.Seed
-	Moves       mr.Dataset[moves]
+	Among     selection
+	Turn      chance.Turn
+	LeastGain int64
+	Moves     mr.Dataset[moves]
 }
 
 // gainStage is the paper's gain map: a vertex picks the other part that it has most weight into,
@@ -22,8 +21,8 @@ type gainParams struct {
 var gainStage = mr.Register("dls/gain", func(t *mr.Task, p gainParams) ([]int32, error) {
 	s := newScanner(t, p.Level)
 	err := s.eachShard(t, p.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
-		s.scan(shard, p.Seed.Share(rows, shard.First, p.Turn, p.Turns), func(at *tie) {
-			if target, link := s.strongest(at.others, p.Seed.With(int(at.vertex))); target >= 0 && link-at.own >= p.LeastGain {
+		s.scan(shard, p.Turn.Keep(rows, shard.First), func(at *tie) {
+			if target, link := s.strongest(at.others, p.Turn.Seed.With(int(at.vertex))); target >= 0 && link-at.own >= p.LeastGain {
 				s.out.add(at.vertex, target, float32(link-at.own))
 			}
 		})
@@ -56,7 +55,7 @@ type stepped struct {
 func (s *search) step(p gainParams) (stepped, error) {
 	p.Moves = mr.NewDataset[moves](s.rt, 1)
 	defer p.Moves.Drop(s.rt)
-	proposed, err := gainStage.Run(s.rt, s.Graph.TasksFor(p.Among.Arcs/int64(p.Turns)), p)
+	proposed, err := gainStage.Run(s.rt, s.Graph.TasksFor(p.Among.Arcs/int64(p.Turn.Turns)), p)
 	if err != nil {
 		return stepped{}, err
 	}

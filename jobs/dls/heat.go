@@ -35,12 +35,11 @@ func (c *climate) temperature(at *tie) float32 {
 }
 
 type stirParams struct {
-	Level       level
-	Loose       selection
-	Climate     climate
-	Seed        chance.Seed
-	Turn, Turns int
-	Moves       mr.Dataset[moves]
+	Level   level
+	Loose   selection
+	Climate climate
+	Turn    chance.Turn
+	Moves   mr.Dataset[moves]
 }
 
 // stirStage is the gain map of annealing. Each vertex whose turn it is scores its parts by its edges
@@ -49,8 +48,8 @@ type stirParams struct {
 var stirStage = mr.Register("dls/stir", func(t *mr.Task, p stirParams) (bool, error) {
 	s := newScanner(t, p.Level)
 	err := s.eachShard(t, p.Level.Graph, p.Loose, func(shard *graph.Shard, rows []int32) {
-		s.scan(shard, p.Seed.Share(rows, shard.First, p.Turn, p.Turns), func(at *tie) {
-			s.stir(at, &p.Climate, p.Seed.Hash(uint64(at.vertex)))
+		s.scan(shard, p.Turn.Keep(rows, shard.First), func(at *tie) {
+			s.stir(at, &p.Climate, p.Turn.Seed.Hash(uint64(at.vertex)))
 		})
 	})
 	if err != nil {

@@ -65,9 +65,9 @@ var (
 	giveShare    = 0.3
 	giveVertices = 4.0
 	tightening   = 4.0
-	pullShare    = 1.0
+	pullShare    = 0.5
 	feedback     = 1.0
-	ceiling      = 0.25
+	ceiling      = 0.15
 	// learningRate is the share of the way that a base goes to its price in one turn.
 	learningRate = 0.2
 	// leastCharge, in edges, sends home the vertices that gain nothing by being away.

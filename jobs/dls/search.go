@@ -65,7 +65,7 @@ func (s *search) moveClass(class []int32, awake vertexSet, seed chance.Seed) err
 	active := slices.DeleteFunc(slices.Clone(class), func(v int32) bool { return !awake.has(v) })
 	among := s.selected(active, s.arcsOf(active))
 	defer among.List.Drop(s.rt)
-	did, err := s.step(gainParams{Level: s.level, Among: among, Turns: 1, Seed: seed})
+	did, err := s.step(gainParams{Level: s.level, Among: among, Turn: chance.Turn{Seed: seed, Turns: 1}})
 	if err != nil {
 		return err
 	}

@@ -2,7 +2,6 @@ package msp
 
 import (
 	"iter"
-	"math"
 
 	"kerf/internal/graph"
 	"kerf/mr"
@@ -45,7 +44,7 @@ func keyLoners(t *mr.Task, p lonerParams, out *mr.Emitter[int64, int32]) error {
 				r.rows = append(r.rows, int32(row))
 			}
 		}
-		r.rate(shard, math.MaxInt64, emit)
+		r.rate(shard, false, emit)
 		return nil
 	})
 }

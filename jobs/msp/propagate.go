@@ -19,7 +19,8 @@ type ClusterOptions struct {
 	// Affinity rates clusters as the paper does: each neighbour u in one counts
 	// w(u,v) / (weighted degree of u) / (size of u). Otherwise the rating is the weight of the edges
 	// into the cluster over the root of its weight, which cuts less.
-	Affinity bool
+	Affinity  bool
+	Restraint float64
 	// Groups, if set, gives each vertex a group that its cluster stays within.
 	Groups []int32
 	Seed   chance.Seed
@@ -29,10 +30,13 @@ type ClusterOptions struct {
 type clustering struct {
 	Graph  graph.Graph
 	Labels mr.Side[int32]
-	Loads  mr.Side[int64] // each cluster's weight
-	Groups mr.Side[int32]
-	Voices mr.Side[float32] // set when rating by affinity
-	Cap    int64
+	// Loads has each cluster's weight, and Fills the same in a byte, which stays in a cache.
+	Loads     mr.Side[int64]
+	Fills     mr.Side[uint8]
+	Groups    mr.Side[int32]
+	Voices    mr.Side[float32] // set when rating by affinity
+	Cap       int64
+	Restraint float64
 }
 
 // settledShare ends the rounds once fewer than one vertex in so many changes its label.
@@ -48,9 +52,15 @@ func Cluster(rt *mr.Runtime, g graph.Graph, options ClusterOptions) ([]int32, er
 	for v := range labels {
 		labels[v], loads[v], members[v] = int32(v), sizes.At(int32(v)), 1
 	}
-	c := clustering{Graph: g, Labels: mr.NewSide(rt, labels), Loads: mr.NewSide(rt, loads), Cap: options.Cap}
+	c := clustering{Graph: g, Labels: mr.NewSide(rt, labels), Loads: mr.NewSide(rt, loads), Cap: options.Cap, Restraint: options.Restraint}
 	defer c.Labels.Drop(rt)
 	defer c.Loads.Drop(rt)
+	fills, gauge := make([]uint8, g.Vertices), newGauge(options.Cap)
+	for v, load := range loads {
+		fills[v] = gauge.fill(load)
+	}
+	c.Fills = mr.NewSide(rt, fills)
+	defer c.Fills.Drop(rt)
 	if options.Groups != nil {
 		c.Groups = mr.NewSide(rt, options.Groups)
 		defer c.Groups.Drop(rt)
@@ -66,7 +76,7 @@ func Cluster(rt *mr.Runtime, g graph.Graph, options ClusterOptions) ([]int32, er
 	for round := range options.Rounds {
 		moved := 0
 		for turn := range options.Turns {
-			admitted, err := c.propagate(rt, turnParams{c, options.Seed.With(round), turn, options.Turns, mr.Dataset[joins]{}})
+			admitted, err := c.propagate(rt, turnParams{c, g.Turn(options.Seed.With(round), turn, options.Turns), mr.Dataset[joins]{}})
 			if err != nil {
 				return nil, err
 			}
@@ -87,10 +97,9 @@ func (j *joins) add(v, cluster int32) {
 }
 
 type turnParams struct {
-	State       clustering
-	Seed        chance.Seed
-	Turn, Turns int
-	Proposals   mr.Dataset[joins] // by range of clusters
+	State     clustering
+	Turn      chance.Turn
+	Proposals mr.Dataset[joins] // by range of clusters
 }
 
 // rangeBits is the base-2 logarithm of how many clusters a reducer settles: a sixteenth of them or
@@ -101,22 +110,22 @@ func (c clustering) propagate(rt *mr.Runtime, p turnParams) ([]joins, error) {
 	g := c.Graph
 	p.Proposals = mr.NewDataset[joins](rt, (g.Vertices-1)>>rangeBits(g.Vertices)+1)
 	defer p.Proposals.Drop(rt)
-	if _, err := proposeStage.Run(rt, g.TasksFor(4*g.Arcs/int64(p.Turns)), p); err != nil {
+	if _, err := proposeStage.Run(rt, g.TasksFor(4*g.Arcs/int64(p.Turn.Turns)), p); err != nil {
 		return nil, err
 	}
 	return admitStage.Run(rt, p.Proposals.Partitions, p)
 }
 
 var proposeStage = mr.Register("msp/propose", func(t *mr.Task, p turnParams) (bool, error) {
-	r, shift := newRater(t, p.State, p.Seed), rangeBits(p.State.Graph.Vertices)
+	r, shift := newRater(t, p.State, p.Turn.Seed), rangeBits(p.State.Graph.Vertices)
 	held := &mr.Buffer[proposalBuffer](t).byRange
 	for len(*held) < p.Proposals.Partitions {
 		*held = append(*held, joins{})
 	}
 	proposals := (*held)[:p.Proposals.Partitions]
 	err := p.State.Graph.EachShard(t, func(shard *graph.Shard) error {
-		r.rows = p.Seed.Share(shard.AllRows(r.rows), shard.First, p.Turn, p.Turns)
-		r.rate(shard, p.State.Cap, func(v, cluster int32) { proposals[cluster>>shift].add(v, cluster) })
+		r.rows = p.Turn.Keep(shard.AllRows(r.rows), shard.First)
+		r.rate(shard, true, func(v, cluster int32) { proposals[cluster>>shift].add(v, cluster) })
 		return nil
 	})
 	for i := 0; i < len(proposals) && err == nil; i++ {
@@ -166,12 +175,14 @@ var admitStage = mr.Register("msp/admit", func(t *mr.Task, p turnParams) (joins,
 // or the two ends of an edge would swap labels for ever.
 func (c clustering) apply(rt *mr.Runtime, admitted []joins, members []int32) (moved int) {
 	labels, loads, sizes := c.Labels.Values(rt), c.Loads.Values(rt), c.Graph.VertexWeights(rt)
+	fills, gauge := c.Fills.Values(rt), newGauge(c.Cap)
 	for _, batch := range admitted {
 		for i, v := range batch.Vertices {
 			if from, to := labels[v], batch.Clusters[i]; members[to] > 0 {
 				labels[v] = to
 				loads[from] -= sizes.At(v)
 				loads[to] += sizes.At(v)
+				fills[from], fills[to] = gauge.fill(loads[from]), gauge.fill(loads[to])
 				members[from]--
 				members[to]++
 				moved++

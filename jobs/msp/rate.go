@@ -15,8 +15,11 @@ type rater struct {
 	rows []int32 // of the shard at hand, set by the caller
 
 	labels, groups []int32
-	loads          []int64
 	sizes          graph.Weights
+	fills          []uint8
+	gauge          gauge
+	appeal         [256]float32 // of a unit of edge weight, by fill
+	restraint      float64
 	voices         []float32
 	seed           chance.Seed
 
@@ -27,13 +30,20 @@ type rater struct {
 
 func newRater(t *mr.Task, c clustering, seed chance.Seed) *rater {
 	r := mr.Buffer[rater](t)
-	r.labels, r.groups, r.loads = c.Labels.Values(t), c.Groups.Values(t), c.Loads.Values(t)
+	r.labels, r.groups = c.Labels.Values(t), c.Groups.Values(t)
 	r.sizes, r.voices, r.seed = c.Graph.VertexWeights(t), c.Voices.Values(t), seed
+	r.fills, r.gauge = c.Fills.Values(t), newGauge(c.Cap)
+	if r.appeal[0] == 0 || r.restraint != c.Restraint {
+		for fill := range r.appeal {
+			r.appeal[fill] = float32(math.Pow(float64(max(fill, 1)), -c.Restraint))
+		}
+		r.restraint = c.Restraint
+	}
 	return r
 }
 
-// rate calls propose for each row that would rather be in another cluster with room under limit.
-func (r *rater) rate(shard *graph.Shard, limit int64, propose func(v, cluster int32)) {
+// rate calls propose for each row that would rather be in another cluster that, if capped, has room.
+func (r *rater) rate(shard *graph.Shard, capped bool, propose func(v, cluster int32)) {
 	for rest := r.rows; len(rest) > 0; {
 		near, taken := tally.Gather(r.near, shard, rest, r.labels)
 		r.near = near
@@ -46,7 +56,7 @@ func (r *rater) rate(shard *graph.Shard, limit int64, propose func(v, cluster in
 			r.tally.Add(near[:len(targets)], weights)
 			near = near[len(targets):]
 			v := shard.First + row
-			if best := r.best(v, limit); best != r.labels[v] {
+			if best := r.best(v, capped); best != r.labels[v] {
 				propose(v, best)
 			}
 		}
@@ -59,29 +69,54 @@ const scramble, unscramble = 0x9e3779b1, 0x0e8b2f51
 
 // best drains the tally and returns the cluster that v rates highest. Which one wins cannot be
 // predicted, so the loop takes a maximum and does not branch.
-func (r *rater) best(v int32, limit int64) int32 {
+func (r *rater) best(v int32, capped bool) int32 {
 	own, size, salt := r.labels[v], r.sizes.At(v), uint32(r.seed.Hash(uint64(v)))
-	loads, groups, byAffinity := r.loads, r.groups, r.voices != nil
-	top := uint64((uint32(own) ^ salt) * scramble)
+	fills, groups, room := r.fills, r.groups, int64(math.MaxUint8)
+	if capped {
+		room = r.gauge.roomFor(size)
+	}
+	top, ownSum := uint64(0), int64(0)
 	for i := range r.tally.Len() {
 		cluster, sum := r.tally.Take(i)
-		load := loads[cluster]
+		fill := fills[cluster]
 		if cluster == own {
-			load -= size
+			ownSum = sum
 		}
-		rating := float32(sum)
-		if !byAffinity {
-			rating = rating * rating / float32(max(load, 1))
-		}
-		// The bits of a positive float rise with it.
-		score := uint64(math.Float32bits(rating))<<32 | uint64((uint32(cluster)^salt)*scramble)
-		score &^= uint64((limit - size - load) >> 63)
+		score := r.score(cluster, sum, fill, salt) &^ uint64((room-int64(fill))>>63)
 		if groups != nil {
 			score &^= uint64(-int64(groups[cluster]^groups[v]) >> 63)
 		}
 		top = max(top, score)
 	}
+	top = max(top, r.score(own, ownSum, uint8(max(0, int(fills[own])-int(r.gauge.fill(size)))), salt))
 	return int32(uint32(top)*unscramble ^ salt)
+}
+
+// score ranks a cluster. The bits of a positive float rise with it.
+func (r *rater) score(cluster int32, sum int64, fill uint8, salt uint32) uint64 {
+	return uint64(math.Float32bits(float32(sum)*r.appeal[fill]))<<32 | uint64((uint32(cluster)^salt)*scramble)
+}
+
+// A gauge tells a cluster's weight in a byte: full at the cap, and more past it.
+type gauge struct {
+	limit int64
+	scale float32
+}
+
+const full = math.MaxUint8 - 1
+
+func newGauge(limit int64) gauge { return gauge{limit, full / float32(max(limit, 1))} }
+
+func (g gauge) fill(load int64) uint8 {
+	return uint8(min(int64(float32(min(load, 2*g.limit+2))*g.scale), full+1))
+}
+
+// roomFor returns the highest fill that may have room for a vertex. The reduce knows exactly.
+func (g gauge) roomFor(size int64) int64 {
+	if size > g.limit {
+		return -1
+	}
+	return int64(g.fill(g.limit - size))
 }
 
 // affinityUnit turns an affinity, which is at most 1, into an integer.
