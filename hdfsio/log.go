@@ -21,9 +21,7 @@ func CreateLog(fsys FS, path string) (io.WriteCloser, error) {
 	if !ok {
 		return fsys.Create(path)
 	}
-	settings := *h.hdfsSettings
-	settings.blockSize = LogBytes
-	oneBlock := &hdfsFS{hdfsSettings: &settings, service: h.service, encrypted: h.encrypted, clients: h.clients}
+	oneBlock := h.with(func(s *hdfsSettings) { s.blockSize = LogBytes })
 	w := &hdfsWriter{fsys: oneBlock, client: h.next(), name: absolute(path)}
 	if err := w.create(); err != nil {
 		return nil, h.pathError("create", path, err)

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"runtime"
-	"slices"
-	"strings"
 	"time"
 
 	"kerf/mr/internal/scratch"
@@ -28,6 +26,7 @@ type tuning struct {
 	silence     time.Duration // after which a worker's tasks go to others
 	lag         time.Duration // the least by which a worker must be late for others to take its tasks
 	reportEvery time.Duration // while an order is under way
+	smallWork   time.Duration // the most task time of a round that stays in the driver
 	inlineBytes int64         // the most data that travels in a message, not in a file
 }
 
@@ -37,6 +36,7 @@ var defaultTuning = tuning{
 	silence:     10 * time.Second,
 	lag:         time.Second,
 	reportEvery: time.Second,
+	smallWork:   30 * time.Millisecond,
 	inlineBytes: 1 << 20,
 }
 
@@ -89,22 +89,9 @@ type clusterEngine struct {
 	local   localEngine
 	crew    *crew // nil until a round needs workers
 	shadows map[uint64]*shadow
-	history map[string]cost // of each stage's last round
+	history map[string]habits // by stage
 	stats   ClusterStats
 }
-
-// A cost is the task time that a round took for the bytes of the datasets that it named.
-type cost struct {
-	work  time.Duration
-	bytes int64
-}
-
-// A round stays in the driver if its datasets are at most smallBytes, which keeps all the rounds of
-// one small level, and their caches, in one place; and if its tasks add up to less than smallWork.
-const (
-	smallBytes = 4 << 20
-	smallWork  = 50 * time.Millisecond
-)
 
 func newClusterEngine(rt *Runtime) *clusterEngine {
 	return &clusterEngine{
@@ -112,28 +99,24 @@ func newClusterEngine(rt *Runtime) *clusterEngine {
 		cluster: rt.options.Cluster,
 		local:   localEngine{store: rt.store, slots: taskSlots(runtime.GOMAXPROCS(0), rt.options.Memory)},
 		shadows: map[uint64]*shadow{},
-		history: map[string]cost{},
+		history: map[string]habits{},
 		stats:   ClusterStats{WorkerTasks: map[string]int{}},
 	}
 }
 
 func (e *clusterEngine) run(ctx context.Context, r *round) (outcomes []outcome, err error) {
 	e.forgetDropped()
-	spent := cost{bytes: e.rt.store.datasetBytes(r.handles)}
-	last, known := e.history[r.def.name]
-	expected := time.Duration(float64(last.work) * float64(spent.bytes+1) / float64(last.bytes+1))
-	small := known && spent.bytes <= smallBytes && expected < smallWork
+	r.sizes = e.rt.store.datasetBytes(r.handles)
+	past, known := e.history[r.def.name]
+	small := known && past.predictsSmall(r, e.cluster.tuning.smallWork)
 	if r.tasks == 0 || !e.cluster.everyRound && (small || usesLocalFiles(r.params)) {
 		outcomes, err = e.local.run(ctx, r)
 		e.stats.DriverTasks += len(outcomes)
 	} else {
 		outcomes, err = e.runRemotely(ctx, r)
 	}
-	for _, done := range outcomes {
-		spent.work += done.elapsed
-	}
 	if len(outcomes) > 0 {
-		e.history[r.def.name] = spent
+		e.history[r.def.name] = past.after(r, outcomes)
 	}
 	return outcomes, err
 }
@@ -158,24 +141,6 @@ func (e *clusterEngine) close() error {
 	err := e.crew.dismiss()
 	e.crew = nil
 	return err
-}
-
-func usesLocalFiles(params any) bool {
-	user, ok := params.(interface{ Locations() []string })
-	return ok && slices.ContainsFunc(user.Locations(), func(location string) bool { return !onHDFS(location) })
-}
-
-func onHDFS(location string) bool { return strings.HasPrefix(location, "hdfs://") }
-
-func (s *store) datasetBytes(handles map[uint64]handle) (total int64) {
-	for id := range handles {
-		if named := s.lookup(id); named != nil {
-			for stored := range named.all {
-				total += stored.bytes
-			}
-		}
-	}
-	return total
 }
 
 var errNoWorkers = errors.New("no worker")

@@ -196,7 +196,7 @@ var useFile = Register("test/file", func(*Task, fileParams) (bool, error) { retu
 
 func TestSmallRoundsAndLocalFilesStayInTheDriver(t *testing.T) {
 	cluster := InProcess()
-	cluster.everyRound = false
+	cluster.everyRound, cluster.tuning.smallWork = false, time.Hour // a busy machine must not decide
 	rt := start(t, Options{Workers: 2, Cluster: cluster})
 	run(t, rt, useFile, 2, fileParams{"/data/edges"})
 	if rt.engine.(*clusterEngine).crew != nil {
@@ -205,13 +205,21 @@ func TestSmallRoundsAndLocalFilesStayInTheDriver(t *testing.T) {
 	large, small := fill(t, rt, 2*smallBytes), fill(t, rt, mebi/4)
 	for _, data := range []Dataset[numbers]{small, large, small, large, small} {
 		run(t, rt, touch, 2, data)
+		run(t, rt, ignore, 2, data)
+	}
+	if stats := rt.Stats()["test/ignore"]; stats.Remote.Rounds != 1 {
+		t.Errorf("%d rounds that read nothing went to the workers, want the first", stats.Remote.Rounds)
 	}
 	if stats := rt.Stats()["test/touch"]; stats.Remote.Rounds != 3 {
 		t.Errorf("%d rounds went to the workers, want the first and the large ones", stats.Remote.Rounds)
 	}
 }
 
-var touch = Register("test/touch", func(*Task, Dataset[numbers]) (bool, error) { return true, nil })
+var ignore = Register("test/ignore", func(*Task, Dataset[numbers]) (bool, error) { return true, nil })
+
+var touch = Register("test/touch", func(t *Task, data Dataset[numbers]) (bool, error) {
+	return true, data.Each(t, t.Index, func(*numbers) error { return nil })
+})
 
 var returnFunc = Register("test/func", func(*Task, int) (func(), error) { return func() {}, nil })
 

@@ -2,6 +2,7 @@ package mr
 
 import (
 	"fmt"
+	"slices"
 
 	"kerf/hdfsio"
 )
@@ -41,6 +42,9 @@ func (d Dataset[B]) Emit(t *Task, partition int, batch *B) error {
 // Each visits a partition's batches in order, holding one at a time. visit must not change them.
 func (d Dataset[B]) Each(scope Scope, partition int, visit func(batch *B) error) error {
 	data := scope.data()
+	if t, inTask := scope.(*Task); inTask && !slices.Contains(t.outcome.read, d.ID) {
+		t.outcome.read = append(t.outcome.read, d.ID)
+	}
 	for _, stored := range data.blocks(partitionID{d.ID, partition}) {
 		batch, err := data.load(stored, func() any { return new(B) })
 		if err != nil {

@@ -166,8 +166,8 @@ func (d *dispatch) send(m *member, tasks []int) error {
 func (d *dispatch) take(m *member, l letter) {
 	if d.over {
 		for _, list := range l.report.Emitted {
-			for _, name := range list.Files {
-				d.engine.rt.store.scratch.Discard(name)
+			for _, file := range list.Files {
+				d.engine.rt.store.scratch.Discard(file.Name)
 			}
 		}
 		return
@@ -209,7 +209,7 @@ func (d *dispatch) accept(m *member, r report) error {
 			data.discard(emitted[task.Index])
 			continue
 		}
-		done := outcome{result: d.round.def.newResult(), emitted: emitted[task.Index], counters: task.Counters, elapsed: task.Elapsed}
+		done := outcome{result: d.round.def.newResult(), emitted: emitted[task.Index], read: task.Read, counters: task.Counters, elapsed: task.Elapsed}
 		if err := decode(task.Result, done.result); err != nil {
 			return err
 		}

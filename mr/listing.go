@@ -8,16 +8,22 @@ import (
 	"slices"
 
 	"kerf/hdfsio"
+	"kerf/mr/internal/narrow"
 	"kerf/mr/internal/scratch"
 )
 
 // A listing tells another process where blocks of one dataset are.
 type listing struct {
 	Dataset uint64
-	Files   []string
+	Files   []listedFile
 	Blocks  []listed
 	// Inline has the batches that are in no file, in order. A few small ones are not worth a file.
 	Inline []byte
+}
+
+type listedFile struct {
+	Name   string
+	Widths narrow.Widths
 }
 
 type listed struct {
@@ -50,7 +56,7 @@ func listBlocks(dir *scratch.Dir, dataset uint64, blocks []placed, seats int, in
 				return listing{}, fmt.Errorf("%w: %T cannot travel: %w", errPanic, b.batch, err)
 			}
 		case numbers[b.file] == 0:
-			list.Files = append(list.Files, b.file.name)
+			list.Files = append(list.Files, listedFile{b.file.name, b.file.widths})
 			numbers[b.file] = len(list.Files)
 		}
 		list.Blocks[i] = listed{b.task, b.partition, numbers[b.file], b.extent, b.bytes}
@@ -64,23 +70,23 @@ func saveForSeats(dir *scratch.Dir, blocks []placed, seats int, inlineBytes int6
 	slices.SortStableFunc(blocks, func(a, b placed) int {
 		return cmp.Or(a.partition%seats-b.partition%seats, a.partition-b.partition)
 	})
-	sorted := make([]*block, len(blocks))
+	sorted, batches := make([]*block, len(blocks)), make([]any, len(blocks))
 	for i, b := range blocks {
-		sorted[i] = b.block
+		sorted[i], batches[i] = b.block, b.batch
 		inlineBytes -= b.bytes
 	}
 	if inlineBytes >= 0 {
 		return nil
 	}
-	return save(dir, sorted)
+	return save(dir, sorted, narrow.Fit(batches))
 }
 
 // receive turns a listing into blocks of this store. Inline batches count as loaded at once, and
 // the next round evicts them if they do not fit.
 func (s *store) receive(list listing, blank func() any, borrowed bool) ([]placed, error) {
 	files := make([]*spillFile, len(list.Files))
-	for i, name := range list.Files {
-		files[i] = &spillFile{dir: s.scratch, name: name, borrowed: borrowed}
+	for i, file := range list.Files {
+		files[i] = &spillFile{dir: s.scratch, name: file.Name, widths: file.Widths, borrowed: borrowed}
 	}
 	blocks := make([]placed, len(list.Blocks))
 	decoder := gob.NewDecoder(bytes.NewReader(list.Inline))

@@ -129,7 +129,7 @@ func (s *shift) report() (report, error) {
 	var r report
 	w, output := s.worker, map[uint64][]placed{}
 	for _, end := range s.ended {
-		done := finished{Index: end.index, Result: end.result, Counters: end.outcome.counters, Elapsed: end.outcome.elapsed}
+		done := finished{Index: end.index, Result: end.result, Read: end.outcome.read, Counters: end.outcome.counters, Elapsed: end.outcome.elapsed}
 		for _, drained := range end.outcome.drained {
 			done.Drained = append(done.Drained, [2]uint64{drained.dataset, uint64(drained.partition)})
 		}

@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 
 	"kerf/hdfsio"
+	"kerf/mr/internal/narrow"
 	"kerf/mr/internal/scratch"
 )
 
@@ -18,6 +19,7 @@ import (
 type spillFile struct {
 	dir      *scratch.Dir
 	name     string
+	widths   narrow.Widths
 	blocks   atomic.Int64 // still in use
 	borrowed bool         // the driver's file, as a worker sees it
 
@@ -48,7 +50,7 @@ func (f *spillFile) explain(err error) error {
 }
 
 func (f *spillFile) write(batch any) (hdfsio.Extent, error) {
-	extent, err := f.writer.Append(batch)
+	extent, err := f.writer.Append(f.widths.Pack(batch))
 	if err == nil {
 		f.blocks.Add(1)
 	}
@@ -62,6 +64,10 @@ func (f *spillFile) close() error {
 		f.dir.Discard(f.name)
 	}
 	return f.explain(err)
+}
+
+func (f *spillFile) read(extent hdfsio.Extent, into any) error {
+	return f.widths.Unpack(into, func(packed any) error { return f.dir.ReadBatch(f.name, extent, packed) })
 }
 
 // forget removes the file with its last block.
@@ -110,7 +116,7 @@ func (s *store) evict(bytes int64, before int) error {
 			break
 		}
 		leaving := e.resident(excess + s.budget/evictionSlack)
-		if err := save(s.scratch, unsaved(leaving)); err != nil {
+		if err := save(s.scratch, unsaved(leaving), nil); err != nil {
 			return err
 		}
 		for _, saved := range leaving {
@@ -140,20 +146,21 @@ func unsaved(blocks []*block) []*block {
 
 // save writes blocks, in order, to one file. A failed write to HDFS cannot be continued, so each
 // attempt has a file of its own.
-func save(dir *scratch.Dir, blocks []*block) (err error) {
+func save(dir *scratch.Dir, blocks []*block, widths narrow.Widths) (err error) {
 	for tries := 0; tries < maxAttempts && len(blocks) > 0; tries++ {
-		if err = saveOnce(dir, blocks); err == nil {
+		if err = saveOnce(dir, blocks, widths); err == nil {
 			break
 		}
 	}
 	return err
 }
 
-func saveOnce(dir *scratch.Dir, blocks []*block) error {
+func saveOnce(dir *scratch.Dir, blocks []*block, widths narrow.Widths) error {
 	file, err := newSpillFile(dir)
 	if err != nil {
 		return err
 	}
+	file.widths = widths
 	for i := 0; i < len(blocks) && err == nil; i++ {
 		blocks[i].extent, err = file.write(blocks[i].batch)
 	}

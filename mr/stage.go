@@ -64,13 +64,17 @@ type round struct {
 	params   any               // a *P
 	handles  map[uint64]handle // the datasets, sides and caches that params names
 	progress func(done int)
-	traffic  Traffic // filled in by an engine that sends the round to workers
+
+	// A cluster fills these in.
+	sizes   map[uint64]int64 // of the datasets, as the round begins
+	traffic Traffic
 }
 
 // outcome is all that a finished task leaves behind.
 type outcome struct {
 	result   any // a *R
 	emitted  []emission
+	read     []uint64 // datasets
 	drained  []partitionID
 	counters map[string]int64
 	elapsed  time.Duration

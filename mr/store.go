@@ -157,7 +157,7 @@ func (s *store) load(stored *block, blank func() any) (any, error) {
 		return batch, nil
 	}
 	batch = blank()
-	if err := s.scratch.ReadBatch(stored.file.name, stored.extent, batch); err != nil {
+	if err := stored.file.read(stored.extent, batch); err != nil {
 		return nil, err
 	}
 	fits, err := s.admit(stored.bytes)

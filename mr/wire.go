@@ -54,6 +54,7 @@ type report struct {
 type finished struct {
 	Index    int
 	Result   []byte
+	Read     []uint64
 	Drained  [][2]uint64 // dataset and partition
 	Counters map[string]int64
 	Elapsed  time.Duration

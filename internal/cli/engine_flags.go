@@ -2,9 +2,7 @@ package cli
 
 import (
 	"errors"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/pflag"
 
@@ -21,7 +19,9 @@ func engineFlags(flags *pflag.FlagSet, o *pipeline.RunOptions) {
 		flags.VarP(define, "define", "D", "give Hadoop the setting `KEY=VALUE`; may be repeated")
 		flags.StringVar(&o.YARN.WorkerBinary, "worker-binary", "", "ship this Linux build of kerf, a local `FILE` (default: the running one)")
 		parsedFlag(flags, "wait", "10m", "stop after this `TIME` without any worker", func(text string) (err error) {
-			o.YARN.Wait, err = parseWait(text)
+			if o.YARN.Wait, err = parseDuration(text); err == nil && o.YARN.Wait == 0 {
+				return errors.New("workers take some seconds to start")
+			}
 			return err
 		})
 	})
@@ -37,16 +37,4 @@ func addSetting(settings *map[string]string, text string) error {
 	}
 	(*settings)[key] = value
 	return nil
-}
-
-// parseWait takes a bare number for seconds.
-func parseWait(text string) (time.Duration, error) {
-	if _, err := strconv.ParseFloat(text, 64); err == nil {
-		text += "s"
-	}
-	wait, err := time.ParseDuration(text)
-	if err != nil || wait <= 0 {
-		return 0, errors.New("give a time such as 90s or 10m")
-	}
-	return wait, nil
 }

@@ -19,7 +19,7 @@ const (
 )
 
 // A frame is stored as its checksum, the payload's length, kind, number and ack, each in four
-// bytes, then the payload. It is padded to whole pages, so that most take one read.
+// bytes, then the payload. It is padded to whole pages, so that most take one read, which costs more than the padding.
 type frame struct {
 	kind    frameKind
 	number  uint32 // of a message, from 1
@@ -29,7 +29,7 @@ type frame struct {
 
 const (
 	headerBytes = 20
-	pageBytes   = 4 << 10
+	pageBytes   = 32 << 10
 )
 
 var (

@@ -15,7 +15,11 @@ import (
 	"kerf/internal/owner"
 )
 
-const runPrefix = "kerf-"
+const (
+	runPrefix = "kerf-"
+	// replicas are enough to outlive a DataNode. A run that loses both resumes from a checkpoint.
+	replicas = 2
+)
 
 // A Dir is a run's directory. It is made when it is first needed.
 type Dir struct {
@@ -63,7 +67,9 @@ func (d *Dir) Open() (hdfsio.FS, string, error) {
 
 func (d *Dir) resolve() (err error) {
 	if d.fs == nil {
-		d.fs, d.path, err = hdfsio.Resolve(d.location)
+		if d.fs, d.path, err = hdfsio.Resolve(d.location); err == nil {
+			d.fs = hdfsio.LimitReplicas(d.fs, replicas)
+		}
 	}
 	return err
 }

@@ -1,0 +1,70 @@
+package mr
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+	"time"
+)
+
+// A round stays in the driver if it will read at most smallBytes, which keeps all the rounds of one
+// small level, and their caches, in one place; and if its tasks will add up to less than a few
+// round trips. A stage's first round goes to the workers, since nothing is known of it.
+const smallBytes = 4 << 20
+
+// habits are what a stage's past rounds say of its next.
+type habits struct {
+	// reads has the kinds of dataset that it has been seen to read. Parameters name others too,
+	// as when a reduce shares those of its map.
+	reads []reflect.Type
+	// work is the task time of its last round, and bytes the size of that one's input.
+	work  time.Duration
+	bytes int64
+}
+
+func (h habits) inputBytes(r *round) (total int64) {
+	for id, bytes := range r.sizes {
+		if slices.Contains(h.reads, reflect.TypeOf(r.handles[id])) {
+			total += bytes
+		}
+	}
+	return total
+}
+
+func (h habits) predictsSmall(r *round, smallWork time.Duration) bool {
+	bytes := h.inputBytes(r)
+	return bytes <= smallBytes && float64(h.work)*float64(bytes+1)/float64(h.bytes+1) < float64(smallWork)
+}
+
+func (h habits) after(r *round, outcomes []outcome) habits {
+	h.work = 0
+	for _, done := range outcomes {
+		h.work += done.elapsed
+		for _, id := range done.read {
+			if kind := reflect.TypeOf(r.handles[id]); !slices.Contains(h.reads, kind) {
+				h.reads = append(h.reads, kind)
+			}
+		}
+	}
+	h.bytes = h.inputBytes(r)
+	return h
+}
+
+func (s *store) datasetBytes(handles map[uint64]handle) map[uint64]int64 {
+	sizes := map[uint64]int64{}
+	for id := range handles {
+		if named := s.lookup(id); named != nil {
+			for stored := range named.all {
+				sizes[id] += stored.bytes
+			}
+		}
+	}
+	return sizes
+}
+
+func usesLocalFiles(params any) bool {
+	user, ok := params.(interface{ Locations() []string })
+	return ok && slices.ContainsFunc(user.Locations(), func(location string) bool { return !onHDFS(location) })
+}
+
+func onHDFS(location string) bool { return strings.HasPrefix(location, "hdfs://") }
