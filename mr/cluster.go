@@ -130,6 +130,7 @@ func (e *clusterEngine) runRemotely(ctx context.Context, r *round) ([]outcome, e
 		if err := e.crew.hire(ctx); err != nil {
 			return nil, err
 		}
+		r.startup = e.stats.Startup
 	}
 	return newDispatch(e, r).run(ctx)
 }

@@ -68,6 +68,7 @@ type round struct {
 	// A cluster fills these in.
 	sizes   map[uint64]int64 // of the datasets, as the round begins
 	traffic Traffic
+	startup time.Duration // spent waiting for the first workers
 }
 
 // outcome is all that a finished task leaves behind.
@@ -101,7 +102,7 @@ func (rt *Runtime) run(r *round) ([]outcome, error) {
 		}
 		stats.TaskTime += done.elapsed
 	}
-	stats.Rounds, stats.Tasks, stats.Elapsed = stats.Rounds+1, stats.Tasks+r.tasks, stats.Elapsed+time.Since(started)
+	stats.Rounds, stats.Tasks, stats.Elapsed = stats.Rounds+1, stats.Tasks+r.tasks, stats.Elapsed+time.Since(started)-r.startup
 	stats.Remote.add(r.traffic)
 	rt.stats[r.def.name] = stats
 	return outcomes, nil

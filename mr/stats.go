@@ -8,7 +8,8 @@ import (
 // StageStats adds up every run of one stage.
 type StageStats struct {
 	Rounds, Tasks int
-	// Elapsed is the time that the driver waited, and TaskTime the sum of the tasks' own.
+	// Elapsed is the time that the driver waited, but for a cluster's start, and TaskTime the sum
+	// of the tasks' own.
 	Elapsed, TaskTime time.Duration
 	// Remote is the part that ran in a cluster's workers.
 	Remote Traffic
