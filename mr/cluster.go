@@ -91,6 +91,7 @@ type clusterEngine struct {
 	shadows map[uint64]*shadow
 	history map[string]habits // by stage
 	stats   ClusterStats
+	warned  bool // of local files
 }
 
 func newClusterEngine(rt *Runtime) *clusterEngine {
@@ -108,8 +109,9 @@ func (e *clusterEngine) run(ctx context.Context, r *round) (outcomes []outcome, 
 	e.forgetDropped()
 	r.sizes = e.rt.store.datasetBytes(r.handles)
 	past, known := e.history[r.def.name]
-	small := known && past.predictsSmall(r, e.cluster.tuning.smallWork)
-	if r.tasks == 0 || !e.cluster.everyRound && (small || usesLocalFiles(r.params)) {
+	local := !e.cluster.everyRound && e.usesLocalFiles(r.params)
+	small := !e.cluster.everyRound && known && past.predictsSmall(r, e.cluster.tuning.smallWork)
+	if r.tasks == 0 || small || local {
 		outcomes, err = e.local.run(ctx, r)
 		e.stats.DriverTasks += len(outcomes)
 	} else {

@@ -149,7 +149,10 @@ func TestARunWithoutWorkersStopsAndSaysWhy(t *testing.T) {
 			tr.tuning.wait = 20 * time.Millisecond
 		}
 		rt := start(t, Options{Workers: 1, Cluster: tr.Cluster})
-		hook := once(t, 0, func(*Task) { announce(tr.ctx, tr.hire.news, departure{errors.New(want)}) })
+		hook := once(t, 0, func(*Task) {
+			announce(tr.ctx, tr.hire.news, departure{errors.New(want)})
+			tr.actors[0].Close()
+		})
 		if _, err := weighSide.Run(rt, 2, sideParams(Side[int32]{}, hook)); err == nil || err.Error() != want {
 			t.Errorf("got %v, want %s", err, want)
 		}

@@ -31,7 +31,7 @@ type member struct {
 	link   link
 	holds  map[uint64]int // the version of each handle in its store
 	busy   *dispatch      // the round of its order, which may be over
-	owes   []int          // the tasks of that order not yet reported
+	owes   []int          // the tasks of that order
 	lost   bool           // for good
 	silent bool           // for now
 }
@@ -129,10 +129,7 @@ func (c *crew) handle(item any) {
 	case arrival:
 		c.seat(item)
 	case departure:
-		c.gone = item.cause
-		for _, m := range c.seats {
-			c.lose(m)
-		}
+		c.gone = item.cause // those that are here may live on, if only the job's client has died
 	case letter:
 		c.read(item)
 	}

@@ -204,7 +204,6 @@ func (d *dispatch) accept(m *member, r report) error {
 		traffic.add(Traffic{Files: len(list.Files), FileBytes: list.writtenBytes()})
 	}
 	for _, task := range r.Done {
-		m.owes = slices.DeleteFunc(m.owes, func(index int) bool { return index == task.Index })
 		if !d.outcomes[task.Index].missing() {
 			data.discard(emitted[task.Index])
 			continue

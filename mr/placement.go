@@ -62,9 +62,21 @@ func (s *store) datasetBytes(handles map[uint64]handle) map[uint64]int64 {
 	return sizes
 }
 
-func usesLocalFiles(params any) bool {
+func (e *clusterEngine) usesLocalFiles(params any) bool {
 	user, ok := params.(interface{ Locations() []string })
-	return ok && slices.ContainsFunc(user.Locations(), func(location string) bool { return !onHDFS(location) })
+	if !ok {
+		return false
+	}
+	for _, location := range user.Locations() {
+		if !onHDFS(location) {
+			if !e.warned {
+				e.rt.notice("%s is not on HDFS, so the driver alone reads it", location)
+			}
+			e.warned = true
+			return true
+		}
+	}
+	return false
 }
 
 func onHDFS(location string) bool { return strings.HasPrefix(location, "hdfs://") }

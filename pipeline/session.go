@@ -23,6 +23,7 @@ type session struct {
 	mu      sync.Mutex // tasks report while the driver does
 	current string
 	since   time.Time
+	startup time.Duration // of a cluster, once booked
 	stages  []result.Stage
 }
 
@@ -54,16 +55,25 @@ func (s *session) stage(name string) {
 	s.options.report(Event{Stage: name})
 }
 
+// bookTime keeps the wait for a cluster's workers apart from the stage that first needed them.
 func (s *session) bookTime() {
 	now := time.Now()
+	if cluster := s.rt.ClusterStats(); cluster != nil && cluster.Startup > s.startup {
+		s.startup, s.since = cluster.Startup, s.since.Add(cluster.Startup)
+		s.book("start workers", cluster.Startup)
+	}
 	if s.current != "" {
-		at := slices.IndexFunc(s.stages, func(stage result.Stage) bool { return stage.Name == s.current })
-		if at < 0 {
-			at, s.stages = len(s.stages), append(s.stages, result.Stage{Name: s.current})
-		}
-		s.stages[at].Seconds += now.Sub(s.since).Seconds()
+		s.book(s.current, now.Sub(s.since))
 	}
 	s.since = now
+}
+
+func (s *session) book(name string, spent time.Duration) {
+	at := slices.IndexFunc(s.stages, func(stage result.Stage) bool { return stage.Name == name })
+	if at < 0 {
+		at, s.stages = len(s.stages), append(s.stages, result.Stage{Name: name})
+	}
+	s.stages[at].Seconds += spent.Seconds()
 }
 
 // taskDone is the runtime's progress hook.

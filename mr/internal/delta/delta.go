@@ -15,6 +15,7 @@ import (
 const (
 	wordBytes  = 4
 	chunkBytes = 32 * wordBytes
+	pageBytes  = 16 * chunkBytes // most of an array is unchanged, and is compared in longer strides
 )
 
 var errMisfit = errors.New("a change does not fit its array")
@@ -23,6 +24,10 @@ var errMisfit = errors.New("a change does not fit its array")
 func CatchUp(shadow, now []byte) (change []byte) {
 	skipped := 0
 	for at := 0; at < len(now); at += chunkBytes {
+		if at%pageBytes == 0 && at+pageBytes <= len(now) && bytes.Equal(shadow[at:at+pageBytes], now[at:at+pageBytes]) {
+			at, skipped = at+pageBytes-chunkBytes, skipped+pageBytes/chunkBytes
+			continue
+		}
 		end := min(at+chunkBytes, len(now))
 		if bytes.Equal(shadow[at:end], now[at:end]) {
 			skipped++

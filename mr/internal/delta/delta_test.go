@@ -9,7 +9,7 @@ import (
 
 func TestChangesRebuildTheArray(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		size := rapid.IntRange(1, 5*chunkBytes).Draw(t, "size")
+		size := rapid.IntRange(1, 3*pageBytes).Draw(t, "size")
 		now, shadow, follower := make([]byte, size), make([]byte, size), make([]byte, size)
 		for range 4 {
 			for _, at := range rapid.SliceOf(rapid.IntRange(0, size-1)).Draw(t, "places") {
