@@ -82,7 +82,8 @@ func (a *assignment) match(ids *graph.IDs, columns []hdfsio.TableColumn) error {
 	if !ok {
 		return fmt.Errorf("the column of parts is a %T", columns[len(columns)-1].Values)
 	}
-	v, found := -1, false
+	var found bool
+	v := -1
 	switch names := columns[0].Values.(type) {
 	case []int64:
 		for row, id := range names {

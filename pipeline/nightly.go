@@ -57,7 +57,7 @@ func Nightly(ctx context.Context, options NightlyOptions) (*Summary, error) {
 	}
 	if options.MetricsFile != "" {
 		figures := nightly.Run{Root: options.Root, Outcome: outcome, Duration: time.Since(run.started)}
-		if run.state.Latest != "" && run.state.Manifest.Kind != "" {
+		if run.state.Latest != "" {
 			figures.Latest = new(nightly.PublishedNight(run.state.Latest, &run.state.Manifest))
 		}
 		err = errors.Join(err, nightly.WriteMetrics(options.MetricsFile, figures))

@@ -12,6 +12,7 @@ import (
 	"kerf/hdfsio"
 	"kerf/internal/faultfs"
 	"kerf/internal/graph/graphtest"
+	"kerf/mr"
 )
 
 func nightOptions(dir string) NightlyOptions {
@@ -51,7 +52,7 @@ func wantNights(t *testing.T, root string, want ...string) {
 func TestNightsFollowTheDumps(t *testing.T) {
 	onDiskAndHDFS(t, func(t *testing.T, dir string) {
 		o, lines := nightOptions(dir), cliqueRing(8, 5)
-		o.Keep = new(2)
+		o.Keep, o.Partition.Run.cluster = new(2), mr.InProcess()
 		putFile(t, dir+"/dumps/dt=2026-03-01/part-0", lines)
 		mustNightly(t, o)
 		putFile(t, dir+"/out/2026-02-01/notes.txt", "not kerf's")
@@ -181,6 +182,20 @@ func TestARunThatLostItsLockCannotPublish(t *testing.T) {
 		wantEntries(t, dir+"/out", "2026-03-02", "_LATEST", "_history.json")
 		wantNights(t, dir+"/out", "2026-03-02 published")
 	})
+}
+
+func TestAnEditedPointerRecoversFromADamagedNight(t *testing.T) {
+	dir := t.TempDir()
+	o := nightOptions(dir)
+	for _, name := range []string{"2026-03-01", "2026-03-02"} {
+		putFile(t, dir+"/dumps/"+name, cliqueRing(4, 4))
+		mustNightly(t, o)
+	}
+	graphtest.Check(t, os.Remove(o.Root+"/2026-03-02/part-00000.arrow"))
+	_, err := Nightly(t.Context(), o)
+	wantFailure(t, err, IsBadInput, "2026-03-02/part-00000.arrow")
+	graphtest.Check(t, os.WriteFile(o.Root+"/_LATEST", []byte("2026-03-01"), 0o666))
+	recount(t, cliqueRing(4, 4), mustNightly(t, o))
 }
 
 func TestNightlyReplacesNothingOfOthers(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"kerf/internal/nightly"
 	"kerf/internal/result"
 )
 
@@ -58,6 +59,9 @@ func (s *Summary) fields() map[string]any {
 		"self_loops": m.Graph.SelfLoops, "repeats": m.Graph.Repeats, "fingerprint": m.Graph.Fingerprint,
 		"seconds": m.Run.Seconds, "stages": m.Run.Stages, "engine": m.Run.Engine,
 	}
+	if m.Night != "" {
+		fields["name"], fields["outcome"] = m.Night, nightly.Published
+	}
 	if len(m.Levels) > 0 {
 		fields["levels"] = m.Levels
 	}
@@ -73,7 +77,7 @@ func (s *Summary) fields() map[string]any {
 func (s *Summary) String() string {
 	m := &s.manifest
 	var text summaryText
-	fmt.Fprintf(&text, "%s: %s vertices and %s edges in %s parts (%s)\n", s.Output,
+	fmt.Fprintf(&text.Builder, "%s: %s vertices and %s edges in %s parts (%s)\n", s.Output,
 		humanize.Comma(s.Vertices), humanize.Comma(s.Edges), humanize.Comma(int64(s.K)), m.Options.Algorithm)
 	if m.Graph.Repeats+m.Graph.SelfLoops > 0 {
 		text.row("dropped", "%s repeated edges, %s self-loops", humanize.Comma(m.Graph.Repeats), humanize.Comma(m.Graph.SelfLoops))
@@ -111,7 +115,7 @@ func (s *Summary) describeCut(text *summaryText) {
 type summaryText struct{ strings.Builder }
 
 func (t *summaryText) row(label, format string, args ...any) {
-	fmt.Fprintf(t, "  %-12s %s\n", label, fmt.Sprintf(format, args...))
+	fmt.Fprintf(&t.Builder, "  %-12s %s\n", label, fmt.Sprintf(format, args...))
 }
 
 func percent(share float64) string { return fmt.Sprintf("%.1f%%", 100*share) }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"strconv"
 	"strings"
 	"time"
@@ -99,15 +100,15 @@ func parseKeep(text string) (int, error) {
 
 // parseDuration reads Go's durations, and also days and bare seconds.
 func parseDuration(text string) (time.Duration, error) {
-	scale := time.Duration(1)
-	if days, found := strings.CutSuffix(text, "d"); found {
-		text, scale = days+"h", 24
-	} else if _, err := strconv.ParseFloat(text, 64); err == nil {
+	number, inDays := strings.CutSuffix(text, "d")
+	if count, err := strconv.ParseFloat(number, 64); err == nil && inDays {
+		text = fmt.Sprintf("%fh", 24*count)
+	} else if err == nil {
 		text += "s"
 	}
 	duration, err := time.ParseDuration(text)
-	if err != nil || duration < 0 || duration*scale/scale != duration {
+	if err != nil || duration < 0 {
 		return 0, errors.New("give a time such as 90s, 2m, 36h or 2d")
 	}
-	return duration * scale, nil
+	return duration, nil
 }

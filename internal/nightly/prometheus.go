@@ -43,7 +43,7 @@ func WriteMetrics(where string, run Run) error {
 	page.gauge("success", "Whether the last run ended well.", oneIf(run.Outcome == Published || run.Outcome == NothingNew))
 	page.describe("outcome", "How the last run ended.")
 	for _, outcome := range Outcomes {
-		fmt.Fprintf(&page, "%soutcome{%s,outcome=%q} %v\n", metricPrefix, page.labels, outcome, oneIf(outcome == run.Outcome))
+		fmt.Fprintf(&page.Builder, "%soutcome{%s,outcome=%q} %v\n", metricPrefix, page.labels, outcome, oneIf(outcome == run.Outcome))
 	}
 	page.gauge("duration_seconds", "How long the last run took.", run.Duration.Seconds())
 	page.gauge("last_run_timestamp_seconds", "When the last run ended.", float64(time.Now().Unix()))
@@ -72,7 +72,7 @@ type metricsPage struct {
 }
 
 func (p *metricsPage) describe(name, help string) {
-	fmt.Fprintf(p, "# HELP %[1]s %[2]s\n# TYPE %[1]s gauge\n", metricPrefix+name, help)
+	fmt.Fprintf(&p.Builder, "# HELP %[1]s %[2]s\n# TYPE %[1]s gauge\n", metricPrefix+name, help)
 }
 
 func (p *metricsPage) series(name string) string { return metricPrefix + name + "{" + p.labels + "} " }

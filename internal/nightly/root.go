@@ -49,14 +49,14 @@ func (r Root) State() (State, error) {
 	if state.History, err = r.readHistory(); err != nil {
 		return state, err
 	}
-	if state.Latest, err = result.Latest(r.FS, r.Dir); err != nil || state.Latest == "" {
+	if name, err := result.Latest(r.FS, r.Dir); err != nil || name == "" {
 		return state, err
 	}
-	latest, err := result.OpenAt(r.FS, path.Join(r.Dir, state.Latest))
+	latest, err := result.OpenAt(r.FS, r.Dir) // this follows the pointer again if another run moves it
 	if err != nil {
 		return state, err
 	}
-	state.Manifest = latest.Manifest
+	state.Latest, state.Manifest = path.Base(latest.Dir), latest.Manifest
 	if !slices.ContainsFunc(state.History, func(n Night) bool { return n.Name == state.Latest && n.Outcome == Published }) {
 		state.History, state.Unrecorded = state.History.With(PublishedNight(state.Latest, &latest.Manifest)), true
 	}
