@@ -1,0 +1,101 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"path"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+
+	"kerf/internal/fault"
+	"kerf/internal/location"
+)
+
+// ConvertOptions configure [Convert]. Inputs are required, and so is one of Output and Writer.
+type ConvertOptions struct {
+	Inputs []string
+	Input  InputOptions
+	// To is one of [ConvertFormats]. The default is "tsv", or what Output's extension names.
+	To string
+
+	// Output is a file, which appears whole or not at all. It is replaced only if Overwrite is set.
+	Output    string
+	Overwrite bool
+	// Writer takes the graph if Output is empty or "-".
+	Writer io.Writer
+
+	Run RunOptions
+}
+
+// Converted tells what [Convert] wrote, and what cleaning dropped.
+type Converted struct {
+	Output      string   `json:"output"`
+	Format      string   `json:"format"`
+	Vertices    int64    `json:"vertices"`
+	Edges       int64    `json:"edges"`
+	Repeats     int64    `json:"repeats"`
+	SelfLoops   int64    `json:"self_loops"`
+	Fingerprint string   `json:"fingerprint"`
+	Notes       []string `json:"notes,omitempty"`
+}
+
+func (c *Converted) String() string {
+	text := fmt.Sprintf("%s: %s vertices and %s edges as %s\n", c.Output, humanize.Comma(c.Vertices), humanize.Comma(c.Edges), c.Format)
+	if c.Repeats+c.SelfLoops > 0 {
+		text += fmt.Sprintf("Dropped %s repeated edges and %s self-loops.\n", humanize.Comma(c.Repeats), humanize.Comma(c.SelfLoops))
+	}
+	for _, note := range c.Notes {
+		text += note + "\n"
+	}
+	return text
+}
+
+// ConvertFormats lists the values of [ConvertOptions.To].
+func ConvertFormats() []string { return []string{formatMETIS, formatTSV, formatParquet} }
+
+// Convert writes the cleaned graph: as METIS, whose vertex i has the i-th id in order,
+// or as a table of source, target and any weight, with each edge once.
+func Convert(ctx context.Context, options ConvertOptions) (*Converted, error) {
+	format, err := choose("--to", options.To, graphFormatOfName(options.Output), ConvertFormats())
+	if err != nil {
+		return nil, err
+	}
+	if location.IsStdout(options.Output) && options.Writer == nil {
+		return nil, fault.BadInput("a conversion needs a file or a writer")
+	}
+	s, err := startSession(ctx, options.Run)
+	if err != nil {
+		return nil, err
+	}
+	defer s.close()
+	in, err := s.ingest(options.Inputs, options.Input, false)
+	if err != nil {
+		return nil, err
+	}
+	s.stage("write")
+	writer := &graphWriter{rt: s.rt, input: in}
+	err = location.Write(options.Output, options.Overwrite, options.Writer, func(w io.Writer) error {
+		return writer.write(w, format)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Converted{
+		Output: cmp.Or(options.Output, "-"), Format: format,
+		Vertices: in.facts.Vertices, Edges: in.facts.Edges, Repeats: in.facts.Repeats, SelfLoops: in.facts.SelfLoops,
+		Fingerprint: in.facts.Fingerprint, Notes: append(in.notes, writer.remarks()...),
+	}, nil
+}
+
+func graphFormatOfName(output string) string {
+	switch strings.ToLower(path.Ext(output)) {
+	case ".graph", ".metis":
+		return formatMETIS
+	case ".parquet":
+		return formatParquet
+	}
+	return formatTSV
+}
