@@ -92,6 +92,13 @@ func hasKnownNames(fields [][]byte) bool {
 		usualColumn(header, slices.Concat(partNames, weightNames)...) != noColumn
 }
 
+// MayBeColumnName reports whether a first row that begins with this id could be taken for a header.
+func MayBeColumnName(id string) bool {
+	header := []string{id}
+	return id < "0" || usualColumn(header, slices.Concat(vertexNames, partNames, weightNames)...) != noColumn ||
+		slices.ContainsFunc(endNames, func(names [2]string) bool { return usualColumn(header, names[:]...) != noColumn })
+}
+
 const maxNamedColumns = 1024
 
 // columnNamed finds the very name, or else the name in another case.

@@ -34,7 +34,7 @@ var codecs = []codec{
 	{"xz", []string{".xz"}, hasMark("\xfd7zXZ\x00"), openXz},
 	{"deflate", []string{".deflate", ".zz"}, beginsZlib, openZlib},
 	{"lz4", nil, hasMark("\x04\x22\x4d\x18"), openLZ4},
-	{"snappy", []string{".sz"}, hasMark("\xff\x06\x00\x00sNaPpY"), openSnappy},
+	{"snappy", []string{".sz"}, hasMark("\xff\x06\x00\x00"), openSnappy},
 	{"Hadoop snappy", []string{".snappy"}, beginsHadoopSnappy, openHadoopSnappy},
 	{"Hadoop lz4", []string{".lz4"}, beginsHadoopLZ4, openHadoopLZ4},
 }
@@ -47,10 +47,15 @@ func detectCompression(name string, head []byte) string {
 			return c.name
 		}
 	}
-	if len(head) == 0 || head[0] >= '\t' && head[0] != 0x1f && len(head) > 3 {
+	if len(head) == 0 || len(head) > 3 && head[0] >= '\t' && isPlainText(head) || guessWideEncoding(head) != "" || isColumnar(head) {
 		return ""
 	}
 	return codecNamedBy(name).name
+}
+
+func isColumnar(head []byte) bool {
+	format, _, _ := binaryFormat(head)
+	return format != ""
 }
 
 func codecNamedBy(name string) codec {

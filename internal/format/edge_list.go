@@ -2,8 +2,10 @@ package format
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -32,7 +34,23 @@ func (l *Layout) fitEdges(rows []row, opts Options) error {
 		return err
 	}
 	l.learnValues(rows, opts)
+	l.OnlyIntegers = len(rows) > 0 && l.Integers && opts.Format != EdgeList && !slices.ContainsFunc(rows, func(r row) bool {
+		return isName(r.field(l.Source)) || isName(r.field(l.Target))
+	})
 	l.Ragged = l.Ragged || opts.Format == EdgeList
+	return nil
+}
+
+// lostInteger matches a null, a formula's error, or a long integer that a spreadsheet has rounded.
+var lostInteger = regexp.MustCompile(`^(?i:null|nan|none|na|n/a|<na>|-?inf(inity)?)$|^#[A-Z/0]+[!?]$|^#N/A$|^\d([.,]\d+)?E\+\d\d$`)
+
+func isName(id []byte) bool { return len(id) > 0 && !isInteger(id) && !lostInteger.Match(id) }
+
+// checkNotLost refuses an id that would silently join unrelated vertices into one.
+func (l *Layout) checkNotLost(id []byte) error {
+	if l.OnlyIntegers && !isInteger(id) && lostInteger.Match(id) {
+		return fmt.Errorf("among integer ids, %s is a value that was lost or rounded; if it is a name, say --input-format edges", excerpt(id))
+	}
 	return nil
 }
 
@@ -84,6 +102,18 @@ func (p *parser) addRow(fields [][]byte) error {
 		if err := layout.checkWidth(fields, isInteger(source) && isInteger(target)); err != nil {
 			return err
 		}
+	}
+	if u, ok := ParseInteger(source); ok {
+		if v, ok := ParseInteger(target); ok { // which need no checks
+			weight, err := layout.weightOf(fields)
+			if err == nil {
+				p.addEdge(u, v, weight)
+			}
+			return err
+		}
+	}
+	if err := cmp.Or(layout.checkNotLost(source), layout.checkNotLost(target)); err != nil {
+		return err
 	}
 	return p.addTexts(source, target, fieldAt(fields, layout.Weight))
 }

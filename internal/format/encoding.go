@@ -14,7 +14,7 @@ import (
 
 const byteOrderMark = "\ufeff"
 
-// detectEncoding trusts a byte-order mark, then the user, then the zero bytes of UTF-16 and UTF-32.
+// detectEncoding trusts a byte-order mark, then the user, then the zero bytes of UTF-16.
 // A code page is never guessed: an id that is not UTF-8 is refused where it is met.
 func detectEncoding(head []byte, given string) string {
 	for _, mark := range [][2]string{
@@ -37,27 +37,19 @@ func detectEncoding(head []byte, given string) string {
 	return given
 }
 
-// guessWideEncoding looks for the zero bytes that delimiters and line ends have in UTF-16 and UTF-32.
+// guessWideEncoding looks for the zero bytes that digits, delimiters and line ends have in UTF-16.
 func guessWideEncoding(head []byte) string {
-	var zeros [4]int
+	var zeros [2]int
 	head = head[:min(len(head), 4096)]
 	for i, c := range head {
 		if c == 0 {
-			zeros[i%4]++
+			zeros[i%2]++
 		}
 	}
-	units := len(head) / 4
-	even, odd := zeros[0]+zeros[2], zeros[1]+zeros[3]
-	switch {
-	case units < 2:
-		return ""
-	case zeros[3] >= units && zeros[2] >= units && zeros[0] == 0:
-		return "utf-32le"
-	case zeros[0] >= units && zeros[1] >= units && zeros[3] == 0:
-		return "utf-32be"
-	case odd > units/2 && odd > 8*even:
+	switch enough := max(2, len(head)/8); {
+	case zeros[1] > max(enough, 8*zeros[0]):
 		return "utf-16le"
-	case even > units/2 && even > 8*odd:
+	case zeros[0] > max(enough, 8*zeros[1]):
 		return "utf-16be"
 	}
 	return ""

@@ -20,6 +20,7 @@ var (
 // A splitter cuts lines into fields, without their padding, their quotes or the empty ones at the end.
 type splitter struct {
 	delimiter byte
+	width     int // of a usual row, if known
 	fields    [][]byte
 	unquoted  []byte
 }
@@ -32,7 +33,8 @@ func (s *splitter) split(line []byte) ([][]byte, error) {
 		delimiter = blanks // an editor has turned this line's tab into spaces
 	}
 	err := s.splitBy(line, delimiter, false)
-	if err != nil && bytes.Contains(line, []byte(`\"`)) && s.splitBy(line, delimiter, true) == nil {
+	if err != nil && bytes.Contains(line, []byte(`\"`)) && s.splitBy(line, delimiter, true) == nil &&
+		len(s.fields) >= max(s.width, 2) {
 		err = nil
 	}
 	for len(s.fields) > 0 && len(s.fields[len(s.fields)-1]) == 0 {
@@ -128,7 +130,8 @@ func isNumbers(line []byte) bool {
 // in quotes if a reader of this package would otherwise take it for something else.
 func AppendField(line []byte, id string, delimiter byte) []byte {
 	plain := id != "" && id == strings.TrimSpace(id) && id[0] != '#' && id[0] != '%' &&
-		!strings.HasPrefix(id, byteOrderMark) && !strings.ContainsAny(id, "\"\t\r\n") && strings.IndexByte(id, delimiter) < 0
+		!strings.HasPrefix(id, byteOrderMark) && !strings.HasPrefix(id, "// ") &&
+		!strings.ContainsFunc(id, func(r rune) bool { return r < ' ' || r == '"' }) && strings.IndexByte(id, delimiter) < 0
 	if plain {
 		return append(line, id...)
 	}

@@ -15,6 +15,9 @@ import (
 // maxHadoopChunk is far above Hadoop's buffer of 256 KiB, and keeps a damaged length from filling the memory.
 const maxHadoopChunk = 32 << 20
 
+// mostRatio is the most that either codec packs into one byte.
+const mostRatio = 255
+
 // hadoopBlocks reads the framing of Hadoop's snappy and lz4 codecs. A block is its raw length,
 // then one or more compressed chunks, each after its own length. Lengths are big-endian.
 type hadoopBlocks struct {
@@ -73,7 +76,7 @@ func (h *hadoopBlocks) nextChunk() (err error) {
 	} else if err != nil {
 		return err
 	}
-	room := min(h.left, maxHadoopChunk)
+	room := min(h.left, maxHadoopChunk, mostRatio*size)
 	h.raw = slices.Grow(h.raw[:0], room)[:room]
 	n, err := h.decode(h.raw, h.packed)
 	if err != nil {
@@ -105,7 +108,7 @@ func beginsHadoopSnappy(head []byte) bool {
 		return false
 	}
 	if chunk := head[8:]; uint64(len(chunk)) >= packed {
-		_, err := decodeSnappy(make([]byte, min(raw, maxHadoopChunk)), chunk[:packed])
+		_, err := decodeSnappy(make([]byte, min(raw, mostRatio*packed)), chunk[:packed])
 		return err == nil
 	}
 	length, _ := binary.Uvarint(head[8:])
@@ -118,6 +121,6 @@ func beginsHadoopLZ4(head []byte) bool {
 	if !likely || uint64(len(head)-8) < packed {
 		return false
 	}
-	_, err := lz4.UncompressBlock(head[8:][:packed], make([]byte, min(raw, maxHadoopChunk)))
+	_, err := lz4.UncompressBlock(head[8:][:packed], make([]byte, min(raw, mostRatio*packed)))
 	return err == nil
 }

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"bytes"
 	"slices"
 )
 
@@ -43,20 +44,28 @@ func isTextAboveNumbers(header row, body []row) bool {
 	if len(body) == 0 || len(header.fields) < min(width, 2) {
 		return false
 	}
-	if len(header.fields[0]) == 0 && isNumericColumn(body, 0) {
+	if len(header.fields[0]) == 0 && len(header.fields) > 2 && string(body[0].field(0)) == "0" && isNumericColumn(body, 0) {
 		return true // the index of a data frame, which has no name
 	}
 	if slices.ContainsFunc(header.fields, isNumber) {
 		return false
 	}
 	for column, name := range header.fields {
-		if len(name) > 0 && isNumericColumn(body, column) && !slices.ContainsFunc(body, func(r row) bool {
-			return string(r.field(1-min(column, 1))) == string(name) && !slices.Equal(r.texts(), header.texts())
-		}) {
+		if len(name) > 0 && isNumericColumn(body, column) && !recurs(header, body) {
 			return true
 		}
 	}
 	return false
+}
+
+// recurs reports whether one of a row's first two fields is an id in another row, and so no column's name.
+func recurs(header row, body []row) bool {
+	return slices.ContainsFunc(body, func(r row) bool {
+		shared := slices.ContainsFunc(r.fields[:min(2, len(r.fields))], func(id []byte) bool {
+			return len(id) > 0 && (bytes.Equal(id, header.field(0)) || bytes.Equal(id, header.field(1)))
+		})
+		return shared && !slices.EqualFunc(r.fields, header.fields, bytes.Equal)
+	})
 }
 
 // isNumericColumn allows a few other values, for they may be bad lines or the header again.

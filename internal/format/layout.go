@@ -21,6 +21,8 @@ type Layout struct {
 	Width    int  // the fields of a usual row
 	Ragged   bool // rows with more fields than that are usual too
 	Integers bool // the ids at the top of the file are mostly integers
+	// OnlyIntegers says that all of them are, but for what a spreadsheet or a database writes in an integer's place.
+	OnlyIntegers bool
 
 	Source, Target int // columns, from 0
 	Weight         int // or noColumn

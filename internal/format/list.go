@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 
 	"kerf/hdfsio"
 	"kerf/internal/fault"
@@ -57,7 +58,7 @@ func listInput(input string) ([]File, error) {
 		err = l.addCompanions()
 	}
 	switch {
-	case errors.Is(err, fs.ErrNotExist), errors.Is(err, fs.ErrPermission):
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR), errors.Is(err, fs.ErrPermission):
 		return nil, fault.BadInput("cannot read %s: %w", input, err)
 	case err != nil:
 		return nil, err

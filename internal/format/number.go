@@ -64,7 +64,7 @@ func parseWeight(text []byte, mark decimalMark) (float64, error) {
 	if len(text) == 0 {
 		return 0, errors.New("the weight is missing")
 	}
-	plain, ok := withDecimalPoint(text, mark)
+	plain, ok := withDecimalPoint(withoutGaps(text), mark)
 	if !ok {
 		return 0, fmt.Errorf("the weight %s may be a fraction or thousands; say --decimal point or --decimal comma", excerpt(text))
 	}
@@ -73,6 +73,14 @@ func parseWeight(text []byte, mark decimalMark) (float64, error) {
 		return 0, fmt.Errorf("the weight %s is not a number", excerpt(text))
 	}
 	return checkWeight(weight)
+}
+
+// withoutGaps removes the no-break spaces that group thousands in French and other spellings.
+func withoutGaps(text []byte) []byte {
+	if bytes.IndexByte(text, "\u00a0"[0]) < 0 && bytes.IndexByte(text, "\u202f"[0]) < 0 {
+		return text
+	}
+	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\u00a0"), nil), []byte("\u202f"), nil)
 }
 
 func checkWeight(weight float64) (float64, error) {

@@ -20,7 +20,7 @@ type rowReader struct {
 }
 
 func newRowReader(lines *lineScanner, layout *Layout, whole bool) *rowReader {
-	return &rowReader{splitter: splitter{delimiter: layout.Delimiter}, lines: lines, layout: layout, whole: whole}
+	return &rowReader{splitter: splitter{delimiter: layout.Delimiter, width: layout.Width}, lines: lines, layout: layout, whole: whole}
 }
 
 // next returns the next row, which has no fields if it is blank, a comment or the header again.
@@ -60,12 +60,16 @@ func isComment(line []byte, marks string) bool {
 		return false
 	}
 	const endOfDOSFile = 0x1a
-	return strings.IndexByte(marks, line[0]) >= 0 || len(line) == 1 && line[0] == endOfDOSFile
+	return strings.IndexByte(marks, line[0]) >= 0 || len(line) == 1 && line[0] == endOfDOSFile ||
+		marks != "" && bytes.HasPrefix(line, []byte("// "))
 }
 
 // doubtComment refuses a comment that may as well be a row, such as one about a hashtag.
 func (r *rowReader) doubtComment(line []byte) error {
-	if !r.layout.DoubtComments || len(line) < 2 || bytes.ContainsAny(line[1:2], " \t#%") {
+	if err := r.layout.checkNotLost(line[:fieldEnd(line, r.delimiter)]); err != nil {
+		return err
+	}
+	if !r.layout.DoubtComments || len(line) < 2 || bytes.ContainsAny(line[1:2], " \t#%/") {
 		return nil
 	}
 	if fields, err := r.split(line); err != nil || len(fields) != r.layout.Width {

@@ -173,7 +173,7 @@ func (r *tableReader) read(*parser) error {
 func (r *tableReader) takeRow(line int64, fields [][]byte) error {
 	layout := &r.file.Layout
 	if len(fields) > layout.Width || len(fields) <= max(layout.Source, layout.Target, layout.Weight) {
-		return fmt.Errorf("%s has %d fields where other lines have %d", layout.show(fields), len(fields), layout.Width)
+		return fmt.Errorf("%s does not have the %d fields of the other lines", layout.show(fields), layout.Width)
 	}
 	r.ids = r.ids[:0]
 	for _, column := range []int{layout.Source, layout.Target} {

@@ -1,0 +1,34 @@
+package ingest
+
+import (
+	"bytes"
+	"strconv"
+	"testing"
+
+	"kerf/hdfsio"
+	"kerf/internal/graph/graphtest"
+	"kerf/internal/hadooptest"
+)
+
+func TestGlobOfTextAndParquetOnHDFS(t *testing.T) {
+	cluster := hadooptest.Shared(t)
+	dump := cluster.URL + cluster.TempDir(t)
+	fsys, dir, err := hdfsio.Resolve(dump)
+	check(t, err)
+	defer func() { check(t, fsys.Close()) }()
+
+	text := pathOf(30_000, strconv.Itoa)
+	var parquet bytes.Buffer
+	table := hdfsio.NewParquetWriter(&parquet)
+	check(t, table.Append(hdfsio.TableColumn{Name: "src", Values: []int64{30_000}}, hdfsio.TableColumn{Name: "dst", Values: []int64{0}}))
+	check(t, table.Close())
+	check(t, hdfsio.WriteFile(fsys, dir+"/day=1/part-0", []byte(text)))
+	check(t, hdfsio.WriteFile(fsys, dir+"/day=2/part-0", parquet.Bytes()))
+	check(t, hdfsio.WriteFile(fsys, dir+"/day=2/part-1._COPYING_", []byte("junk")))
+
+	got, err := Run(graphtest.Runtime(t), Options{Inputs: []string{dump + "/day=*"}, grain: 10_000})
+	check(t, err)
+	if _, want := ingestText(t, Options{}, text+"30000,0\n"); got.Fingerprint != want.Fingerprint {
+		t.Errorf("HDFS gave another graph: %+v", got.Report)
+	}
+}
