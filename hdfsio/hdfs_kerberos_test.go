@@ -135,13 +135,14 @@ func TestMissingCredentialsAreExplained(t *testing.T) {
 // cacheWithoutTickets is a ticket cache of version 3 for k@R.
 var cacheWithoutTickets = []byte("\x05\x03" + "\x00\x00\x00\x01\x00\x00\x00\x01" + "\x00\x00\x00\x01R" + "\x00\x00\x00\x01k")
 
-func TestEncryptionZonesAreRefused(t *testing.T) {
+func TestEncryptedTransferWorksAndZonesAreRefused(t *testing.T) {
 	provider := "jceks://file" + filepath.Join(t.TempDir(), "keys.jceks")
 	hadooptest.Shared(t) // for its hadoop command
 	if output, err := exec.Command("hadoop", "key", "create", "zone", "-provider", provider).CombinedOutput(); err != nil {
 		t.Fatalf("hadoop key create: %v\n%s", err, output)
 	}
-	cluster := hadooptest.Start(t, "-Dhadoop.security.key.provider.path="+provider)
+	cluster := hadooptest.Start(t, "-Dhadoop.security.key.provider.path="+provider, "-Ddfs.block.access.token.enable=true",
+		"-Ddfs.encrypt.data.transfer=true", "-Ddfs.encrypt.data.transfer.cipher.suites=AES/CTR/NoPadding")
 	cluster.Do(t, "dfs", "-mkdir", "/zone")
 	cluster.Do(t, "crypto", "-createZone", "-keyName", "zone", "-path", "/zone")
 	cluster.Do(t, "dfs", "-put", tempFile(t, noise(10)), "/zone/f")

@@ -31,14 +31,6 @@
   <property name="yarn.nodemanager.disk-health-checker.enable" value="false"/>
   <property name="yarn.nodemanager.disk-health-checker.max-disk-utilization-per-disk-percentage" value="100"/>
 
-  <!-- A second queue, for submitting to one by name. -->
-  <property name="yarn.scheduler.capacity.root.queues" value="default,nightly"/>
-  <property name="yarn.scheduler.capacity.root.default.capacity" value="50"/>
-  <property name="yarn.scheduler.capacity.root.nightly.capacity" value="50"/>
-  <property name="yarn.scheduler.capacity.root.default.user-limit-factor" value="2"/>
-  <property name="yarn.scheduler.capacity.root.nightly.user-limit-factor" value="2"/>
-  <property name="yarn.scheduler.capacity.maximum-am-resource-percent" value="0.5"/>
-
   <!-- Any user can submit a job. -->
   <property name="mapreduce.framework.name" value="yarn"/>
   <property name="yarn.app.mapreduce.am.staging-dir" value="/tmp/staging"/>
