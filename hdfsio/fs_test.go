@@ -165,8 +165,8 @@ func testCreateIsExclusive(t *testing.T, fsys FS, dir string) {
 
 	open, err := fsys.Create(dir + "/open")
 	must(t, err)
-	for range 5 { // by the client that holds it open, too
-		wantError(t, errorOf(fsys.Create(dir+"/open")), fs.ErrExist)
+	for _, err := range concurrently(5, func(int) error { return errorOf(fsys.Create(dir + "/open")) }) {
+		wantError(t, err, fs.ErrExist) // for the client that holds it open, and for the others
 	}
 	must(t, open.Close())
 }

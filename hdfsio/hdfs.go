@@ -57,7 +57,13 @@ func (h *hdfsFS) connect(i int) (err error) {
 	return err
 }
 
-func (h *hdfsFS) next() *hdfs.Client { return h.clients[h.turn.Add(1)%uint32(len(h.clients))] }
+// next keeps to one client, and so one login, as long as calls do not overlap.
+func (h *hdfsFS) next() *hdfs.Client {
+	if h.service.Idle() {
+		return h.clients[0]
+	}
+	return h.clients[h.turn.Add(1)%uint32(len(h.clients))]
+}
 
 // absolute removes the ".." and doubled slashes that a NameNode rejects.
 func absolute(name string) string { return path.Clean("/" + name) }

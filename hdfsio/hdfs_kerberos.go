@@ -2,6 +2,7 @@ package hdfsio
 
 import (
 	"cmp"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -40,9 +41,15 @@ func findKerberos() (func() (*krb.Client, error), error) {
 	return source, err
 }
 
-// keytabClients holds one client for each principal and keytab, because each
-// keeps renewing its ticket for as long as the process lives.
-var keytabClients sync.Map
+// kerberosClients holds one client for each set of credentials. A client keeps
+// its service tickets, so the KDC is not asked again for each connection.
+var kerberosClients sync.Map
+
+func sharedClient(secret []byte, client *krb.Client) *krb.Client {
+	key := fmt.Sprintf("%s@%s %x", client.Credentials.UserName(), client.Credentials.Realm(), sha256.Sum256(secret))
+	shared, _ := kerberosClients.LoadOrStore(key, client)
+	return shared.(*krb.Client)
+}
 
 func keytabClient(path, principal string, conf *config.Config) (*krb.Client, error) {
 	data, err := os.ReadFile(path)
@@ -56,8 +63,7 @@ func keytabClient(path, principal string, conf *config.Config) (*krb.Client, err
 	}
 	name, realm, _ := strings.Cut(cmp.Or(principal, keys.Entries[0].Principal.String()), "@")
 	realm = cmp.Or(realm, conf.LibDefaults.DefaultRealm)
-	client, _ := keytabClients.LoadOrStore([3]string{path, name, realm}, krb.NewWithKeytab(name, realm, keys, conf, withoutFAST))
-	return client.(*krb.Client), nil
+	return sharedClient(data, krb.NewWithKeytab(name, realm, keys, conf, withoutFAST)), nil
 }
 
 func logIn(client *krb.Client) error {
@@ -84,7 +90,11 @@ func cacheClient(name string, conf *config.Config) (*krb.Client, error) {
 	}
 	for _, ticket := range cache.GetEntries() {
 		if strings.HasPrefix(ticket.Server.PrincipalName.PrincipalNameString(), "krbtgt/") && ticket.EndTime.After(time.Now()) {
-			return krb.NewFromCCache(&cache, conf, withoutFAST)
+			client, err := krb.NewFromCCache(&cache, conf, withoutFAST)
+			if err != nil {
+				return nil, fmt.Errorf("%s: %w", path, err)
+			}
+			return sharedClient(data, client), nil
 		}
 	}
 	return nil, fmt.Errorf("the ticket in %s has expired; %s", path, loginAdvice)

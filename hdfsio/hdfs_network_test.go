@@ -86,9 +86,12 @@ func TestOnlyTheNamedNameserviceIsTried(t *testing.T) {
 type flakyLink struct {
 	loseReplyTo atomic.Pointer[string] // the next call of this method is carried out, but not answered
 	down        atomic.Bool
+	address     string
+	connections atomic.Int32
 }
 
 func (l *flakyLink) relay(client net.Conn, nameNode string) {
+	l.connections.Add(1)
 	server, err := net.Dial("tcp", nameNode)
 	if err != nil {
 		return
@@ -119,8 +122,8 @@ func overFlakyLink(t *testing.T, settings ...string) (*flakyLink, FS, string) {
 	t.Helper()
 	cluster, _, dir := sharedHDFS(t, settings...)
 	link := &flakyLink{}
-	address := listen(t, func(conn net.Conn) { link.relay(conn, strings.TrimPrefix(cluster.URL, "hdfs://")) })
-	fsys, _ := mustResolve(t, "hdfs://"+address)
+	link.address = listen(t, func(conn net.Conn) { link.relay(conn, strings.TrimPrefix(cluster.URL, "hdfs://")) })
+	fsys, _ := mustResolve(t, "hdfs://"+link.address)
 	return link, fsys, dir
 }
 
@@ -142,10 +145,19 @@ func TestLostRepliesTakeEffectOnce(t *testing.T) {
 	}
 }
 
+func TestCallsInSequenceShareAConnection(t *testing.T) {
+	link, fsys, dir := overFlakyLink(t)
+	must(t, commitAndRemove(fsys, dir+"/d"))
+	if got := link.connections.Load(); got != 1 {
+		t.Errorf("made %d connections", got)
+	}
+}
+
 func TestOutagesAreWaitedOutButNotForEver(t *testing.T) {
 	link, fsys, dir := overFlakyLink(t, "kerf.namenode.wait.ms=1500")
 	link.down.Store(true)
 	time.AfterFunc(100*time.Millisecond, func() { link.down.Store(false) })
+	must(t, resolveError("hdfs://"+link.address)) // a new connection waits too
 	must(t, errorOf(fsys.Stat(dir)))
 
 	link.down.Store(true)
@@ -154,6 +166,12 @@ func TestOutagesAreWaitedOutButNotForEver(t *testing.T) {
 	for range 5 { // every client recovers at once, where the library's would sit out five seconds
 		must(t, errorOf(fsys.Stat(dir)))
 	}
+}
+
+func TestADroppedConnectionIsNoOutage(t *testing.T) {
+	link, fsys, dir := overFlakyLink(t, "kerf.namenode.wait.ms=1")
+	link.loseReplyTo.Store(new("getFileInfo"))
+	must(t, errorOf(fsys.Stat(dir)))
 }
 
 func TestCloseEndsAWaitingCall(t *testing.T) {

@@ -16,7 +16,7 @@ import (
 	"cmp"
 	"context"
 	"net"
-	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -29,10 +29,8 @@ type Options struct {
 }
 
 const (
-	defaultTimeout   = 20 * time.Second
-	defaultPatience  = 30 * time.Second
-	failoverPatience = 2 * time.Minute
-	dialTimeout      = 10 * time.Second
+	defaultTimeout = 20 * time.Second
+	dialTimeout    = 10 * time.Second
 )
 
 // A Service is what the connections to one nameservice know in common.
@@ -40,21 +38,19 @@ type Service struct {
 	Pipelines Pipelines
 	Tails     Tails
 
-	options Options
-	ctx     context.Context // ends with Close
-	cancel  context.CancelFunc
-
-	mu        sync.Mutex
-	active    int       // the address that answered last
-	reached   bool      // whether any ever has
-	downSince time.Time // zero unless the latest attempt failed
+	options  Options
+	ctx      context.Context // ends with Close
+	cancel   context.CancelFunc
+	health   *health
+	inFlight atomic.Int32
+	defaults atomic.Pointer[message] // the reply to getServerDefaults
 }
 
 // NewService returns a service that has not connected yet.
 func NewService(options Options) *Service {
 	options.Timeout = cmp.Or(options.Timeout, defaultTimeout)
 	ctx, cancel := context.WithCancel(context.Background())
-	return &Service{options: options, ctx: ctx, cancel: cancel}
+	return &Service{options: options, ctx: ctx, cancel: cancel, health: healthOf(options.Addresses)}
 }
 
 // Dial is the library's NamenodeDialFunc. It ignores the address.
@@ -63,6 +59,9 @@ func (s *Service) Dial(context.Context, string, string) (net.Conn, error) {
 	go (&session{service: s, renewed: time.Now()}).serve(relay)
 	return library, nil
 }
+
+// Idle reports whether no call is in flight.
+func (s *Service) Idle() bool { return s.inFlight.Load() == 0 }
 
 // Close fails all calls, including those that are waiting.
 func (s *Service) Close() { s.cancel() }
@@ -77,32 +76,8 @@ func (s *Service) Pause(duration time.Duration) bool {
 	}
 }
 
-func (s *Service) lastActive() int {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.active
-}
-
-func (s *Service) noteAnswer(address int) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.active, s.reached, s.downSince = address, true, time.Time{}
-}
-
-// worthWaiting reports whether to go on after no NameNode has answered a call
-// that began at start. All calls share the clock of an outage, so that cleaning
-// up after one does not wait it out again. An address where nothing has ever
-// listened is taken for a mistake.
-func (s *Service) worthWaiting(start time.Time, anyAlive bool) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.downSince.IsZero() {
-		s.downSince = start
-	}
-	patience := defaultPatience
-	if s.reached && len(s.options.Addresses) > 1 {
-		patience = failoverPatience
-	}
-	patience = cmp.Or(s.options.Patience, patience)
-	return (s.reached || anyAlive) && time.Since(s.downSince) < patience && time.Since(start) < patience
+// waitOut pauses before a call is sent again, or reports false if it is time to
+// give up. A call that Close broke off says nothing about the NameNodes.
+func (s *Service) waitOut(start time.Time, anyAlive bool, pause time.Duration) bool {
+	return s.ctx.Err() == nil && s.health.worthWaiting(s.options, start, anyAlive) && s.Pause(pause)
 }

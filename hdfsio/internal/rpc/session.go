@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"os"
 	"slices"
 	"strings"
 	"time"
@@ -16,6 +17,7 @@ import (
 type session struct {
 	service *Service
 	conn    *connection // nil while there is none
+	writes  bool        // whether it may hold a lease
 	renewed time.Time   // when leases were last renewed
 }
 
@@ -59,7 +61,10 @@ func (s *session) answer(request packet) packet {
 		// The library sends this after each block and ignores the reply. Only
 		// pipeline recovery needs it, and it costs a write to the edit log.
 		return successReply(request)
+	case "getServerDefaults":
+		return s.serverDefaults(request)
 	case "create":
+		s.writes = true
 		request[2] = request[2].withNumber(createFlags, request[2].number(createFlags)|shouldReplicate)
 	case "getFileInfo", "getBlockLocations":
 		return s.service.Tails.answer(request, s.relay)
@@ -69,9 +74,21 @@ func (s *session) answer(request packet) packet {
 	return s.relay(request)
 }
 
+// serverDefaults asks once for all sessions, so that each connects only when it has work.
+func (s *session) serverDefaults(request packet) packet {
+	if known := s.service.defaults.Load(); known != nil {
+		return append(successReply(request), *known)
+	}
+	reply := s.relay(request)
+	if replyError(reply) == nil {
+		s.service.defaults.Store(new(reply.body()))
+	}
+	return reply
+}
+
 // renewLeases never waits for a NameNode, because the client's other calls would wait for it.
 func (s *session) renewLeases(request packet) packet {
-	if time.Since(s.renewed) >= leaseInterval {
+	if s.writes && time.Since(s.renewed) >= leaseInterval {
 		if reply, _, _ := s.askEach(request); reply != nil {
 			s.renewed = time.Now()
 		}
@@ -81,13 +98,15 @@ func (s *session) renewLeases(request packet) packet {
 
 // relay returns a NameNode's reply, or the exception Failed.
 func (s *session) relay(request packet) packet {
+	s.service.inFlight.Add(1)
+	defer s.service.inFlight.Add(-1)
 	start := time.Now()
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, time.Second) {
 		reply, best, err := s.askEach(request)
 		if reply != nil {
 			return markDenied(request, reply)
 		}
-		if best == refused || !s.service.worthWaiting(start, best != unreachable) || !s.service.Pause(pause) {
+		if best == refused || !s.service.waitOut(start, best != unreachable, pause) {
 			return errorReply(request, Failed, err.Error())
 		}
 	}
@@ -104,16 +123,20 @@ func markDenied(request, reply packet) packet {
 // none answers, it returns the most telling verdict and what each one did.
 func (s *session) askEach(request packet) (packet, verdict, error) {
 	addresses := s.service.options.Addresses
-	first, best := s.service.lastActive(), unreachable
+	first, best := s.service.health.lastActive(), unreachable
 	var failures []string
 	for i := range addresses {
 		index := (first + i) % len(addresses)
+		reused := s.conn != nil
 		reply, err := s.ask(addresses[index], request)
+		if reused && judge(err) == unreachable && !errors.Is(err, os.ErrDeadlineExceeded) {
+			reply, err = s.ask(addresses[index], request) // the socket may have died long ago
+		}
 		outcome := judge(err)
 		best = min(best, outcome)
 		switch outcome {
 		case answered:
-			s.service.noteAnswer(index)
+			s.service.health.noteAnswer(index)
 			return reply, answered, nil
 		case refused:
 			return nil, refused, fmt.Errorf("cannot log in to the NameNode at %s: %w", addresses[index], err)
