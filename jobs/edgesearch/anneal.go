@@ -11,13 +11,16 @@ import (
 // Anneal improves a balanced partition by simulated annealing, over Rounds x Sweeps sweeps of about
 // one pass over the edges each. The result is balanced and has no more copies than the start.
 func Anneal(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Partition, error) {
-	s, err := newSearch(rt, start, o, annealWidth)
+	s, err := newSearch(rt, start, o)
 	if err != nil {
 		return edgepart.Partition{}, err
 	}
 	defer func() { s.lists.Drop(rt) }()
+	if s.dealer.groups == 1 && start.Edges() <= s.taskEdges {
+		s.Rounds, s.Sweeps = 1, o.Rounds*o.Sweeps // dealing again would change nothing
+	}
 	var saved int64
-	for round := range o.Rounds {
+	for round := range s.Rounds {
 		more, err := s.round(annealing, round)
 		if err != nil {
 			return edgepart.Partition{}, err
@@ -31,23 +34,19 @@ func Anneal(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Parti
 	return s.finish(start)
 }
 
-// annealWidth is the most parts in one of the annealer's groups. Wider groups offer more moves,
-// and narrower ones more tasks.
-const annealWidth = 32
-
 // Energies are integers, so that every platform decides alike.
 const (
 	oneCopy = int64(1) << 32
 	// A move that loses one copy is taken once in 2^(1/heat) times: 1 in 32 at first.
 	firstHeat = oneCopy / 5
-	lastHeat  = oneCopy / 20
+	lastHeat  = oneCopy / 14
 )
 
 // An annealer is an arena at one temperature.
 //
 // The parts that hold a graph's dense core would fill up and then block every move. So an edge pays
-// rent in a part that is nearly full. The rent rises with the load, across a ramp that is centred
-// on the limit and narrows as the search cools.
+// rent in a part that is nearly full. The rent rises with the load, from nothing to one copy, along
+// a ramp that spans the limit and narrows as the search cools. The last sweeps keep the limit.
 type annealer struct {
 	*arena
 	heat                 int64
@@ -73,8 +72,8 @@ func (an *annealer) cool(left, total int64) {
 	if left == 0 {
 		an.heat = 0
 	}
-	ramp := max(2, an.limit*10/100*left/total+an.limit/512)
-	an.rampFoot, an.top, an.slope = an.limit-ramp*50/100, an.limit+ramp/2, oneCopy/ramp
+	ramp := max(2, an.limit*left/(8*total)+an.limit/512)
+	an.rampFoot, an.top, an.slope = an.limit-ramp/3, an.limit+ramp-ramp/3, oneCopy/ramp
 	if left < 2 {
 		an.top = an.limit
 	}
@@ -94,7 +93,7 @@ func (an *annealer) tolerance(random uint64) int64 {
 
 // sweep tries to move each copy of each vertex, and a sample of the edges at vertices with several.
 func (an *annealer) sweep() {
-	edgesPerTry := 8
+	const edgesPerTry = 32
 	for v := range an.vertices() {
 		first, degree := an.offsets[v], int(an.offsets[v+1]-an.offsets[v])
 		copies := an.presence[v].in

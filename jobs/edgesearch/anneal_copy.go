@@ -28,7 +28,7 @@ func (an *annealer) lighter(among partSet, random uint64) uint8 {
 }
 
 // hopeless is the number of new copies, net, at which a copy's further edges are not looked at.
-const hopeless = 3
+const hopeless = 2
 
 // bestTargets lists v's arcs in a part. It returns the targets that need the fewest new copies,
 // with the change in copies, or none if the move is hopeless.

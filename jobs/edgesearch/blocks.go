@@ -18,7 +18,7 @@ type Report struct {
 
 // searchBlocks runs rounds of a method, until the bound or until they have stopped saving copies.
 func searchBlocks(rt *mr.Runtime, start edgepart.Partition, o Options, m method) (result edgepart.Partition, report Report, err error) {
-	s, err := newSearch(rt, start, o, groupWidth)
+	s, err := newSearch(rt, start, o)
 	if err != nil {
 		return result, report, err
 	}

@@ -8,16 +8,17 @@ import (
 	"kerf/mr"
 )
 
-// groupCount returns the fewest groups of up to width parts whose edges a task can hold. Where even
-// two parts are too much, the groups are pairs, and their tasks see a window of the edges.
-func groupCount(loads []int64, taskEdges int64, width int) int {
-	var edges int64
-	for _, load := range loads {
-		edges += load
+// smallEdges is the size, about one shard's, up to which a graph is not worth two tasks.
+const smallEdges = 1 << 19
+
+// groupCount returns the fewest groups whose edges a task can hold, since a wider group offers more
+// moves. Where even two parts are too much, the groups are pairs and their tasks see a window.
+func groupCount(k int, edges, taskEdges int64) int {
+	tasks := (edges + taskEdges - 1) / taskEdges
+	if edges > smallEdges {
+		tasks += tasks % 2
 	}
-	k := len(loads)
-	byEdges := int(min((edges+taskEdges-1)/taskEdges, int64(k+1)/2))
-	return max((k+width-1)/width, byEdges)
+	return max((k+groupWidth-1)/groupWidth, int(min(tasks, int64(k+1)/2)))
 }
 
 // A dealer deals the parts into groups. It favours parts that share vertices and have seldom met.

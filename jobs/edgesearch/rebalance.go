@@ -14,7 +14,7 @@ func Rebalance(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Pa
 	if err != nil || len(edgepart.PlanTransfers(loads, o.Limit)) == 0 {
 		return start, err
 	}
-	s, err := newSearch(rt, start, o, groupWidth)
+	s, err := newSearch(rt, start, o)
 	if err != nil {
 		return edgepart.Partition{}, err
 	}

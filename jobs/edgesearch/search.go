@@ -85,8 +85,8 @@ type search struct {
 	dealt  int // rounds so far
 }
 
-// newSearch shuffles the edges by part. No group will have more than width parts.
-func newSearch(rt *mr.Runtime, start edgepart.Partition, o Options, width int) (*search, error) {
+// newSearch shuffles the edges by part.
+func newSearch(rt *mr.Runtime, start edgepart.Partition, o Options) (*search, error) {
 	s := &search{Options: o, rt: rt, source: start.Source}
 	if s.taskEdges == 0 {
 		s.taskEdges = mostTaskEdges
@@ -95,7 +95,7 @@ func newSearch(rt *mr.Runtime, start edgepart.Partition, o Options, width int) (
 	if s.loads, err = edgepart.Loads(rt, start); err != nil {
 		return nil, err
 	}
-	if s.dealer, err = newDealer(rt, start, groupCount(s.loads, s.taskEdges, width)); err != nil {
+	if s.dealer, err = newDealer(rt, start, groupCount(start.K, start.Edges(), s.taskEdges)); err != nil {
 		return nil, err
 	}
 	s.lists, err = edgepart.ByPart(rt, start)

@@ -150,7 +150,7 @@ func TestARoundOfAnnealingKnowsWhatItSaved(t *testing.T) {
 	rt := graphtest.Runtime(t)
 	rapid.Check(t, func(t *rapid.T) {
 		start, before, o := drawBalanced(t, rt)
-		s, err := newSearch(rt, start, o, annealWidth)
+		s, err := newSearch(rt, start, o)
 		graphtest.Check(t, err)
 		saved, err := s.round(annealing, 0)
 		graphtest.Check(t, err)
