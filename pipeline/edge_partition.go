@@ -133,6 +133,7 @@ func (run *edgeRun) planPrevious() error {
 	if run.settings.Algorithm != defaultAlgorithm {
 		return fault.BadInput("--previous and --algorithm %s are two starts: give one of them", run.settings.Algorithm)
 	}
+	run.settings.Algorithm = "previous"
 	err := result.View(run.Previous, func(r *result.Result) error { return checkEdgeResult(run.Previous, r) })
 	if errors.Is(err, result.ErrNotResult) {
 		run.reads = append(run.reads, run.Previous)

@@ -59,7 +59,9 @@ func (run *edgeRun) describe(made *edgeOutcome, f edgepart.Counts) *result.Manif
 	if made.limited {
 		m.Parts.Limit = made.limit
 	}
+	var copied int64 // the vertices that have an edge
 	for _, part := range f.Parts {
+		copied += part.Masters
 		m.Parts.Loads, m.Parts.Vertices = append(m.Parts.Loads, part.Edges), append(m.Parts.Vertices, part.Vertices)
 	}
 	m.Metrics = result.Metrics{
@@ -68,10 +70,10 @@ func (run *edgeRun) describe(made *edgeOutcome, f edgepart.Counts) *result.Manif
 		"traffic_cost": f.TrafficCost, "outlying_portion": f.OutlyingPortion, "epsilon": f.Epsilon,
 	}
 	if b := made.blocks; b != nil {
-		before := f.Replication * float64(f.Copies+b.Saved) / float64(f.Copies)
+		before := float64(f.Copies+b.Saved) / float64(copied)
 		maps.Copy(m.Metrics, result.Metrics{"blocks_before": b.BlocksBefore, "blocks_after": b.BlocksAfter, "rounds": b.Rounds, "replication_before": before})
-		m.Notes = append(m.Notes, fmt.Sprintf("%s saved %s copies, from a replication of %.3f; there were %s blocks before and %s after",
-			run.settings.Refine, humanize.Comma(b.Saved), before, humanize.Comma(b.BlocksBefore), humanize.Comma(b.BlocksAfter)))
+		m.Notes = append(m.Notes, fmt.Sprintf("%s began at a replication of %.3f; blocks: %s before, %s after",
+			run.settings.Refine, before, humanize.Comma(b.BlocksBefore), humanize.Comma(b.BlocksAfter)))
 	}
 	return m
 }
