@@ -30,8 +30,8 @@ func (p edgeProblem) startOptions() edgestart.Options {
 	}
 }
 
-func (p edgeProblem) searchOptions() edgesearch.Options {
-	return edgesearch.Options{Limit: p.limit, Seed: p.seed}
+func (p edgeProblem) searchOptions(s *session) edgesearch.Options {
+	return edgesearch.Options{Limit: p.limit, Seed: p.seed, Workers: s.options.Workers}
 }
 
 // An edgeAlgorithm makes a start. The caller mends any part that is empty or over the limit.

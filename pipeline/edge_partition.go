@@ -168,7 +168,7 @@ func (run *edgeRun) solve(s *session) (*edgeOutcome, error) {
 	if made.partition, err = run.start(s, p, in); err != nil {
 		return nil, err
 	}
-	if made.partition, err = edgesearch.Rebalance(s.rt, made.partition, p.searchOptions()); err != nil {
+	if made.partition, err = edgesearch.Rebalance(s.rt, made.partition, p.searchOptions(s)); err != nil {
 		return nil, err
 	}
 	if run.refiner.run != nil && p.k > 1 {

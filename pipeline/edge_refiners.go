@@ -33,19 +33,25 @@ func EdgeRefiners() []string { return slices.Sorted(maps.Keys(edgeRefiners)) }
 
 // An edgeRecipe is what a preset means for edges. Work is counted in sweeps, never in time.
 type edgeRecipe struct {
-	vertexPreset   string
+	vertexPreset string
+	// The annealer has so many rounds on a graph of a million edges or more.
 	rounds, sweeps int
 }
 
 var edgeRecipes = map[string]edgeRecipe{
-	presetFast:    {presetFast, 3, 2},
-	presetDefault: {presetDefault, 6, 3},
-	presetStrong:  {presetDefault, 20, 5},
+	presetFast:    {presetFast, 2, 2},
+	presetDefault: {presetDefault, 5, 3},
+	presetStrong:  {presetDefault, 19, 4},
+}
+
+// roundsFor gives a smaller graph more rounds, up to four times as many.
+func (r edgeRecipe) roundsFor(edges int64) int {
+	return int(float64(r.rounds) * min(4, max(1, math.Sqrt(1e6/float64(edges)))))
 }
 
 func annealEdges(s *session, made *edgeOutcome) (err error) {
-	options, recipe := made.searchOptions(), edgeRecipes[made.preset]
-	options.Rounds, options.Sweeps = recipe.rounds, recipe.sweeps
+	options, recipe := made.searchOptions(s), edgeRecipes[made.preset]
+	options.Rounds, options.Sweeps = recipe.roundsFor(made.source.Edges()), recipe.sweeps
 	made.partition, err = edgesearch.Anneal(s.rt, made.partition, options)
 	return err
 }
@@ -54,7 +60,7 @@ type blockSearch func(*mr.Runtime, edgepart.Partition, edgesearch.Options) (edge
 
 func moveBlocks(search blockSearch) func(*session, *edgeOutcome) error {
 	return func(s *session, made *edgeOutcome) (err error) {
-		options := made.searchOptions()
+		options := made.searchOptions(s)
 		options.Rounds = int(min(made.params["rounds"], math.MaxInt32))
 		made.blocks = &edgesearch.Report{}
 		made.partition, *made.blocks, err = search(s.rt, made.partition, options)

@@ -1,6 +1,8 @@
 package edgesearch
 
 import (
+	"slices"
+
 	"kerf/internal/graph/edgepart"
 	"kerf/mr"
 )
@@ -17,7 +19,7 @@ type flowMover struct {
 	*blockMover
 	moves  [groupWidth]blockMove // by the block's part
 	chosen partSet
-	// A vertex is in a chosen block if its claim is the latest.
+	// A vertex is in or beside a chosen block if its claim is the latest.
 	claims []int32
 	claim  int32
 	flow   flow
@@ -42,34 +44,31 @@ func (m *flowMover) chooseSet(queues [][]block) bool {
 	for part := range queues {
 		for queue := &queues[part]; len(*queue) > 0 && !m.chosen.has(uint8(part)); *queue = (*queue)[1:] {
 			b, move := (*queue)[0], &m.moves[part]
-			if m.chosen != 0 && !m.independent(b) {
+			if !m.independent(b) {
 				break
 			}
 			if m.plan(b, move) && m.canReach(move) {
-				m.chosen |= only(b.part)
-				m.promised[move.destination] += int64(len(move.inner))
-				for _, v := range b.vertices {
-					m.claims[v] = m.claim
-				}
+				m.choose(b, move)
 			}
 		}
 	}
 	return m.chosen != 0
 }
 
-// independent reports whether a block is at least two steps from those chosen (Definition 5.1).
-func (m *flowMover) independent(b block) bool {
+func (m *flowMover) choose(b block, move *blockMove) {
+	m.chosen |= only(b.part)
+	m.promised[move.destination] += int64(len(move.inner))
 	for _, v := range b.vertices {
-		if m.claims[v] == m.claim {
-			return false
-		}
+		m.claims[v] = m.claim
 		for _, edge := range m.arcs[m.offsets[v]:m.offsets[v+1]] {
-			if m.claims[edge.target] == m.claim {
-				return false
-			}
+			m.claims[edge.target] = m.claim
 		}
 	}
-	return true
+}
+
+// independent reports whether a block is at least two steps from those chosen (Definition 5.1).
+func (m *flowMover) independent(b block) bool {
+	return !slices.ContainsFunc(b.vertices, func(v int32) bool { return m.claims[v] == m.claim })
 }
 
 func (m *flowMover) canReach(move *blockMove) bool {

@@ -42,7 +42,7 @@ func (s *search) rebalance() (lost int64, err error) {
 		return lost, nil
 	}
 	p := transferParams{s.lists, mr.NewDataset[edgepart.Edges](s.rt, len(s.loads)), plan}
-	_, err = transferStage.Run(s.rt, len(s.loads), p)
+	_, err = transferStage.Run(s.rt, s.source.Graph.ShardCount(), p)
 	s.replace(p.To)
 	for _, transfer := range plan {
 		lost += 2 * transfer.Edges
@@ -56,15 +56,18 @@ type transferParams struct {
 }
 
 var transferStage = mr.Register("edges/transfer", func(t *mr.Task, p transferParams) (bool, error) {
-	out, detours := edgepart.NewRouter(t, p.To), edgepart.NewDetours(t.Tasks, p.Plan)
-	err := edgepart.EachListed(t, p.From, t.Index, func(u, v, part int32) {
-		part = detours.Next(part)
-		out.Send(int(part), u, v, part)
-	})
-	if err != nil {
-		return false, err
+	k := p.From.Partitions
+	out, detours := edgepart.NewRouter(t, p.To), edgepart.NewDetours(k, p.Plan)
+	for from := t.Index; from < k; from += t.Tasks {
+		err := edgepart.EachListed(t, p.From, from, func(u, v, part int32) {
+			part = detours.Next(part)
+			out.Send(int(part), u, v, part)
+		})
+		if err != nil {
+			return false, err
+		}
+		p.From.Drain(t, from)
 	}
-	p.From.Drain(t, t.Index)
 	return true, out.Close()
 })
 

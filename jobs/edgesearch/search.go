@@ -20,12 +20,17 @@ type Options struct {
 	Seed  chance.Seed
 	// Rounds bounds the rounds, and Sweeps is the annealer's passes over the vertices in each.
 	Rounds, Sweeps int
+	// Workers is how many tasks may run at once. It only sizes the memory set aside for them.
+	Workers int
 
 	taskEdges int64 // stands in for mostTaskEdges in tests
 }
 
-// mostTaskEdges bounds what a task holds, at about 30 bytes an edge.
-const mostTaskEdges = 5 << 18
+// A task holds about mostTaskEdges at most, and needs taskBytesPerEdge for each.
+const (
+	mostTaskEdges    = 5 << 18
+	taskBytesPerEdge = 32
+)
 
 // A method is what a task does to its group's edges.
 type method int
@@ -111,6 +116,8 @@ func (s *search) round(m method, round int) (saved int64, err error) {
 		Groups: s.dealer.deal(seed), Loads: s.loads, Vertices: s.source.Graph.Vertices,
 		Limit: s.Limit, TaskEdges: s.taskEdges, Seed: seed, Round: round, Rounds: s.Rounds, Sweeps: s.Sweeps,
 	}
+	tasks := int64(len(p.Groups))
+	defer s.rt.Reserve(min(tasks, int64(s.Workers)) * min(s.source.Edges()/tasks, s.taskEdges) * taskBytesPerEdge)()
 	results, err := roundStage.Run(s.rt, len(p.Groups), p)
 	s.replace(p.To)
 	for group, result := range results {
