@@ -81,7 +81,11 @@ func readEdgeList(p *parser) error {
 		}
 		fields, err := rows.next()
 		if len(fields) > 0 {
+			p.ascii = rows.simple
 			err = p.addRow(fields)
+		}
+		if err == nil {
+			continue
 		}
 		if errors.Is(err, errNeedsWhole) {
 			p.stats.NeedsWhole = true
@@ -178,7 +182,7 @@ func (p *parser) checkID(id []byte) error {
 		return checkIDLength(id)
 	case string(id) == `\N`:
 		return errors.New(`an id is null (\N)`)
-	case !slices.ContainsFunc(id, func(c byte) bool { return c == 0 || c >= utf8.RuneSelf }):
+	case p.ascii || !slices.ContainsFunc(id, func(c byte) bool { return c == 0 || c >= utf8.RuneSelf }):
 		return nil
 	case bytes.IndexByte(id, 0) >= 0:
 		return fmt.Errorf("the id %s holds a zero byte, so this is not text", excerpt(id))

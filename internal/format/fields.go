@@ -82,12 +82,16 @@ func skipPadding(line []byte, delimiter byte) []byte {
 }
 
 func fieldEnd(line []byte, delimiter byte) int {
-	for i, c := range line {
-		if c == delimiter || c == '\t' && delimiter == blanks {
-			return i
+	end := bytes.IndexByte(line, delimiter)
+	if end < 0 {
+		end = len(line)
+	}
+	if delimiter == blanks {
+		if tab := bytes.IndexByte(line[:end], '\t'); tab >= 0 {
+			return tab
 		}
 	}
-	return len(line)
+	return end
 }
 
 // trim removes padding of any script, such as a spreadsheet's no-break spaces.

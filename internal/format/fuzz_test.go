@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 	"testing"
 
 	"kerf/internal/fault"
@@ -96,13 +97,51 @@ func FuzzPlainLines(f *testing.F) {
 	})
 }
 
+// FuzzSimpleRows holds the second fast path to the general splitter.
+func FuzzSimpleRows(f *testing.F) {
+	for i, delimiter := range delimiters {
+		f.Add(bytes.ReplaceAll([]byte("New York,-12345678901,x\r\n........."), []byte(","), []byte{delimiter}), uint8(i))
+	}
+	f.Fuzz(func(t *testing.T, text []byte, which uint8) {
+		layout := &Layout{Delimiter: delimiters[int(which)%len(delimiters)], Comments: "#%"}
+		fast, general := newRowReader(scanText(text), layout, true), newRowReader(scanText(text), layout, true)
+		if len(text) == 0 || !fast.splitSimple() {
+			return
+		}
+		line := general.lines.next()
+		want, err := general.split(line)
+		if err != nil || isComment(line, layout.Comments) || !slices.EqualFunc(fast.fields, want, bytes.Equal) ||
+			len(fast.lines.window) != len(general.lines.window) {
+			t.Fatalf("got %q, want %q: %v", fast.fields, want, err)
+		}
+	})
+}
+
+func FuzzInteger(f *testing.F) {
+	for _, seed := range []string{"-9223372036854775808", "9223372036854775808", "1234567:", "-0"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		want, err := strconv.ParseInt(text, 10, 64)
+		plain := err == nil && strconv.FormatInt(want, 10) == text
+		if got, ok := ParseInteger([]byte(text)); ok != plain || ok && got != want {
+			t.Fatalf("%q gave %d, %v", text, got, ok)
+		}
+	})
+}
+
 func FuzzWeight(f *testing.F) {
-	for _, seed := range []string{"1.234,5", "1,234.5", "-0", "1e400", "0x10"} {
+	for _, seed := range []string{"1.234,5", "1,234.5", "-0", "1e400", "0x10", "0.1234567890123"} {
 		f.Add([]byte(seed), uint8(markSeenComma))
 	}
 	f.Fuzz(func(t *testing.T, text []byte, mark uint8) {
 		if weight, err := parseWeight(text, decimalMark(mark%4)); err == nil && (math.Signbit(weight) || !(weight <= math.MaxFloat64)) {
 			t.Fatalf("%q gave the weight %v", text, weight)
+		}
+		if short, ok := parseShortDecimal(text); ok {
+			if want, err := strconv.ParseFloat(string(text), 64); err != nil || short != want {
+				t.Fatalf("%q gave %v, not %v: %v", text, short, want, err)
+			}
 		}
 	})
 }

@@ -2,6 +2,7 @@ package format
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -19,6 +20,13 @@ func ParseInteger(text []byte) (int64, bool) {
 		return 0, false
 	}
 	var value uint64
+	for ; len(text) >= 8; text = text[8:] {
+		word := binary.LittleEndian.Uint64(text) ^ zeros
+		if leadingDigits(word) < 8 {
+			return 0, false
+		}
+		value = value*1e8 + uint64(valueOf(word, 8))
+	}
 	for _, c := range text {
 		if c -= '0'; c > 9 {
 			return 0, false
@@ -58,8 +66,8 @@ var (
 
 // parseWeight reads a weight, and refuses one that has two readings.
 func parseWeight(text []byte, mark decimalMark) (float64, error) {
-	if integer, ok := ParseInteger(text); ok && integer >= 0 {
-		return float64(integer), nil
+	if weight, ok := parseShortDecimal(text); ok && (mark <= markPoint || isInteger(text)) {
+		return weight, nil
 	}
 	if len(text) == 0 {
 		return 0, errors.New("the weight is missing")
@@ -73,6 +81,26 @@ func parseWeight(text []byte, mark decimalMark) (float64, error) {
 		return 0, fmt.Errorf("the weight %s is not a number", excerpt(text))
 	}
 	return checkWeight(weight)
+}
+
+// parseShortDecimal reads up to 15 digits with one point at most. Both terms of its division are exact,
+// so it gives what strconv.ParseFloat would.
+func parseShortDecimal(text []byte) (float64, bool) {
+	if len(text) == 0 || len(text) > 15 {
+		return 0, false
+	}
+	digits, decimals := int64(0), 0
+	for i, c := range text {
+		switch {
+		case c-'0' <= 9:
+			digits = digits*10 + int64(c-'0')
+		case c == '.' && decimals == 0 && i+1 < len(text):
+			decimals = len(text) - i - 1
+		default:
+			return 0, false
+		}
+	}
+	return float64(digits) / math.Pow10(decimals), true
 }
 
 // withoutGaps removes the no-break spaces that group thousands in French and other spellings.

@@ -45,6 +45,7 @@ type parser struct {
 	lines           *lineScanner
 	edges, vertices builder
 	stats           Stats
+	ascii           bool // the row at hand is known to be
 }
 
 // Read parses one split of an inspected file and emits its records. Bad lines are reported in

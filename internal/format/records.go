@@ -78,6 +78,13 @@ func (r *Records) AddInteger(id int64) {
 	}
 }
 
+// AsText returns a copy of a batch of integer ids that has them as text.
+func (r *Records) AsText() *Records {
+	copied := *r
+	copied.turnToText()
+	return &copied
+}
+
 func (r *Records) turnToText() {
 	for i := range r.IDs() {
 		r.Text = strconv.AppendInt(r.Text, r.Integer(i), 10)

@@ -17,6 +17,7 @@ type rowReader struct {
 	layout *Layout
 	whole  bool  // the file is read from its start to its end
 	line   int64 // where the last row began
+	simple bool  // the last row was printable ASCII
 }
 
 func newRowReader(lines *lineScanner, layout *Layout, whole bool) *rowReader {
@@ -26,6 +27,12 @@ func newRowReader(lines *lineScanner, layout *Layout, whole bool) *rowReader {
 // next returns the next row, which has no fields if it is blank, a comment or the header again.
 // Call lines.more first.
 func (r *rowReader) next() ([][]byte, error) {
+	if r.simple = r.splitSimple(); r.simple {
+		if r.line = r.lines.number; r.layout.isHeader(r.fields) {
+			return nil, nil
+		}
+		return r.fields, nil
+	}
 	line := r.lines.next()
 	r.line = r.lines.number
 	if isComment(line, r.layout.Comments) {
@@ -43,6 +50,10 @@ func (r *rowReader) next() ([][]byte, error) {
 
 // nextLine is next for formats that have no header, and no quotes that span lines.
 func (r *rowReader) nextLine() ([][]byte, error) {
+	if r.splitSimple() {
+		r.line = r.lines.number
+		return r.fields, nil
+	}
 	line := r.lines.next()
 	if r.line = r.lines.number; isComment(line, r.layout.Comments) {
 		return nil, nil

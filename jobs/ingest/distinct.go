@@ -19,47 +19,56 @@ type distinctParams struct {
 	Runs    mr.Dataset[graph.IDs] // each partition sorted and distinct
 }
 
-// The combiner of spreadStage is emptied when it holds this much.
-const (
-	combinerIDs       = 128 << 10
-	combinerTextBytes = 2 << 20
-)
+// A spreader deals ids out to partitions by their hash.
+type spreader struct {
+	recent  [1 << 12]key // the combiner: it drops an id whose place here it still holds
+	batches []graph.IDs
+	bytes   int
+}
 
-// spreadStage is the map: it sends the ids of some records to partitions by their hash, without near repeats.
+// spreadBytes is how much a spreader gathers before it emits.
+const spreadBytes = 3 << 20
+
+// spreadStage is the map: it sends the ids of some records to partitions, without near repeats.
 var spreadStage = mr.Register("ingest/spread-ids", func(t *mr.Task, p distinctParams) (bool, error) {
-	var combiner idTable
-	flush := func() error {
-		defer combiner.reset()
-		return emitByHash(t, &combiner.ids, p.Spread)
-	}
+	s := &spreader{batches: make([]graph.IDs, p.Spread.Partitions)}
 	err := eachInGroup(t, p.Records, p.Groups, func(batch *format.Records) error {
-		eachKey(batch, p.AsText, func(_ int, k key) { combiner.add(k) })
-		if combiner.ids.Len() < combinerIDs && len(combiner.ids.Text) < combinerTextBytes {
+		s.add(batch, p.AsText)
+		if s.bytes < spreadBytes {
 			return nil
 		}
-		return flush()
+		return s.flush(t, p.Spread)
 	})
 	if err != nil {
 		return false, err
 	}
-	return true, flush()
+	return true, s.flush(t, p.Spread)
 })
 
-func emitByHash(t *mr.Task, ids *graph.IDs, out mr.Dataset[graph.IDs]) error {
-	room := func(total int) int { return total / out.Partitions * 9 / 8 }
-	batches := make([]*graph.IDs, out.Partitions)
-	for i := range batches {
-		batches[i] = newIDs(room(ids.Len()), room(len(ids.Text)))
-	}
-	for v := range ids.Len() {
-		k := keyAt(ids, v)
-		appendKey(batches[chance.Below(k.hash, out.Partitions)], k)
-	}
-	for partition, batch := range batches {
-		if batch.Len() > 0 {
-			if err := out.Emit(t, partition, batch); err != nil {
-				return err
+func (s *spreader) add(batch *format.Records, asText bool) {
+	clear(s.recent[:]) // its keys would keep earlier batches in memory
+	eachKeys(batch, asText, func(_ int, keys []key) {
+		for i := range keys {
+			k := &keys[i]
+			if recent := &s.recent[k.hash%uint64(len(s.recent))]; !recent.equals(k) {
+				*recent = *k
+				appendKey(&s.batches[chance.Below(k.hash, len(s.batches))], *k)
+				s.bytes += 8 + len(k.text)
 			}
+		}
+	})
+}
+
+func (s *spreader) flush(t *mr.Task, out mr.Dataset[graph.IDs]) error {
+	s.bytes = 0
+	for partition, ids := range s.batches {
+		if ids.Len() == 0 {
+			continue
+		}
+		s.batches[partition] = graph.IDs{Ints: ids.Ints[:0], Text: ids.Text[:0], Ends: ids.Ends[:0]}
+		batch := &graph.IDs{Ints: slices.Clone(ids.Ints), Text: slices.Clone(ids.Text), Ends: slices.Clone(ids.Ends)}
+		if err := out.Emit(t, partition, batch); err != nil {
+			return err
 		}
 	}
 	return nil

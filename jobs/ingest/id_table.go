@@ -38,40 +38,64 @@ func appendKey(ids *graph.IDs, k key) {
 	ids.Ends = append(ids.Ends, int64(len(ids.Text)))
 }
 
-// eachKey visits a batch's ids as strings or as integers. A key's text is valid during the visit only.
-func eachKey(batch *format.Records, asText bool, visit func(i int, k key)) {
-	var digits []byte
+// keyRun is how many keys are looked up together, so that their cache misses overlap.
+const keyRun = 256
+
+// eachKeys visits a batch's ids in runs, as strings or as integers. The keys' texts outlive the visit.
+func eachKeys(batch *format.Records, asText bool, visit func(first int, keys []key)) {
+	if asText && len(batch.Ends) == 0 {
+		batch = batch.AsText()
+	}
+	var run [keyRun]key
 	start := uint32(0)
-	for i := range batch.IDs() {
-		switch {
-		case len(batch.Ends) > 0:
-			visit(i, textKey(batch.Text[start:batch.Ends[i]]))
-			start = batch.Ends[i]
-		case asText:
-			digits = batch.AppendID(digits[:0], i)
-			visit(i, textKey(digits))
-		default:
-			visit(i, integerKey(batch.Integer(i)))
+	for first := 0; first < batch.IDs(); first += keyRun {
+		keys := run[:min(keyRun, batch.IDs()-first)]
+		for i := range keys {
+			if !asText {
+				keys[i] = integerKey(batch.Integer(first + i))
+				continue
+			}
+			end := batch.Ends[first+i]
+			keys[i], start = textKey(batch.Text[start:end]), end
 		}
+		visit(first, keys)
 	}
 }
 
-// An idTable finds ids by open addressing. It is at most half full.
+func (k *key) equals(other *key) bool {
+	return k.hash == other.hash && k.integer == other.integer && bytes.Equal(k.text, other.text)
+}
+
+// An idTable finds ids by open addressing. It is at most half full, and its size is a power of two.
 type idTable struct {
-	ids   graph.IDs
-	slots []uint32 // an index into ids plus 1, or 0 for a free slot
+	ids graph.IDs
+	// A slot is 0 if it is free. Otherwise the bits of mask() hold an index into ids plus 1,
+	// and the others a tag from the id's hash, which spares most comparisons their cache miss.
+	slots []uint32
+}
+
+func (t *idTable) mask() uint32 { return uint32(len(t.slots) - 1) }
+
+// place returns the slot at which the search for a hash begins, and its tag.
+func (t *idTable) place(hash uint64) (at, tag uint32) {
+	return uint32(hash) & t.mask(), uint32(hash) &^ t.mask()
 }
 
 // probe returns the slot that holds a key, or the free one where it belongs.
-func (t *idTable) probe(k key) *uint32 {
-	mask := uint64(len(t.slots) - 1)
-	for at := k.hash & mask; ; at = (at + 1) & mask {
-		slot := &t.slots[at]
-		if *slot == 0 || k.text == nil && t.ids.Ints[*slot-1] == k.integer ||
-			k.text != nil && bytes.Equal(t.ids.Bytes(int(*slot-1)), k.text) {
+func (t *idTable) probe(k *key) *uint32 {
+	mask := t.mask()
+	for at, tag := t.place(k.hash); ; at = (at + 1) & mask {
+		if slot := &t.slots[at]; *slot == 0 || *slot&^mask == tag && t.holds(*slot&mask-1, k) {
 			return slot
 		}
 	}
+}
+
+func (t *idTable) holds(v uint32, k *key) bool {
+	if k.text == nil {
+		return t.ids.Ints[v] == k.integer
+	}
+	return bytes.Equal(t.ids.Bytes(int(v)), k.text)
 }
 
 // add inserts a key unless it is there.
@@ -79,34 +103,50 @@ func (t *idTable) add(k key) {
 	if 2*t.ids.Len() >= len(t.slots) {
 		t.index(2 * t.ids.Len())
 	}
-	if slot := t.probe(k); *slot == 0 {
+	if slot := t.probe(&k); *slot == 0 {
 		appendKey(&t.ids, k)
-		*slot = uint32(t.ids.Len())
+		_, tag := t.place(k.hash)
+		*slot = tag | uint32(t.ids.Len())
 	}
 }
 
 // index builds the slots anew, with room for so many ids.
 func (t *idTable) index(room int) {
 	t.slots = make([]uint32, 1<<bits.Len(uint(max(2*room, 1024)-1)))
-	mask := uint64(len(t.slots) - 1)
 	for v := range t.ids.Len() {
-		at := keyAt(&t.ids, v).hash & mask
+		at, tag := t.place(keyAt(&t.ids, v).hash)
 		for t.slots[at] != 0 {
-			at = (at + 1) & mask
+			at = (at + 1) & t.mask()
 		}
-		t.slots[at] = uint32(v + 1)
+		t.slots[at] = tag | uint32(v+1)
 	}
-}
-
-// reset empties the table and keeps its memory.
-func (t *idTable) reset() {
-	t.ids = graph.IDs{Ints: t.ids.Ints[:0], Text: t.ids.Text[:0], Ends: t.ids.Ends[:0]}
-	clear(t.slots)
 }
 
 // findAll looks up a batch's ids, which the table must hold.
 func (t *idTable) findAll(vertices []uint32, batch *format.Records) {
-	eachKey(batch, t.ids.AreStrings(), func(i int, k key) { vertices[i] = *t.probe(k) - 1 })
+	eachKeys(batch, t.ids.AreStrings(), func(first int, keys []key) {
+		found := vertices[first:][:len(keys)]
+		for i := range keys { // a loop without branches, which brings the slots into the cache together
+			found[i] = t.slots[uint32(keys[i].hash)&t.mask()]
+		}
+		for i := range keys {
+			found[i] = t.findKnown(&keys[i])
+		}
+	})
+}
+
+// findKnown needs no comparison if only one slot within reach has the key's tag.
+func (t *idTable) findKnown(k *key) uint32 {
+	mask, match, matches := t.mask(), uint32(0), 0
+	for at, tag := t.place(k.hash); t.slots[at] != 0; at = (at + 1) & mask {
+		if t.slots[at]&^mask == tag {
+			match, matches = t.slots[at], matches+1
+		}
+	}
+	if matches > 1 {
+		match = *t.probe(k)
+	}
+	return match&mask - 1
 }
 
 // findText returns the vertex whose id is written so.
@@ -119,8 +159,8 @@ func (t *idTable) findText(id []byte) (v int32, found bool) {
 		}
 		k = integerKey(integer)
 	}
-	slot := *t.probe(k)
-	return int32(slot) - 1, slot != 0
+	slot := *t.probe(&k)
+	return int32(slot&t.mask()) - 1, slot != 0
 }
 
 func newTable(ids *graph.IDs) *idTable {
