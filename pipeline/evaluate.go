@@ -165,6 +165,6 @@ func (t *summaryText) partRows(headings string, rows [][]int64) {
 	}
 	_ = table.Flush() // a strings.Builder cannot fail
 	if len(rows) > mostPartRows {
-		fmt.Fprintf(t, "  and %d more, which --json lists\n", len(rows)-mostPartRows)
+		fmt.Fprintf(&t.Builder, "  and %d more, which --json lists\n", len(rows)-mostPartRows)
 	}
 }

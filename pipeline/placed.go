@@ -153,7 +153,7 @@ func (p *placed) heading() heading {
 // begin starts the text of an answer.
 func (p *placed) begin() *summaryText {
 	text, h := new(summaryText), p.heading()
-	fmt.Fprintf(text, "%s: %s vertices and %s edges in %s parts (%s partition)\n", p.source,
+	fmt.Fprintf(&text.Builder, "%s: %s vertices and %s edges in %s parts (%s partition)\n", p.source,
 		humanize.Comma(h.Vertices), humanize.Comma(h.Edges), humanize.Comma(int64(h.K)), h.Kind)
 	for _, note := range p.notes {
 		text.row("note", "%s", note)

@@ -1,8 +1,6 @@
 package sketch
 
 import (
-	"slices"
-
 	"kerf/internal/graph"
 	"kerf/mr"
 )
@@ -11,7 +9,7 @@ import (
 type share struct {
 	Traffic []int64 // by the band that counted it, and then the other
 	Masters []int32
-	// Ends has the two cells of every Stride-th edge that joins different cells.
+	// Ends has the two cells of about one in Stride of the edges that join different cells.
 	Ends   []cell
 	Stride int
 }
@@ -43,20 +41,24 @@ var masterStage = mr.Register("sketch/masters", func(t *mr.Task, p params) (shar
 	return s, nil
 })
 
-// scanStage visits each edge once, to sum the cut between bands and to sample the edges between cells.
+// scanStage sums the cut between the bands of a vertex partition, and samples the edges between cells.
 var scanStage = mr.Register("sketch/scan", func(t *mr.Task, p params) (share, error) {
-	s := scanner{cells: p.cells(t), room: 2 * p.Samples}
-	s.bandOf, s.bands = bandsOf(p.Placement.K, p.PerTrafficBand)
-	s.Traffic, s.Stride, s.skip = make([]int64, s.bands*s.bands), 1, 1
+	s := scanner{cells: p.cells(t), bands: p.Bands.Values(t), room: 2 * p.Samples, skip: 1}
+	_, s.width = bandsOf(p.Placement.K, p.PerTrafficBand)
+	s.Traffic, s.Stride = make([]int64, s.width*s.width), 1
 	for i, end := p.shardsOf(t); i < end; i++ {
 		shard, err := p.Placement.Graph.Shard(t, i)
 		if err != nil {
 			return share{}, err
 		}
-		for row := range shard.Rows() {
-			s.scanRow(shard, row)
+		if !p.Placement.PlacesEdges() {
+			s.sumTraffic(shard, p.PerTrafficBand > 1)
+		}
+		for row := 0; row < shard.Rows(); row += p.RowStride {
+			s.sampleRow(shard, row)
 		}
 	}
+	s.Stride *= p.RowStride
 	return s.share, nil
 })
 
@@ -73,54 +75,61 @@ func (c *cells) of(v int32) cell {
 	if len(c.clusters) == 0 {
 		return cell(c.homes[v]/c.perBand) << 32
 	}
-	return cell(c.homes[v]/c.perBand)<<32 | cell(uint32(c.clusters[v]))
+	// There are clusters only if each band is one part.
+	return cell(c.homes[v])<<32 | cell(uint32(c.clusters[v]))
 }
 
 type scanner struct {
 	share
 	cells
-	bandOf     []int32
-	bands      int
-	room, skip int // the most ends to hold, and the edges between cells until the next sample
+	bands      []uint8
+	width      int // the number of bands
+	room, skip int // the most edges to hold, and those between cells until the next sample
 }
 
-// scanRow takes the arcs to lower vertices, with which a sorted row begins.
-func (s *scanner) scanRow(shard *graph.Shard, row int) {
+// sumTraffic counts each edge at its higher end: a sorted row begins with the arcs to lower vertices.
+// It looks up bands, as an array of bytes stays in the cache where one of parts does not. Unless it
+// is told to sort out the diagonal, that holds the edges that are not cut.
+func (s *scanner) sumTraffic(shard *graph.Shard, sortOut bool) {
+	bands := s.bands
+	for row := range shard.Rows() {
+		v := shard.First + int32(row)
+		targets, weights := shard.Row(row)
+		traffic := s.Traffic[int(bands[v])*s.width:]
+		for i, u := range targets {
+			if u > v {
+				break
+			}
+			if band := bands[u]; !sortOut || band != bands[v] || s.homes[u] != s.homes[v] {
+				traffic[band] += weights.At(int32(i))
+			}
+		}
+	}
+}
+
+// sampleRow keeps every Stride-th edge between cells. A full sample drops every other edge, and goes
+// on at half the rate.
+func (s *scanner) sampleRow(shard *graph.Shard, row int) {
 	v := shard.First + int32(row)
-	targets, weights := shard.Row(row)
-	own := s.homes[v]
-	traffic := s.Traffic[int(s.bandOf[own])*s.bands:]
-	for i, u := range targets {
+	targets, _ := shard.Row(row)
+	own := s.of(v)
+	for _, u := range targets {
 		if u > v {
 			return
 		}
-		// Whether an edge is cut is hard to predict, so this counts without branching on it.
-		cut := differ(s.homes[u], own)
-		traffic[s.bandOf[s.homes[u]]] += int64(cut) * weights.At(int32(i))
-		if len(s.clusters) > 0 {
-			cut |= differ(s.clusters[u], s.clusters[v])
+		other := s.of(u)
+		if other == own {
+			continue
 		}
-		if s.skip -= cut; s.skip == 0 {
-			s.sample(v, u)
+		if s.skip--; s.skip > 0 {
+			continue
 		}
-	}
-}
-
-func differ(a, b int32) int {
-	if a != b {
-		return 1
-	}
-	return 0
-}
-
-// sample keeps an edge. A full sample drops every other one, and goes on at half the rate.
-func (s *scanner) sample(v, u int32) {
-	s.Ends = append(slices.Grow(s.Ends, 2*s.room-len(s.Ends)), s.of(v), s.of(u))
-	if len(s.Ends) == 2*s.room {
-		for i := 0; i < s.room; i += 2 {
-			s.Ends[i], s.Ends[i+1] = s.Ends[2*i+2], s.Ends[2*i+3]
+		if s.Ends = append(s.Ends, own, other); len(s.Ends) == 2*s.room {
+			for i := 0; i < s.room; i += 2 {
+				s.Ends[i], s.Ends[i+1] = s.Ends[2*i+2], s.Ends[2*i+3]
+			}
+			s.Ends, s.Stride = s.Ends[:s.room], 2*s.Stride
 		}
-		s.Ends, s.Stride = s.Ends[:s.room], 2*s.Stride
+		s.skip = s.Stride
 	}
-	s.skip = s.Stride
 }

@@ -32,10 +32,12 @@ func (c cell) band() int32 { return int32(c >> 32) }
 type params struct {
 	Placement placement.Placement
 	// Homes has each vertex's part, or its master's.
-	Homes, Clusters           mr.Side[int32]
+	Homes, Clusters mr.Side[int32]
+	// Bands has each vertex's band in the traffic of a vertex partition.
+	Bands                     mr.Side[uint8]
 	PerTrafficBand, PerCoarse int32
-	// Samples is the size of each task's sample.
-	Samples int
+	// Each task samples between Samples and twice as many edges, from every RowStride-th row.
+	Samples, RowStride int
 }
 
 // bandSize returns the least number of parts to a band that makes no more than most bands.
@@ -57,12 +59,7 @@ func Of(rt *mr.Runtime, placed placement.Placement, options Options) (result.Ske
 		return result.Sketch{}, err
 	}
 	defer release()
-	g := placed.Graph
-	tasks, samples := min(g.ShardCount(), mostTasks), int(min(max(g.Arcs/16, 1<<12), 1<<15))
-	p := params{
-		Placement: placed, Homes: placed.VertexParts, Samples: samples / tasks,
-		PerTrafficBand: bandSize(placed.K, mostTrafficBands), PerCoarse: bandSize(placed.K, mostCoarseBands),
-	}
+	p, tasks := newParams(placed)
 	var mirrors []share
 	if placed.PlacesEdges() {
 		if mirrors, err = masterStage.Run(rt, tasks, p); err != nil {
@@ -70,6 +67,9 @@ func Of(rt *mr.Runtime, placed placement.Placement, options Options) (result.Ske
 		}
 		p.Homes = mr.NewSide(rt, mastersOf(mirrors))
 		defer p.Homes.Drop(rt)
+	} else {
+		p.Bands = mr.NewSide(rt, p.vertexBands(rt))
+		defer p.Bands.Drop(rt)
 	}
 	clusters, err := p.clusters(rt, options.Clusters)
 	if err != nil {
@@ -81,11 +81,28 @@ func Of(rt *mr.Runtime, placed placement.Placement, options Options) (result.Ske
 	if err != nil {
 		return result.Sketch{}, err
 	}
-	sketch := result.Sketch{Traffic: p.traffic(shares), Coarse: p.coarse(rt, shares, samples)}
-	if placed.PlacesEdges() {
-		sketch.Traffic = p.traffic(mirrors)
+	return result.Sketch{Traffic: p.traffic(append(mirrors, shares...)), Coarse: p.coarse(rt, shares, tasks*p.Samples)}, nil
+}
+
+// newParams sizes the sample so that, on all but the smallest graphs, it costs less than the pass.
+func newParams(placed placement.Placement) (p params, tasks int) {
+	g := placed.Graph
+	tasks, samples := min(g.ShardCount(), mostTasks), min(max(g.Arcs/32, 3<<10), 1<<14)
+	return params{
+		Placement: placed, Homes: placed.VertexParts,
+		PerTrafficBand: bandSize(placed.K, mostTrafficBands), PerCoarse: bandSize(placed.K, mostCoarseBands),
+		Samples: int(samples) / tasks, RowStride: int(g.Arcs/2/(12*samples)) | 1,
+	}, tasks
+}
+
+func (p params) vertexBands(scope mr.Scope) []uint8 {
+	parts := p.Homes.Values(scope)
+	bandOf, _ := bandsOf(p.Placement.K, p.PerTrafficBand)
+	bands := make([]uint8, len(parts))
+	for v, part := range parts {
+		bands[v] = uint8(bandOf[part])
 	}
-	return sketch, nil
+	return bands
 }
 
 func mastersOf(shares []share) (masters []int32) {
@@ -102,8 +119,11 @@ func (p params) traffic(shares []share) result.Traffic {
 	for _, s := range shares {
 		for at, amount := range s.Traffic {
 			from, to := at/bands, at%bands
-			if matrix[from][to] += amount; from != to {
+			if from != to {
+				matrix[from][to] += amount
 				matrix[to][from] += amount
+			} else if p.PerTrafficBand > 1 {
+				matrix[from][to] += amount
 			}
 		}
 	}
