@@ -11,6 +11,7 @@ import (
 	"kerf/internal/graph/graphtest"
 	"kerf/internal/needs"
 	"kerf/internal/result"
+	"kerf/mr"
 )
 
 // answersOf returns the JSON of evaluate and of every workload, and the checksums of split's files.
@@ -38,7 +39,7 @@ func answersOf(t *testing.T, given Partitioned, run RunOptions, output string) (
 	return answers
 }
 
-func TestAnswersDependOnNeitherWorkersNorMemory(t *testing.T) {
+func TestAnswersDependOnNoResource(t *testing.T) {
 	onDiskAndHDFS(t, func(t *testing.T, dir string) {
 		inputs := []string{putFile(t, dir+"/edges.txt", cliqueRing(150, 20))}
 		_, err := Partition(t.Context(), PartitionOptions{Inputs: inputs, K: 2, Output: dir + "/vertices", Algorithm: "bfs"})
@@ -48,10 +49,13 @@ func TestAnswersDependOnNeitherWorkersNorMemory(t *testing.T) {
 		for _, parts := range []string{"/vertices", "/arcs"} {
 			given := Partitioned{Inputs: inputs, Parts: dir + parts}
 			roomy := answersOf(t, given, RunOptions{Workers: 7}, dir+"/split")
-			// This leaves room for the vertices and little else, so the datasets spill.
-			tight := answersOf(t, given, RunOptions{Workers: 1, Memory: 25 << 20, Scratch: t.TempDir()}, dir+"/split")
-			if !slices.Equal(roomy, tight) {
-				t.Errorf("%s:\n%.600q\n%.600q", parts, roomy, tight)
+			for name, run := range map[string]RunOptions{
+				"spilling":      {Workers: 1, Memory: 25 << 20, Scratch: t.TempDir()}, // room for little but the vertices
+				"through bytes": {Workers: 2, cluster: mr.InProcess(), Scratch: t.TempDir()},
+			} {
+				if other := answersOf(t, given, run, dir+"/split"); !slices.Equal(roomy, other) {
+					t.Errorf("%s, %s:\n%.600q\n%.600q", parts, name, roomy, other)
+				}
 			}
 		}
 	})

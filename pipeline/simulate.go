@@ -124,6 +124,9 @@ func runSimulation(ctx context.Context, options SimulateOptions, ranks io.Writer
 	if t.placed, err = s.readPlaced(options.Partitioned); err != nil {
 		return nil, err
 	}
+	if t.Placement.Directed {
+		t.notes = append(t.notes, "the workload ignores direction: each arc counts as an edge")
+	}
 	if t.given, _, err = t.BothWays(s.rt); err != nil { // the session frees it
 		return nil, err
 	}

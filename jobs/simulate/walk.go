@@ -40,7 +40,7 @@ type walkParams struct {
 }
 
 // A block is one shard, or as many as have this many vertices and arcs.
-const blockCost = 1 << 21
+const blockCost = 1 << 20
 
 // Walk runs independent random walks. Each begins just after a step drawn from the stationary
 // distribution, so that the share of crossings needs no warm-up to reach its expectation. In a vertex

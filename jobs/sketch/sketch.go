@@ -84,10 +84,10 @@ func Of(rt *mr.Runtime, placed placement.Placement, options Options) (result.Ske
 	return result.Sketch{Traffic: p.traffic(append(mirrors, shares...)), Coarse: p.coarse(rt, shares, tasks*p.Samples)}, nil
 }
 
-// newParams sizes the sample so that, on all but the smallest graphs, it costs less than the pass.
+// newParams sizes the sample by the graph, so that a short run has a short sketch.
 func newParams(placed placement.Placement) (p params, tasks int) {
 	g := placed.Graph
-	tasks, samples := min(g.ShardCount(), mostTasks), min(max(g.Arcs/32, 3<<10), 1<<14)
+	tasks, samples := min(g.ShardCount(), mostTasks), min(max(g.Arcs/64, 3<<10), 1<<14)
 	return params{
 		Placement: placed, Homes: placed.VertexParts,
 		PerTrafficBand: bandSize(placed.K, mostTrafficBands), PerCoarse: bandSize(placed.K, mostCoarseBands),
