@@ -27,7 +27,9 @@ func (run *partitionRun) write(s *session, draft *result.Draft, made *partition)
 	if err != nil {
 		return nil, err
 	}
-	measures, err := graph.Measure(s.rt, made.graph, made.parts, made.k)
+	parts := mr.NewSide(s.rt, made.parts)
+	defer parts.Drop(s.rt)
+	drawn, measures, err := sketch.WithMeasures(s.rt, placement.OfVertices(made.graph, parts, made.k), sketch.Options{Clusters: made.clusters})
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +41,7 @@ func (run *partitionRun) write(s *session, draft *result.Draft, made *partition)
 	if err := writeVertices(s, draft, made.input.ids, made.parts); err != nil {
 		return nil, err
 	}
-	if err := made.writeSketch(s, draft); err != nil {
+	if err := draft.WriteSketch(drawn); err != nil {
 		return nil, err
 	}
 	if made.previous != nil {
@@ -81,16 +83,6 @@ func (run *partitionRun) describe(made *partition, measures graph.Measures) *res
 			slices.Index(measures.DegreeSums, slices.Max(measures.DegreeSums)), 1+excess))
 	}
 	return m
-}
-
-func (made *partition) writeSketch(s *session, draft *result.Draft) error {
-	parts := mr.NewSide(s.rt, made.parts)
-	defer parts.Drop(s.rt)
-	drawn, err := sketch.Of(s.rt, placement.OfVertices(made.graph, parts, made.k), sketch.Options{Clusters: made.clusters})
-	if err != nil {
-		return err
-	}
-	return draft.WriteSketch(drawn)
 }
 
 func writeVertices(s *session, draft *result.Draft, ids *graph.IDs, parts []int32) error {

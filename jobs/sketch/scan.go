@@ -7,8 +7,9 @@ import (
 
 // A share is what one task found in its range of shards.
 type share struct {
-	Traffic []int64 // by the band that counted it, and then the other
-	Masters []int32
+	Traffic  []int64 // by the band that counted it, and then the other
+	Masters  []int32
+	Measures graph.Measures // all but Cut, which is in Traffic
 	// Ends has the two cells of about one in Stride of the edges that join different cells.
 	Ends   []cell
 	Stride int
@@ -41,18 +42,19 @@ var masterStage = mr.Register("sketch/masters", func(t *mr.Task, p params) (shar
 	return s, nil
 })
 
-// scanStage sums the cut between the bands of a vertex partition, and samples the edges between cells.
+// scanStage measures a vertex partition and its traffic, and samples the edges between cells.
 var scanStage = mr.Register("sketch/scan", func(t *mr.Task, p params) (share, error) {
 	s := scanner{cells: p.cells(t), bands: p.Bands.Values(t), room: 2 * p.Samples, skip: 1}
 	_, s.width = bandsOf(p.Placement.K, p.PerTrafficBand)
 	s.Traffic, s.Stride = make([]int64, s.width*s.width), 1
+	s.Measures = noMeasures(p.Placement.K)
 	for i, end := p.shardsOf(t); i < end; i++ {
 		shard, err := p.Placement.Graph.Shard(t, i)
 		if err != nil {
 			return share{}, err
 		}
 		if !p.Placement.PlacesEdges() {
-			s.sumTraffic(shard, p.PerTrafficBand > 1)
+			s.measure(shard, p.Placement.Graph.VertexWeights(t), p.PerTrafficBand > 1)
 		}
 		for row := 0; row < shard.Rows(); row += p.RowStride {
 			s.sampleRow(shard, row)
@@ -87,24 +89,35 @@ type scanner struct {
 	room, skip int // the most edges to hold, and those between cells until the next sample
 }
 
-// sumTraffic counts each edge at its higher end: a sorted row begins with the arcs to lower vertices.
-// It looks up bands, as an array of bytes stays in the cache where one of parts does not. Unless it
-// is told to sort out the diagonal, that holds the edges that are not cut.
-func (s *scanner) sumTraffic(shard *graph.Shard, sortOut bool) {
-	bands := s.bands
+// measure counts each edge at its higher end: a sorted row begins with the arcs to lower vertices.
+// It looks up bands, as an array of bytes stays in the cache where one of parts does not, and parts
+// only if a band has several.
+func (s *scanner) measure(shard *graph.Shard, sizes graph.Weights, several bool) {
+	bands, m := s.bands, s.Measures
 	for row := range shard.Rows() {
 		v := shard.First + int32(row)
 		targets, weights := shard.Row(row)
-		traffic := s.Traffic[int(bands[v])*s.width:]
+		own, band := s.homes[v], bands[v]
+		m.Loads[own] += sizes.At(v)
+		m.DegreeSums[own] += int64(len(targets))
+		traffic := s.Traffic[int(band)*s.width:]
 		for i, u := range targets {
 			if u > v {
 				break
 			}
-			if band := bands[u]; !sortOut || band != bands[v] || s.homes[u] != s.homes[v] {
-				traffic[band] += weights.At(int32(i))
+			other, weight := bands[u], weights.At(int32(i))
+			var cut int64 // a number, since a branch on it would be hard to predict
+			if other != band {
+				cut = 1
 			}
+			if several && cut == 0 && s.homes[u] != own {
+				cut = 1
+			}
+			traffic[other] += cut * weight
+			m.CutEdges, m.EdgeWeight = m.CutEdges+cut, m.EdgeWeight+weight
 		}
 	}
+	s.Measures = m
 }
 
 // sampleRow keeps every Stride-th edge between cells. A full sample drops every other edge, and goes

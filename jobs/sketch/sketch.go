@@ -5,6 +5,7 @@ package sketch
 import (
 	"slices"
 
+	"kerf/internal/graph"
 	"kerf/internal/graph/placement"
 	"kerf/internal/result"
 	"kerf/mr"
@@ -54,16 +55,22 @@ func bandsOf(k int, size int32) (bandOf []int32, bands int) {
 
 // Of returns the sketch of a partition. An edge partition takes one more pass, to find the masters.
 func Of(rt *mr.Runtime, placed placement.Placement, options Options) (result.Sketch, error) {
+	sketch, _, err := WithMeasures(rt, placed, options)
+	return sketch, err
+}
+
+// WithMeasures is [Of], and from the same pass what [graph.Measure] gives for a vertex partition.
+func WithMeasures(rt *mr.Runtime, placed placement.Placement, options Options) (sketch result.Sketch, m graph.Measures, err error) {
 	placed, release, err := placed.BothWays(rt)
 	if err != nil {
-		return result.Sketch{}, err
+		return sketch, m, err
 	}
 	defer release()
 	p, tasks := newParams(placed)
 	var mirrors []share
 	if placed.PlacesEdges() {
 		if mirrors, err = masterStage.Run(rt, tasks, p); err != nil {
-			return result.Sketch{}, err
+			return sketch, m, err
 		}
 		p.Homes = mr.NewSide(rt, mastersOf(mirrors))
 		defer p.Homes.Drop(rt)
@@ -73,15 +80,36 @@ func Of(rt *mr.Runtime, placed placement.Placement, options Options) (result.Ske
 	}
 	clusters, err := p.clusters(rt, options.Clusters)
 	if err != nil {
-		return result.Sketch{}, err
+		return sketch, m, err
 	}
 	p.Clusters = mr.NewSide(rt, clusters)
 	defer p.Clusters.Drop(rt)
 	shares, err := scanStage.Run(rt, tasks, p)
 	if err != nil {
-		return result.Sketch{}, err
+		return sketch, m, err
 	}
-	return result.Sketch{Traffic: p.traffic(append(mirrors, shares...)), Coarse: p.coarse(rt, shares, tasks*p.Samples)}, nil
+	sketch.Traffic, sketch.Coarse = p.traffic(append(mirrors, shares...)), p.coarse(rt, shares, tasks*p.Samples)
+	return sketch, sumMeasures(shares, placed.K), nil
+}
+
+func noMeasures(k int) graph.Measures {
+	return graph.Measures{Loads: make([]int64, k), DegreeSums: make([]int64, k)}
+}
+
+func sumMeasures(shares []share, k int) graph.Measures {
+	sum := noMeasures(k)
+	for _, s := range shares {
+		sum.CutEdges += s.Measures.CutEdges
+		sum.EdgeWeight += s.Measures.EdgeWeight
+		for _, weight := range s.Traffic {
+			sum.Cut += weight
+		}
+		for part := range k {
+			sum.Loads[part] += s.Measures.Loads[part]
+			sum.DegreeSums[part] += s.Measures.DegreeSums[part]
+		}
+	}
+	return sum
 }
 
 // newParams sizes the sample by the graph, so that a short run has a short sketch.
@@ -119,11 +147,8 @@ func (p params) traffic(shares []share) result.Traffic {
 	for _, s := range shares {
 		for at, amount := range s.Traffic {
 			from, to := at/bands, at%bands
-			if from != to {
-				matrix[from][to] += amount
+			if matrix[from][to] += amount; from != to {
 				matrix[to][from] += amount
-			} else if p.PerTrafficBand > 1 {
-				matrix[from][to] += amount
 			}
 		}
 	}

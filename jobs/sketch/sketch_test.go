@@ -1,11 +1,13 @@
 package sketch
 
 import (
+	"reflect"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 	"pgregory.net/rapid"
 
+	"kerf/internal/graph"
 	"kerf/internal/graph/edgepart/edgetest"
 	"kerf/internal/graph/graphtest"
 	"kerf/internal/graph/placement"
@@ -38,13 +40,18 @@ func TestTrafficOfAnEdgePartitionCountsMirrors(t *testing.T) {
 	}
 }
 
-func TestTrafficAddsUpToTheCut(t *testing.T) {
+func TestTrafficAndMeasuresEqualARecount(t *testing.T) {
 	rt := graphtest.Runtime(t)
 	rapid.Check(t, func(t *rapid.T) {
 		n, edges := graphtest.Draw(t, 30)
-		parts := rapid.SliceOfN(rapid.Int32Range(0, 3000), n, n).Draw(t, "parts")
-		got, err := Of(rt, placementtest.OfVertices(t, rt, edges, parts), Options{})
+		parts := rapid.SliceOfN(rapid.Int32Range(0, rapid.SampledFrom([]int32{3, 3000}).Draw(t, "k")), n, n).Draw(t, "parts")
+		placed := placementtest.OfVertices(t, rt, edges, parts)
+		placed.Graph = graphtest.Weigh(rt, placed.Graph, rapid.SliceOfN(rapid.Int64Range(0, 9), n, n).Draw(t, "weights"))
+		got, measures, err := WithMeasures(rt, placed, Options{})
 		graphtest.Check(t, err)
+		if want, err := graph.Measure(rt, placed.Graph, parts, placed.K); err != nil || !reflect.DeepEqual(want, measures) {
+			t.Fatal(err, cmp.Diff(want, measures))
+		}
 		var cut int64
 		for i, row := range got.Traffic.Matrix {
 			for _, weight := range row[:i+1] {
