@@ -77,7 +77,8 @@ func (e *Evaluation) measureVertices(s *session, p *placed, balance string) erro
 	if err := weigh(s.rt, p.input, balance); err != nil {
 		return err
 	}
-	f, err := evaluate.Vertices(s.rt, p.graph, p.VertexParts.Values(s.rt), evaluate.Options{K: p.K, WeightScale: p.facts.WeightScale})
+	options := evaluate.Options{K: p.K, WeightScale: p.facts.WeightScale, VertexWeightScale: p.vertexWeightScale}
+	f, err := evaluate.Vertices(s.rt, p.graph, p.VertexParts.Values(s.rt), options)
 	if err != nil {
 		return err
 	}

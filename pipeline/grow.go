@@ -33,7 +33,7 @@ func grower(method grow.Method) func(*session, problem) (outcome, error) {
 			return outcome{}, err
 		}
 		limit := partLimit(p.graph.TotalWeight, p.k, p.imbalance)
-		balanced := !slices.ContainsFunc(figures.Parts, func(part evaluate.PartFigures) bool { return part.Weight > limit })
+		balanced := !slices.ContainsFunc(figures.Parts, func(part evaluate.PartFigures) bool { return part.Weight > float64(limit) })
 		return outcome{
 			parts: parts,
 			metrics: result.Metrics{

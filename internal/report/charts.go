@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -66,16 +67,25 @@ func (c *chart) column(i, n int, value float64, hint string) column {
 // A series has a value for each part.
 type series struct {
 	Title  string
-	values []int64
+	values []float64
+}
+
+// unscaled returns whole numbers in the units that they had before they were scaled. A scale of 0 is 1.
+func unscaled(values []int64, scale float64) []float64 {
+	plain := make([]float64, len(values))
+	for i, value := range values {
+		plain[i] = float64(value) / cmp.Or(scale, 1)
+	}
+	return plain
 }
 
 // seriesOf lists what was balanced, and then what else the parts hold.
 func seriesOf(m *result.Manifest) []series {
 	unit := loadUnit(m)
-	all := []series{{strings.ToUpper(unit[:min(len(unit), 1)]) + unit[min(len(unit), 1):], m.Parts.Loads}}
-	others := []series{{"Degree sums", m.Parts.DegreeSums}, {"Vertices", m.Parts.Vertices}}
+	all := []series{{strings.ToUpper(unit[:min(len(unit), 1)]) + unit[min(len(unit), 1):], unscaled(m.Parts.Loads, m.Parts.LoadScale)}}
+	others := []series{{"Degree sums", unscaled(m.Parts.DegreeSums, 1)}, {"Vertices", unscaled(m.Parts.Vertices, 1)}}
 	if m.Kind == result.KindEdge {
-		others = []series{{"Copies of vertices", m.Parts.Vertices}}
+		others = []series{{"Copies of vertices", unscaled(m.Parts.Vertices, 1)}}
 	}
 	for _, s := range others {
 		if s.Title != all[0].Title && len(s.values) == len(m.Parts.Loads) {
@@ -94,14 +104,14 @@ func loadCharts(m *result.Manifest) (charts []chart) {
 	if len(m.Parts.Loads) == 0 {
 		return nil
 	}
-	all, limit := seriesOf(m), m.Parts.Limit
+	all, limit := seriesOf(m), float64(m.Parts.Limit)/cmp.Or(m.Parts.LoadScale, 1)
 	for _, s := range all[:min(len(all), 2)] {
 		largest, mean := spread(s.values)
-		c := newChart(s.Title+" by part", max(largest, float64(limit)), short)
+		c := newChart(s.Title+" by part", max(largest, limit), short)
 		c.Caption = fmt.Sprintf("From %s to %s.", count(slices.Min(s.values)), count(largest))
 		c.Rules = []mark{{c.y(mean), "mean " + count(mean), "mean"}}
 		if limit > 0 {
-			c.Rules, limit = append(c.Rules, mark{c.y(float64(limit)), "limit " + count(limit), "limit"}), 0
+			c.Rules, limit = append(c.Rules, mark{c.y(limit), "limit " + count(limit), "limit"}), 0
 		}
 		if len(s.values) <= mostColumns {
 			c.eachPart(s.values)
@@ -113,9 +123,9 @@ func loadCharts(m *result.Manifest) (charts []chart) {
 	return charts
 }
 
-func (c *chart) eachPart(values []int64) {
+func (c *chart) eachPart(values []float64) {
 	for part, value := range values {
-		column := c.column(part, len(values), float64(value), fmt.Sprintf("part %d: %s", part, count(value)))
+		column := c.column(part, len(values), value, fmt.Sprintf("part %d: %s", part, count(value)))
 		column.Colour = colourOf(part, len(values))
 		c.Columns, c.Labels = append(c.Columns, column), append(c.Labels, strconv.Itoa(part))
 	}
@@ -125,12 +135,12 @@ func (c *chart) eachPart(values []int64) {
 }
 
 // byRank shows many parts in falling order, a few to a column.
-func (c *chart) byRank(values []int64) {
+func (c *chart) byRank(values []float64) {
 	sorted := slices.Sorted(slices.Values(values))
 	for i := range mostColumns {
 		rank := i * (len(sorted) - 1) / (mostColumns - 1)
 		value := sorted[len(sorted)-1-rank]
-		c.Columns = append(c.Columns, c.column(i, mostColumns, float64(value), fmt.Sprintf("no. %s by size: %s", count(rank+1), count(value))))
+		c.Columns = append(c.Columns, c.column(i, mostColumns, value, fmt.Sprintf("no. %s by size: %s", count(rank+1), count(value))))
 	}
 	c.Labels = []string{"largest", count(len(values)) + " parts by size", "smallest"}
 }

@@ -47,7 +47,7 @@ func tilesOf(m *result.Manifest) []tile {
 		}
 		second = spreadTile("Edge imbalance", "degree sums", m.Parts.DegreeSums)
 	}
-	tiles := []tile{first, spreadTile("Imbalance", loadUnit(m), m.Parts.Loads), second}
+	tiles := []tile{first, spreadTile("Imbalance", loadUnit(m), unscaled(m.Parts.Loads, m.Parts.LoadScale)), second}
 	if m.Options.Previous != "" && m.Kind != result.KindEdge {
 		return append(tiles, tile{
 			"Moved", percent(m.Metrics.Number("moved_share")), "of the vertices",
@@ -72,7 +72,7 @@ func loadUnit(m *result.Manifest) string {
 	return m.Options.Balance
 }
 
-func spreadTile(title, unit string, loads []int64) tile {
+func spreadTile[T int64 | float64](title, unit string, loads []T) tile {
 	largest, mean := spread(loads)
 	bars := against(largest, mean, "mean", count)
 	bars[0].Label = "largest"
@@ -83,7 +83,7 @@ func spreadTile(title, unit string, loads []int64) tile {
 	return tile{title, percent(excess), "in " + unit, bars}
 }
 
-func spread(loads []int64) (largest, mean float64) {
+func spread[T int64 | float64](loads []T) (largest, mean float64) {
 	for _, load := range loads {
 		largest, mean = max(largest, float64(load)), mean+float64(load)
 	}
@@ -165,13 +165,13 @@ const mostListedParts = 2000
 // A partTable has the numbers behind the charts of loads. Its columns are the series.
 type partTable struct {
 	Series   []series
-	Rows     [][]int64
+	Rows     [][]float64
 	Unlisted int64
 }
 
 func partTableOf(m *result.Manifest) partTable {
 	k := len(m.Parts.Loads)
-	table := partTable{Series: seriesOf(m), Rows: make([][]int64, min(k, mostListedParts)), Unlisted: int64(max(k-mostListedParts, 0))}
+	table := partTable{Series: seriesOf(m), Rows: make([][]float64, min(k, mostListedParts)), Unlisted: int64(max(k-mostListedParts, 0))}
 	for part := range table.Rows {
 		for _, s := range table.Series {
 			table.Rows[part] = append(table.Rows[part], s.values[part])

@@ -13,11 +13,11 @@ import (
 type Options struct {
 	// K is the number of parts. Some may be empty.
 	K int
-	// WeightScale is the factor that made the edge weights whole. Zero means 1.
-	WeightScale float64
+	// These factors made the weights of the edges and of the vertices whole. Zero means 1.
+	WeightScale, VertexWeightScale float64
 }
 
-// Figures describe a vertex partition. Weights of edges are in the input's units.
+// Figures describe a vertex partition. Weights are in the input's units.
 type Figures struct {
 	Cut                 float64 `json:"cut"`
 	CutEdges            int64   `json:"cut_edges"`
@@ -38,7 +38,7 @@ type Figures struct {
 type PartFigures struct {
 	Part                int     `json:"part"`
 	Vertices            int64   `json:"vertices"`
-	Weight              int64   `json:"weight"`
+	Weight              float64 `json:"weight"`
 	DegreeSum           int64   `json:"degree_sum"`
 	InnerEdges          int64   `json:"inner_edges"`
 	CutEdges            int64   `json:"cut_edges"`
@@ -134,10 +134,10 @@ func Vertices(rt *mr.Runtime, g graph.Graph, parts []int32, options Options) (Fi
 	if err != nil {
 		return Figures{}, err
 	}
-	return figuresOf(tallies, joins, cmp.Or(options.WeightScale, 1)), nil
+	return figuresOf(tallies, joins, cmp.Or(options.WeightScale, 1), cmp.Or(options.VertexWeightScale, 1)), nil
 }
 
-func figuresOf(tallies []tally, joins []int64, scale float64) Figures {
+func figuresOf(tallies []tally, joins []int64, scale, vertexScale float64) Figures {
 	var all tally
 	for _, part := range tallies {
 		all.add(part)
@@ -152,7 +152,7 @@ func figuresOf(tallies []tally, joins []int64, scale float64) Figures {
 	}
 	for i, part := range tallies {
 		row := PartFigures{
-			Part: i, Vertices: part.Vertices, Weight: part.Weight, DegreeSum: part.Arcs,
+			Part: i, Vertices: part.Vertices, Weight: float64(part.Weight) / vertexScale, DegreeSum: part.Arcs,
 			InnerEdges: (part.Arcs - part.CutArcs) / 2, CutEdges: part.CutArcs, Cut: float64(part.Cut) / scale,
 			BorderVertices: part.Border, CommunicationVolume: part.Volume, Pieces: part.Vertices - joins[i],
 		}
