@@ -31,7 +31,7 @@ type drawing struct {
 
 // coarse merges the sampled cells, within their bands, until few enough are left to draw.
 func (p params) coarse(scope mr.Scope, shares []share, samples int) result.Coarse {
-	d, total := sampledCells(p.cells(scope), shares, samples), int64(p.Placement.Graph.Vertices)
+	d, total := sampledCells(p.cells(scope), shares, p.Placement.K, samples), int64(p.Placement.Graph.Vertices)
 	d.contract(eachAlone(len(d.nodes)))
 	for len(d.nodes) > wantedNodes {
 		before := len(d.nodes)
@@ -49,8 +49,8 @@ func (p params) coarse(scope mr.Scope, shares []share, samples int) result.Coars
 	return c
 }
 
-// sampledCells returns the cells of the sampled edges and of an even sample of the vertices.
-func sampledCells(cells cells, shares []share, samples int) *drawing {
+// sampledCells returns the graph of the cells, as the samples show it.
+func sampledCells(cells cells, shares []share, k, samples int) *drawing {
 	d, numbers := &drawing{}, map[cell]int32{}
 	number := func(c cell) int32 {
 		at, known := numbers[c]
@@ -60,11 +60,10 @@ func sampledCells(cells cells, shares []share, samples int) *drawing {
 		}
 		return at
 	}
-	n := len(cells.homes)
-	for v, stride := 0, n/samples|1; v < n; v += stride {
-		at := number(cells.of(int32(v)))
-		d.nodes[at].vertices += int64(min(stride, n-v))
-	}
+	cells.count(k, samples, func(c cell, vertices int64) {
+		at := number(c)
+		d.nodes[at].vertices += vertices
+	})
 	for _, s := range shares {
 		for ends := range slices.Chunk(s.Ends, 2) {
 			d.links = append(d.links, link{number(ends[0]), number(ends[1]), int64(s.Stride)})

@@ -81,6 +81,23 @@ func (c *cells) of(v int32) cell {
 	return cell(c.homes[v])<<32 | cell(uint32(c.clusters[v]))
 }
 
+// count reports the vertices in each cell: exactly for whole parts, and else from an even sample.
+func (c *cells) count(k, samples int, add func(cell, int64)) {
+	if n := len(c.clusters); n > 0 {
+		for v, stride := 0, n/samples|1; v < n; v += stride {
+			add(c.of(int32(v)), int64(min(stride, n-v)))
+		}
+		return
+	}
+	sizes := make([]int64, k)
+	for _, part := range c.homes {
+		sizes[part]++
+	}
+	for part, size := range sizes {
+		add(cell(int32(part)/c.perBand)<<32, size)
+	}
+}
+
 type scanner struct {
 	share
 	cells
