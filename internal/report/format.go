@@ -76,9 +76,8 @@ func colourOf(part, k int) string {
 	}
 	b, a := math.Sincos((255 + turn*float64(part)) * math.Pi / 180)
 	a, b = 0.15*a, 0.15*b
-	l := math.Pow(lightness+0.39634*a+0.21580*b, 3)
-	m := math.Pow(lightness-0.10556*a-0.06385*b, 3)
-	s := math.Pow(lightness-0.08948*a-1.29149*b, 3)
+	l, m, s := lightness+0.39634*a+0.21580*b, lightness-0.10556*a-0.06385*b, lightness-0.08948*a-1.29149*b
+	l, m, s = l*l*l, m*m*m, s*s*s
 	channel := func(linear float64) int { return int(255 * math.Pow(min(max(linear, 0), 1), 1/2.2)) }
 	return fmt.Sprintf("#%02x%02x%02x",
 		channel(4.07674*l-3.30771*m+0.23097*s), channel(-1.26844*l+2.60976*m-0.34132*s), channel(-0.00420*l-0.70342*m+1.70761*s))
