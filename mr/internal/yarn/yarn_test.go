@@ -43,7 +43,11 @@ func TestOnlyAnApplicationThatIsNotOverIsKilled(t *testing.T) {
 		"exit 1": false,
 	} {
 		app, calls := submit(t, Job{Settings: map[string]string{"rm": "there"}}, script)
-		if err := app.Stop(200 * time.Millisecond); err != nil || strings.Contains(calls(), "job -D rm=there -kill job_17_0042") != wantKill {
+		grace := time.Minute
+		if wantKill {
+			grace = 0
+		}
+		if err := app.Stop(grace); err != nil || strings.Contains(calls(), "job -D rm=there -kill job_17_0042") != wantKill {
 			t.Errorf("after %q: %v, with the calls\n%s", script, err, calls())
 		}
 	}
