@@ -155,14 +155,14 @@ func (s site) onYARN(args ...string) *process {
 }
 
 func (s site) partition(flags ...string) *process {
-	return s.onYARN(append([]string{"partition", s.graph, "-k", "16", "-o", s.dir + "/yarn"}, flags...)...)
+	return s.onYARN(append([]string{"partition", s.graph, "-k16", "--preset=fast", "-o", s.dir + "/yarn"}, flags...)...)
 }
 
 // wantTheLocalAnswer checks a partition, the number of containers that worked on it, and the cleaning up.
 func (s site) wantTheLocalAnswer(p *process, containers int, messages ...string) figures {
 	s.t.Helper()
 	f := p.succeeds(messages...)
-	kerf(s.t, "partition", s.graph, "-k", "16", "-o", s.dir+"/local")
+	kerf(s.t, "partition", s.graph, "-k16", "--preset=fast", "-o", s.dir+"/local")
 	wantSameExport(s.t, s.dir+"/yarn", s.dir+"/local")
 	if len(f.WorkerTasks) < containers {
 		s.t.Errorf("tasks ran in %v, want %d containers", f.WorkerTasks, containers)
