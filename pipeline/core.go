@@ -29,16 +29,7 @@ func fromCore(c cycle, r recipe, best *draft) (*draft, error) {
 		return nil, err
 	}
 	c.cycleRecipe = r.core
-	f := c.from(parts, p.seed.With(1))
-	if 0 > 0 {
-		c.cycleRecipe = r.first
-		for v := range parts {
-			parts[v] = min(parts[v], 1)
-		}
-		f.spans = []int32{1, int32(p.k - 1)}
-	}
-	d, err := c.run(f)
-	return d, err
+	return c.run(c.from(parts, p.seed.With(1)))
 }
 
 // densityClasses is how finely vertices are sorted by density: the leading bits of a float32.

@@ -27,6 +27,8 @@ type floor struct {
 	// Clusters stay within groups, which must not cross parts. Both are nil if there is one part.
 	parts, spans, groups []int32
 	leash                *dls.Leash
+	// finerCost is the cost of a pass over the level below.
+	finerCost int64
 	// contested says that a level below is already trying several times.
 	contested bool
 }
@@ -77,7 +79,10 @@ func (c cycle) fromAbove(f floor) (*draft, error) {
 		}
 	}
 	climbed := time.Since(started)
-	above := floor{up.coarse, f.depth + 1, f.seed.With(0), up.lift(f.parts), f.spans, up.lift(f.groups), nil, f.contested}
+	above := floor{
+		graph: up.coarse, depth: f.depth + 1, seed: f.seed.With(0), finerCost: dls.PassCost(f.graph),
+		parts: up.lift(f.parts), spans: f.spans, groups: up.lift(f.groups), contested: f.contested,
+	}
 	if f.leash != nil {
 		above.leash = &dls.Leash{Homes: up.lift(f.leash.Homes), Stakes: up.sum(f.leash.Stakes), Budget: f.leash.Budget}
 	}
@@ -101,7 +106,7 @@ func (c cycle) clusterOptions(f floor) msp.ClusterOptions {
 	total := float64(f.graph.TotalWeight)
 	mean, parts := total/float64(f.graph.Vertices), min(max(f.graph.Vertices/c.partVertices, 2, len(f.spans)), c.problem.k)
 	limit := min(max(clusterShare*total/float64(parts), leastGrowth*mean), c.growth*mean, total/float64(parts)/4)
-	options := msp.ClusterOptions{Cap: int64(limit), Rounds: c.rounds, Turns: 4, Restraint: 0.5, Groups: f.groups, Seed: f.seed.With(1)}
+	options := msp.ClusterOptions{Cap: int64(limit), Rounds: c.rounds, Turns: 4, Groups: f.groups, Seed: f.seed.With(1)}
 	if f.depth > 0 {
 		options.Rounds = min(c.rounds, c.coarseRounds)
 	}
@@ -126,9 +131,18 @@ func (c cycle) contest(f floor) (*draft, error) {
 	return best, err
 }
 
+// taskCost is the largest part that is left to be halved on a finer level, where one task must hold it.
+const taskCost = 1 << 19
+
+// ripe reports whether so many parts should be halved on this floor.
+func (c cycle) ripe(f floor, parts int) bool {
+	each := f.graph.Vertices / parts
+	return f.depth == 0 || parts == 1 || each >= c.partVertices || each >= 8 && f.finerCost/int64(parts) > taskCost
+}
+
 // split halves the parts while they have vertices enough, and on the finest level until there are k.
 func (c cycle) split(f floor, d *draft) error {
-	for len(d.Spans) < c.problem.k && (f.depth == 0 || len(d.Spans) == 1 || f.graph.Vertices/len(d.Spans) >= c.partVertices) {
+	for len(d.Spans) < c.problem.k && c.ripe(f, len(d.Spans)) {
 		c.stage("split")
 		options := msp.SplitOptions{Limit: c.problem.limit, Work: c.splitWork, MostTries: c.splitTries, Seed: f.seed.With(2).With(len(d.Spans))}
 		spans, work, err := msp.Split(c.rt, f.graph, d.Parts, d.Spans, options)

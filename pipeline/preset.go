@@ -39,24 +39,35 @@ type recipe struct {
 }
 
 func recipeFor(preset string, g graph.Graph) recipe {
+	// Work grows with the root of the graph's size, so a small graph gets more passes than a large one.
 	pass := dls.PassCost(g)
-	// Small graphs get more passes than large ones.
-	unit := math.Sqrt(float64(pass)) * 1000
-	work := func(units float64) int64 { return int64(unit * units) }
-	first := cycleRecipe{
-		depth: math.MaxInt, growth: 64.0, rounds: 3, coarseRounds: 2,
-		thinning: int64(1), leastArcs: int64(0.5 * 1e6),
-		partVertices: 160, splitWork: work(0.2), splitTries: 8,
-		contestSize: pass / int64(4), contestWork: work(10.0), contestTries: 6,
-		coarse: dls.Cooling{Heat: 0.25, Work: work(1.5), LeastSweeps: 6, MostSweeps: 40},
-		fine:   dls.Cooling{Heat: 0.4, Work: work(10.0), LeastSweeps: 12, MostSweeps: 200},
+	units := func(count float64) int64 { return int64(count * 1000 * math.Sqrt(float64(pass))) }
+	r := recipe{coreRatio: 2.5, mostCycles: 3, freshEvery: 100, work: units(80.0)}
+	r.first = cycleRecipe{
+		depth: math.MaxInt, growth: 500.0, thinning: int64(2), leastArcs: int64(2.0 * 1e6),
+		rounds: 3, coarseRounds: 2,
+		partVertices: 160, splitWork: units(0.2), splitTries: 8,
+		contestSize: pass / int64(4), contestWork: units(10.0), contestTries: 6,
+		coarse: dls.Cooling{Heat: 0.25, Work: units(1.5), LeastSweeps: 6, MostSweeps: 40},
+		fine:   dls.Cooling{Heat: 0.4, Work: units(10.0), LeastSweeps: 12, MostSweeps: 200},
 	}
-	again := first
-	again.thinning = 1
-	again.depth, again.growth, again.rounds, again.contestTries = 2, 8.0, 1, 1
-	again.coarse.Work, again.coarse.MostSweeps, again.coarse.Heat = work(3.0), 100, 0.3
-	again.fine.Heat = 0.4
-	core := again
-	core.depth = 0
-	return recipe{first: first, core: core, again: again, coreRatio: 2.5, mostCycles: 1, freshEvery: 100, work: work(1000.0)}
+	switch preset {
+	case presetFast:
+		r.mostCycles, r.coreRatio = 0, 1.6
+		r.first.thinning, r.first.leastArcs, r.first.rounds, r.first.coarseRounds = 3, 500_000, 2, 1
+		r.first.splitWork, r.first.contestWork = units(0.05), units(2)
+		r.first.coarse = dls.Cooling{Heat: 0.2, Work: units(0.3), LeastSweeps: 4, MostSweeps: 16}
+		r.first.fine = dls.Cooling{Heat: 0.3, Work: units(2), LeastSweeps: 6, MostSweeps: 48}
+	case presetStrong:
+		r.mostCycles, r.freshEvery, r.work, r.coreRatio = 24, 2, units(400.0), 3
+		r.first.thinning = 1
+		r.first.fine.Work = units(20.0)
+	}
+	r.core = r.first
+	r.core.depth = 0
+	r.again = r.first
+	r.again.depth, r.again.growth, r.again.thinning, r.again.rounds, r.again.contestTries = 2, 8.0, 1, 1, 1
+	r.again.coarse.Heat, r.again.coarse.Work, r.again.coarse.MostSweeps = 0.3, int64(float64(r.first.coarse.Work)*2.0), 100
+	r.again.fine.Heat, r.again.fine.Work = 0.4, int64(float64(r.first.fine.Work)*1.0)
+	return r
 }

@@ -78,12 +78,7 @@ func Anneal(rt *mr.Runtime, g graph.Graph, p *Partition, options AnnealOptions) 
 	}
 	change, err := a.cutChange(start)
 	did := Annealed{Cuts{before, before + change}, a.excess(), a.work + PassCost(g)}
-	// Short of Exact, a slight overload is no reason to take a worse cut.
-	excused := a.excess()
-	if !options.Exact {
-		excused += int64(float64(g.TotalWeight) * 0.0)
-	}
-	if change > 0 && !slices.Contains(startLoads.Counts, 0) && startLoads.excess() <= excused {
+	if change > 0 && !slices.Contains(startLoads.Counts, 0) && startLoads.excess() <= a.excess() {
 		copy(p.Parts, start)
 		did.After, did.Excess = before, startLoads.excess()
 	}

@@ -18,9 +18,8 @@ type ClusterOptions struct {
 	Rounds, Turns int
 	// Affinity rates clusters as the paper does: each neighbour u in one counts
 	// w(u,v) / (weighted degree of u) / (size of u). Otherwise the rating is the weight of the edges
-	// into the cluster over the root of its weight, which cuts less.
-	Affinity  bool
-	Restraint float64
+	// into the cluster over the fourth root of its weight, which cuts less.
+	Affinity bool
 	// Groups, if set, gives each vertex a group that its cluster stays within.
 	Groups []int32
 	Seed   chance.Seed
@@ -31,12 +30,11 @@ type clustering struct {
 	Graph  graph.Graph
 	Labels mr.Side[int32]
 	// Loads has each cluster's weight, and Fills the same in a byte, which stays in a cache.
-	Loads     mr.Side[int64]
-	Fills     mr.Side[uint8]
-	Groups    mr.Side[int32]
-	Voices    mr.Side[float32] // set when rating by affinity
-	Cap       int64
-	Restraint float64
+	Loads  mr.Side[int64]
+	Fills  mr.Side[uint8]
+	Groups mr.Side[int32]
+	Voices mr.Side[float32] // set when rating by affinity
+	Cap    int64
 }
 
 // settledShare ends the rounds once fewer than one vertex in so many changes its label.
@@ -52,7 +50,7 @@ func Cluster(rt *mr.Runtime, g graph.Graph, options ClusterOptions) ([]int32, er
 	for v := range labels {
 		labels[v], loads[v], members[v] = int32(v), sizes.At(int32(v)), 1
 	}
-	c := clustering{Graph: g, Labels: mr.NewSide(rt, labels), Loads: mr.NewSide(rt, loads), Cap: options.Cap, Restraint: options.Restraint}
+	c := clustering{Graph: g, Labels: mr.NewSide(rt, labels), Loads: mr.NewSide(rt, loads), Cap: options.Cap}
 	defer c.Labels.Drop(rt)
 	defer c.Loads.Drop(rt)
 	fills, gauge := make([]uint8, g.Vertices), newGauge(options.Cap)

@@ -18,8 +18,7 @@ type rater struct {
 	sizes          graph.Weights
 	fills          []uint8
 	gauge          gauge
-	appeal         [256]float32 // of a unit of edge weight, by fill
-	restraint      float64
+	appeal         *[256]float32
 	voices         []float32
 	seed           chance.Seed
 
@@ -28,16 +27,22 @@ type rater struct {
 	tally  tally.Tally
 }
 
+// restrained and unrestrained have the appeal of a unit of edge weight into a cluster, by its fill.
+var restrained, unrestrained = func() (root, one [256]float32) {
+	for fill := range root {
+		root[fill], one[fill] = float32(1/math.Sqrt(math.Sqrt(float64(max(fill, 1))))), 1
+	}
+	return root, one
+}()
+
 func newRater(t *mr.Task, c clustering, seed chance.Seed) *rater {
 	r := mr.Buffer[rater](t)
 	r.labels, r.groups = c.Labels.Values(t), c.Groups.Values(t)
 	r.sizes, r.voices, r.seed = c.Graph.VertexWeights(t), c.Voices.Values(t), seed
 	r.fills, r.gauge = c.Fills.Values(t), newGauge(c.Cap)
-	if r.appeal[0] == 0 || r.restraint != c.Restraint {
-		for fill := range r.appeal {
-			r.appeal[fill] = float32(math.Pow(float64(max(fill, 1)), -c.Restraint))
-		}
-		r.restraint = c.Restraint
+	r.appeal = &restrained
+	if r.voices != nil {
+		r.appeal = &unrestrained
 	}
 	return r
 }
