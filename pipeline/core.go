@@ -9,35 +9,45 @@ import (
 // Many social graphs are a dense core with a thin rim. Their lowest cuts put the core into one part,
 // and coarsening never finds those, because it glues each leaf to its hub.
 
-// coreShare is how many of the edges that the best partition leaves uncut a core must keep to be tried.
-var coreShare = 0.55
+// A corePromise says when a start from the core is worth a cycle, beside the best partition so far.
+type corePromise struct {
+	// inside is the least that the core's edges may be, as a share of those that the partition leaves uncut.
+	inside float64
+	// border is the most that the edges leaving the core may weigh, in times the partition's cut.
+	border float64
+}
 
-// fromCore returns a partition that starts with the vertices in order of density, or nil if that
-// shows no promise beside best.
-func fromCore(c cycle, r recipe, best *draft) (*draft, error) {
+// leastSkew is how many times its share of the arcs the first part must hold to count as a core.
+const leastSkew = 1.5
+
+// fromCore returns a partition whose first part starts as the densest vertices, or nil if that shows
+// no promise.
+func (c cycle) fromCore(promise corePromise, best *draft) (*draft, error) {
 	p := c.problem
 	degrees, err := graph.Degrees(c.rt, p.graph)
 	if err != nil {
 		return nil, err
 	}
-	parts, coreArcs := byDensity(degrees, p.graph.VertexWeights(c.rt), p)
-	if float64(coreArcs)*float64(p.k) < 1.5*float64(p.graph.Arcs) {
+	sides, arcs := densest(degrees, p.graph.VertexWeights(c.rt), p.limit)
+	if float64(arcs)*float64(p.k) < leastSkew*float64(p.graph.Arcs) {
 		return nil, nil
 	}
-	m, err := graph.Measure(c.rt, p.graph, parts, p.k)
-	if err != nil || float64(m.EdgeWeight-m.Cut) < coreShare*float64(m.EdgeWeight-best.Cut) || float64(m.Cut) > r.coreRatio*float64(best.Cut) {
+	m, err := graph.Measure(c.rt, p.graph, sides, 2)
+	if err != nil {
 		return nil, err
 	}
-	c.cycleRecipe = r.core
-	return c.run(c.from(parts, p.seed.With(1)))
+	inside, uncut := float64(arcs-m.CutEdges)/float64(p.graph.Arcs), 1-float64(best.Cut)/float64(max(m.EdgeWeight, 1))
+	if inside < promise.inside*uncut || float64(m.Cut) >= promise.border*float64(best.Cut) {
+		return nil, nil
+	}
+	return c.run(floor{graph: p.graph, seed: p.seed.With(1), parts: sides, groups: sides, spans: []int32{1, int32(p.k - 1)}})
 }
 
 // densityClasses is how finely vertices are sorted by density: the leading bits of a float32.
 const densityClasses = 1 << 12
 
-// byDensity fills the parts in turn with the vertices of most arcs for their weight. It also returns
-// the arcs of the first part.
-func byDensity(degrees []uint32, sizes graph.Weights, p problem) (parts []int32, coreArcs int64) {
+// densest puts on side 0 the vertices of most arcs for their weight, up to a limit, and returns their arcs.
+func densest(degrees []uint32, sizes graph.Weights, limit int64) (sides []int32, arcs int64) {
 	class := func(v int) uint32 {
 		return densityClasses - 1 - math.Float32bits(float32(degrees[v])/float32(max(sizes.At(int32(v)), 1)))>>19
 	}
@@ -48,13 +58,13 @@ func byDensity(degrees []uint32, sizes graph.Weights, p problem) (parts []int32,
 	for i := range densityClasses {
 		before[i+1] += before[i]
 	}
-	parts = make([]int32, len(degrees))
-	for v := range parts {
-		parts[v] = int32(min(before[class(v)]/p.limit, int64(p.k-1)))
-		before[class(v)] += sizes.At(int32(v))
-		if parts[v] == 0 {
-			coreArcs += int64(degrees[v])
+	sides = make([]int32, len(degrees))
+	for v := range sides {
+		if before[class(v)] += sizes.At(int32(v)); before[class(v)] <= limit {
+			arcs += int64(degrees[v])
+		} else {
+			sides[v] = 1
 		}
 	}
-	return parts, coreArcs
+	return sides, arcs
 }

@@ -98,7 +98,7 @@ func (c cycle) fromAbove(f floor) (*draft, error) {
 
 // Bounds on a cluster's weight.
 var (
-	clusterShare = 0.03 // of a part's weight
+	clusterShare = 0.06 // of a part's weight
 	leastGrowth  = 6.0  // times the level's mean vertex
 )
 

@@ -25,7 +25,7 @@ func multilevel(s *session, p problem) (outcome, error) {
 		return outcome{}, err
 	}
 	freshWork := best.Work
-	rival, err := fromCore(first, r, best)
+	rival, err := first.fromCore(r.core, best)
 	for round, last := 1, int64(0); err == nil; round++ {
 		var apart []int32
 		if rival != nil {

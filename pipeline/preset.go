@@ -28,10 +28,9 @@ type cycleRecipe struct {
 
 // A recipe is a preset's settings for one graph.
 type recipe struct {
-	// first makes a partition from nothing, core from the densest vertices, and again improves one.
-	first, core, again cycleRecipe
-	// A start from the core is tried if it cuts at most coreRatio times as much as the first cycle.
-	coreRatio float64
+	// first makes a partition, again improves one, and night follows a changed graph on a leash.
+	first, again, night cycleRecipe
+	core                corePromise
 	// Up to mostCycles improve the best partition, within work in all. After each freshEvery of
 	// them, a fresh partition is made to combine with it.
 	mostCycles, freshEvery int
@@ -42,32 +41,32 @@ func recipeFor(preset string, g graph.Graph) recipe {
 	// Work grows with the root of the graph's size, so a small graph gets more passes than a large one.
 	pass := dls.PassCost(g)
 	units := func(count float64) int64 { return int64(count * 1000 * math.Sqrt(float64(pass))) }
-	r := recipe{coreRatio: 2.5, mostCycles: 3, freshEvery: 100, work: units(80.0)}
+	r := recipe{core: corePromise{inside: 0.68, border: 3}, mostCycles: 4, freshEvery: 100, work: units(120.0)}
 	r.first = cycleRecipe{
 		depth: math.MaxInt, growth: 500.0, thinning: int64(2), leastArcs: int64(2.0 * 1e6),
 		rounds: 3, coarseRounds: 2,
-		partVertices: 160, splitWork: units(0.2), splitTries: 8,
-		contestSize: pass / int64(4), contestWork: units(10.0), contestTries: 6,
+		partVertices: 80, splitWork: units(0.2), splitTries: 8,
+		contestSize: pass / int64(4), contestWork: units(15.0), contestTries: 8,
 		coarse: dls.Cooling{Heat: 0.25, Work: units(1.5), LeastSweeps: 6, MostSweeps: 40},
 		fine:   dls.Cooling{Heat: 0.4, Work: units(10.0), LeastSweeps: 12, MostSweeps: 200},
 	}
 	switch preset {
 	case presetFast:
-		r.mostCycles, r.coreRatio = 0, 1.6
+		r.mostCycles, r.core = 0, corePromise{inside: 0.8, border: 1.6}
 		r.first.thinning, r.first.leastArcs, r.first.rounds, r.first.coarseRounds = 3, 500_000, 2, 1
 		r.first.splitWork, r.first.contestWork = units(0.05), units(2)
 		r.first.coarse = dls.Cooling{Heat: 0.2, Work: units(0.3), LeastSweeps: 4, MostSweeps: 16}
 		r.first.fine = dls.Cooling{Heat: 0.3, Work: units(2), LeastSweeps: 6, MostSweeps: 48}
 	case presetStrong:
-		r.mostCycles, r.freshEvery, r.work, r.coreRatio = 24, 2, units(400.0), 3
+		r.mostCycles, r.freshEvery, r.work, r.core = 24, 2, units(400.0), corePromise{inside: 0.25, border: 6}
 		r.first.thinning = 1
 		r.first.fine.Work = units(20.0)
 	}
-	r.core = r.first
-	r.core.depth = 0
 	r.again = r.first
-	r.again.depth, r.again.growth, r.again.thinning, r.again.rounds, r.again.contestTries = 2, 8.0, 1, 1, 1
-	r.again.coarse.Heat, r.again.coarse.Work, r.again.coarse.MostSweeps = 0.3, int64(float64(r.first.coarse.Work)*2.0), 100
-	r.again.fine.Heat, r.again.fine.Work = 0.4, int64(float64(r.first.fine.Work)*1.0)
+	r.again.depth, r.again.growth, r.again.thinning, r.again.rounds, r.again.contestTries = 4, 16.0, 1, 2, 1
+	r.again.coarse.Heat, r.again.coarse.Work, r.again.coarse.MostSweeps = 0.3, int64(float64(r.first.coarse.Work)*1.0), 100
+	r.again.fine.Heat, r.again.fine.Work = 0.4, int64(float64(r.first.fine.Work)*0.6)
+	r.night = r.again
+	r.night.depth, r.night.fine.Heat, r.night.fine.Work = 5, 0.3, r.again.fine.Work/2
 	return r
 }

@@ -40,7 +40,7 @@ func repartition(s *session, p problem, home []int32, _, budget int, mayExceed b
 	}
 	allowed := max(budget-dissolved, needed)
 	r := recipeFor(p.preset, p.graph)
-	c := cycle{s, p, r.again}
+	c := cycle{s, p, r.night}
 	// The last repair of the balance may overspend. A second try then leaves it more, and starts balanced.
 	leash.Budget = allowed
 	for try, parts := range [][]int32{start, frugal} {

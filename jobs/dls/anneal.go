@@ -36,7 +36,7 @@ type Annealed struct {
 }
 
 var (
-	turns       = 4 // to a sweep
+	turns       = 3 // to a sweep
 	epochSweeps = 8 // between two surveys
 	// The shares of the way from which limits are strict, and from which the heat is nearly off.
 	strictFrom = 0.85
@@ -56,7 +56,7 @@ type annealer struct {
 
 // Anneal improves a partition by simulated annealing. dLS never takes a losing move and so stops at
 // the first local optimum; here vertices take them by chance, less and less often, and parts keep
-// their balance by prices. In each turn a seeded quarter of the loose vertices may move.
+// their balance by prices. In each turn a seeded third of the loose vertices may move.
 // If the result is no better than the start, the start stays.
 func Anneal(rt *mr.Runtime, g graph.Graph, p *Partition, options AnnealOptions) (Annealed, error) {
 	a := &annealer{search: newSearch(rt, g, p), options: options}

@@ -2,6 +2,7 @@
 package graphtest
 
 import (
+	"flag"
 	"maps"
 	"slices"
 	"testing"
@@ -31,6 +32,14 @@ func Runtime(t testing.TB) *mr.Runtime {
 	Check(t, err)
 	t.Cleanup(func() { Check(t, rt.Close()) })
 	return rt
+}
+
+// Seed makes the properties draw the same cases on every run, unless -rapid.seed says otherwise.
+func Seed(t testing.TB) {
+	t.Helper()
+	if seed := flag.Lookup("rapid.seed"); seed.Value.String() == "0" {
+		Check(t, seed.Value.Set("1"))
+	}
 }
 
 // Check ends the test on an error.

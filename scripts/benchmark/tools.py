@@ -1,0 +1,87 @@
+"""Runs one partitioner on one graph, as a process of its own, and measures it."""
+
+import importlib.util
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+NAMES = ["kerf-fast", "kerf", "kerf-strong", "metis", "kaminpar", "mtkahypar", "mtkahypar-quality"]
+
+
+class Run(NamedTuple):
+    cut: float
+    seconds: float
+    megabytes: float
+
+
+def installed(name: str) -> bool:
+    tool = name.split("-")[0]
+    if tool == "metis":
+        return shutil.which("gpmetis") is not None
+    return tool == "kerf" or importlib.util.find_spec(tool) is not None
+
+
+def measure(command: Sequence[object]) -> tuple[str, float, float]:
+    """Returns a command's output, its seconds and its peak resident megabytes. A failure ends the script."""
+    with tempfile.TemporaryFile("w+") as said:
+        began = time.perf_counter()
+        child = subprocess.Popen(list(map(str, command)), stdout=said, stderr=said)
+        _, child.returncode, used = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - began
+        said.seek(0)
+        output = said.read()
+    if child.returncode:
+        sys.exit(f"{command[0]} failed: {output}")
+    return output, seconds, used.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
+
+
+def build_kerf(into: Path) -> Path:
+    measure(["go", "build", "-C", Path(__file__).parents[2], "-o", into / "kerf", "./cmd/kerf"])
+    return into / "kerf"
+
+
+class Case:
+    """One graph, with one meaning of balance."""
+
+    def __init__(self, kerf: Path, graph: Path, balance: str, scratch: Path) -> None:
+        self.kerf, self.graph, self.balance, self.scratch = kerf, graph, balance, scratch
+
+    @cached_property
+    def clean(self) -> Path:
+        plain = self.scratch / "plain.graph"
+        measure([self.kerf, "convert", self.graph, "--to", "metis", "-o", plain, "--overwrite"])
+        return plain if self.balance == "vertices" else weigh_by_degree(plain, self.scratch / "weighted.graph")
+
+    def run(self, name: str, k: int) -> Run:
+        tool, _, preset = name.partition("-")
+        preset = preset or "default"
+        if tool == "kerf":
+            flags = ["--preset", preset, "--balance", self.balance, "--overwrite", "--json", "--quiet"]
+            said, *cost = measure([self.kerf, "partition", self.graph, "-k", k, "-o", self.scratch / "parts", *flags])
+            return Run(json.loads(said)["cut"], *cost)
+        if tool == "metis":
+            said, *cost = measure(["gpmetis", "-ufactor=30", "-seed=1", self.clean, k])
+            return Run(int(re.findall(r"Edgecut: (\d+)", said)[0]), *cost)
+        said, *cost = measure([sys.executable, Path(__file__).with_name("peer.py"), tool, preset, self.clean, k])
+        return Run(int(said.splitlines()[-1]), *cost)
+
+
+def weigh_by_degree(plain: Path, weighted: Path) -> Path:
+    with plain.open() as source, weighted.open("w") as target:
+        rows = (line.split() for line in source if not line.startswith("%"))
+        vertices, edges, *rest = next(rows)
+        kind = (rest or ["0"])[0].zfill(2)
+        skipped, fields_each = int(kind[-2]), 1 + int(kind[-1])
+        print(vertices, edges, f"1{kind[-1]}", file=target)
+        for row in rows:
+            print((len(row) - skipped) // fields_each, *row[skipped:], file=target)
+    return weighted
