@@ -20,7 +20,7 @@ func init() {
 func grower(method grow.Method) func(*session, problem) (outcome, error) {
 	return func(s *session, p problem) (outcome, error) {
 		s.stage("grow")
-		parts, err := grow.Partition(s.rt, p.graph, grow.Options{Method: method, K: p.k, Limit: p.limit})
+		parts, err := grow.Partition(s.rt, p.graph, grow.Options{Method: method, K: p.k, Limit: p.limit, Seed: p.seed})
 		if err == nil && p.graph.Weights.ID != 0 {
 			err = dls.Rebalance(s.rt, p.graph, p.partition(parts)) // a heavy vertex may have come last and found no room
 		}

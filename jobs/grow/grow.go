@@ -2,12 +2,13 @@
 // Framework for Random Walks Implemented by Parallel Computing in Big Graph", section 4.2.
 //
 // Each starts a part at each of k vertices of high degree and adds neighbours one at a time. That is
-// sequential, so one task holds the whole graph. Edge weights and the seed play no part.
+// sequential, so one task holds the whole graph. Edge weights play no part.
 package grow
 
 import (
 	"github.com/dustin/go-humanize"
 
+	"kerf/internal/chance"
 	"kerf/internal/fault"
 	"kerf/internal/graph"
 	"kerf/jobs/internal/ranked"
@@ -31,6 +32,8 @@ type Options struct {
 	K int
 	// Limit is the most that a part may weigh. The graph's total weight sets no limit.
 	Limit int64
+	// Seed decides only where a walled-in part of [Balance] jumps.
+	Seed chance.Seed
 }
 
 type growParams struct {
@@ -51,7 +54,7 @@ var growStage = mr.Register("grow/parts", func(t *mr.Task, p growParams) ([]int3
 	case LDFS:
 		method = newLargeFirst(s)
 	case Balance:
-		method = newTurnTaker(s, p.Graph.TotalWeight)
+		method = newTurnTaker(s, p.Graph.TotalWeight, p.Seed)
 	}
 	return s.parts, s.run(t.Context(), method)
 })
@@ -75,7 +78,7 @@ func Partition(rt *mr.Runtime, g graph.Graph, options Options) ([]int32, error) 
 func taskBytes(g graph.Graph, method Method) int64 {
 	bytes := 4*g.Arcs + 28*int64(g.Vertices)
 	if method == Balance {
-		bytes += 2 * g.Arcs
+		bytes += 2*g.Arcs + 4*int64(g.Vertices)
 	}
 	return bytes
 }

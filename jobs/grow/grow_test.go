@@ -18,28 +18,40 @@ import (
 func TestWorkedExamples(t *testing.T) {
 	// 0 has four neighbours, and 4, which is one of them, has three. So has 6, the second seed.
 	hubs := placementtest.Edges(0, 1, 0, 2, 0, 3, 0, 4, 4, 5, 4, 9, 5, 6, 6, 7, 6, 8)
-	// The seeds are 0 and 5, and part 0 takes the only way out of 5 at once.
-	walled := placementtest.Edges(0, 1, 0, 2, 0, 3, 0, 4, 1, 5)
 	for _, c := range []struct {
 		name    string
 		edges   []graphtest.Edge
 		options Options
 		want    []int32
 	}{
-		{"bfs: the nearer seed takes 5", hubs, Options{BFS, 2, 10}, []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 0}},
-		{"ldfs: 4 outranks 6 and takes 5", hubs, Options{LDFS, 2, 10}, []int32{0, 0, 0, 0, 0, 0, 1, 1, 1, 0}},
-		{"balance: part 1 jumps to 9", hubs, Options{Balance, 2, 5}, []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 1}},
-		{"balance: part 1 stops, within the limit", hubs, Options{Balance, 2, 6}, []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 0}},
-		{"bfs: a full part leaves 9", hubs, Options{BFS, 2, 5}, []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 1}},
-		{"balance: walled in from the start", walled, Options{Balance, 2, 3}, []int32{0, 0, 1, 0, 1, 1}},
-		{"bfs: components go to the lightest part", placementtest.Edges(0, 1, 0, 2, 3, 4, 5, 6), Options{BFS, 2, 8}, []int32{0, 0, 0, 1, 1, 1, 1, 0}},
-		{"ldfs: a triangle has no two seeds apart", placementtest.Edges(0, 1, 1, 2, 0, 2), Options{LDFS, 2, 3}, []int32{0, 1, 0}},
+		{"bfs: the nearer seed takes 5", hubs, Options{Method: BFS, K: 2, Limit: 10}, []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 0}},
+		{"ldfs: 4 outranks 6 and takes 5", hubs, Options{Method: LDFS, K: 2, Limit: 10}, []int32{0, 0, 0, 0, 0, 0, 1, 1, 1, 0}},
+		{"balance: part 1 jumps to 9", hubs, Options{Method: Balance, K: 2, Limit: 5}, []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 1}},
+		{"balance: part 1 stops, within the limit", hubs, Options{Method: Balance, K: 2, Limit: 6}, []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 0}},
+		{"bfs: a full part leaves 9", hubs, Options{Method: BFS, K: 2, Limit: 5}, []int32{0, 0, 0, 0, 0, 1, 1, 1, 1, 1}},
+		{"bfs: components go to the lightest part", placementtest.Edges(0, 1, 0, 2, 3, 4, 5, 6), Options{Method: BFS, K: 2, Limit: 8}, []int32{0, 0, 0, 1, 1, 1, 1, 0}},
+		{"ldfs: a triangle has no two seeds apart", placementtest.Edges(0, 1, 1, 2, 0, 2), Options{Method: LDFS, K: 2, Limit: 3}, []int32{0, 1, 0}},
 	} {
 		rt := graphtest.Runtime(t)
 		got, err := Partition(rt, graphtest.Build(t, rt, len(c.want), c.edges), c.options)
 		if err != nil || !slices.Equal(got, c.want) {
 			t.Errorf("%s: got %v, %v; want %v", c.name, got, err, c.want)
 		}
+	}
+}
+
+// The seeds are 1, 3 and 5, so two parts are walled in at once.
+func TestWalledInPartsDoNotChaseEachOtherAlongAPath(t *testing.T) {
+	const n = 3000
+	var path []graphtest.Edge
+	for v := range int32(n - 1) {
+		path = append(path, placementtest.Edges(v, v+1)...)
+	}
+	rt := graphtest.Runtime(t)
+	parts, err := Partition(rt, graphtest.Build(t, rt, n, path), Options{Method: Balance, K: 3, Limit: n / 3})
+	graphtest.Check(t, err)
+	if cut := graphtest.Cut(path, parts); cut > n/100 {
+		t.Errorf("cut %d edges", cut)
 	}
 }
 
@@ -51,7 +63,7 @@ func TestEveryPartIsFilledWithinTheLimit(t *testing.T) {
 		limit := int64(rapid.IntRange((n+k-1)/k, n).Draw(t, "limit"))
 		g := graphtest.Build(t, rt, n, edges)
 		for _, method := range []Method{BFS, LDFS, Balance} {
-			parts, err := Partition(rt, g, Options{method, k, limit})
+			parts, err := Partition(rt, g, Options{Method: method, K: k, Limit: limit})
 			graphtest.Check(t, err)
 			m, err := graph.Measure(rt, g, parts, k)
 			graphtest.Check(t, err)
@@ -134,7 +146,7 @@ func TestGrowersFollowThePaper(t *testing.T) {
 			want.turn(method, turn%k)
 		}
 		// Twice the total is a limit so wide that no walled-in part jumps.
-		got, err := Partition(rt, graphtest.Build(t, rt, n, edges), Options{method, int(k), 2 * int64(n)})
+		got, err := Partition(rt, graphtest.Build(t, rt, n, edges), Options{Method: method, K: int(k), Limit: 2 * int64(n)})
 		if err != nil || !slices.Equal(got, want.parts) {
 			t.Fatalf("got %v, %v; want %v", got, err, want.parts)
 		}
@@ -144,7 +156,7 @@ func TestGrowersFollowThePaper(t *testing.T) {
 func TestRefusesAGraphTooLargeForTheMemory(t *testing.T) {
 	rt, err := mr.New(t.Context(), mr.Options{Memory: 64 << 20})
 	graphtest.Check(t, err)
-	_, err = Partition(rt, graph.Graph{Vertices: 1 << 20, Arcs: 1 << 24}, Options{BFS, 2, 1 << 20})
+	_, err = Partition(rt, graph.Graph{Vertices: 1 << 20, Arcs: 1 << 24}, Options{Method: BFS, K: 2, Limit: 1 << 20})
 	if fault.KindOf(err) != fault.KindBadInput || !strings.Contains(err.Error(), "--memory 209MiB") {
 		t.Errorf("got %v", err)
 	}
