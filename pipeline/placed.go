@@ -27,6 +27,12 @@ type Partitioned struct {
 	Input    InputOptions
 }
 
+// reads lists the locations that an output must not replace.
+func (o Partitioned) reads() []string {
+	reads := append([]string{o.Parts, o.Input.VertexWeights}, o.Inputs...)
+	return slices.DeleteFunc(reads, func(where string) bool { return where == "" })
+}
+
 // placed is a graph that has been read with its partition.
 type placed struct {
 	*input

@@ -52,11 +52,7 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 	if err != nil {
 		return nil, err
 	}
-	reads := append([]string{options.Parts}, options.Inputs...)
-	if weights := options.Input.VertexWeights; weights != "" {
-		reads = append(reads, weights)
-	}
-	draft, err := result.Begin(result.Target{Location: options.Output, Overwrite: options.Overwrite, Inputs: reads})
+	draft, err := result.Begin(result.Target{Location: options.Output, Overwrite: options.Overwrite, Inputs: options.reads()})
 	if err != nil {
 		return nil, err
 	}
