@@ -184,7 +184,7 @@ func TestAKilledOverwriteLeavesAResultThatIsFoundAndPutBack(t *testing.T) {
 		dropped, err := begin(t, out, true, 3, 4)
 		check(t, err)
 		dropped.Close()
-		wantOnly(t, parent, filepath.Base(killed.work), "out")
+		wantOnly(t, parent, "out")
 		wantMark(t, out, 1)
 	})
 }
