@@ -21,8 +21,9 @@ const maxAttempts = 3
 
 // localEngine runs tasks on goroutines, sharing the driver's store.
 type localEngine struct {
-	store *store
-	slots int
+	store   *store
+	slots   int
+	helpers helpers
 }
 
 func (*localEngine) close() error { return nil }
@@ -35,7 +36,6 @@ func (e *localEngine) run(ctx context.Context, r *round) ([]outcome, error) {
 		failed   atomic.Bool
 		progress sync.Mutex
 		done     int
-		helpers  sync.WaitGroup
 	)
 	// Tasks start in order and are left to end, so the first error is the same on every run.
 	work := func() {
@@ -55,11 +55,7 @@ func (e *localEngine) run(ctx context.Context, r *round) ([]outcome, error) {
 			progress.Unlock()
 		}
 	}
-	for range min(e.slots, r.tasks) - 1 {
-		helpers.Go(work)
-	}
-	work()
-	helpers.Wait()
+	e.helpers.share(min(e.slots, r.tasks)-1, work)
 	for _, err := range errs {
 		if err != nil {
 			for _, finished := range outcomes {

@@ -83,7 +83,7 @@ func (c cycle) improve(d *draft, apart []int32, seed chance.Seed) (*draft, error
 // overlay numbers the pairs of a value of a and one of b, which are below k.
 // With too many parts to number the pairs it returns a.
 func overlay(a, b []int32, k int) []int32 {
-	if k*k > math.MaxInt32 {
+	if !canOverlay(k) {
 		return a
 	}
 	both := make([]int32, len(a))
@@ -92,3 +92,5 @@ func overlay(a, b []int32, k int) []int32 {
 	}
 	return both
 }
+
+func canOverlay(k int) bool { return int64(k)*int64(k) <= math.MaxInt32 }

@@ -35,6 +35,8 @@ type recipe struct {
 	// them, a fresh partition is made to combine with it.
 	mostCycles, freshEvery int
 	work                   int64
+	// nightWork is what the cycles of a repartition may take in all, though one always runs.
+	nightWork int64
 }
 
 func recipeFor(preset string, g graph.Graph) recipe {
@@ -48,7 +50,7 @@ func recipeFor(preset string, g graph.Graph) recipe {
 		partVertices: 80, splitWork: units(0.2), splitTries: 8,
 		contestSize: pass / int64(4), contestWork: units(15.0), contestTries: 8,
 		coarse: dls.Cooling{Heat: 0.25, Work: units(1.5), LeastSweeps: 6, MostSweeps: 40},
-		fine:   dls.Cooling{Heat: 0.4, Work: units(10.0), LeastSweeps: 12, MostSweeps: 200},
+		fine:   dls.Cooling{Heat: 0.4, Work: units(10.0), LeastSweeps: 24, MostSweeps: 200},
 	}
 	switch preset {
 	case presetFast:
@@ -59,14 +61,17 @@ func recipeFor(preset string, g graph.Graph) recipe {
 		r.first.fine = dls.Cooling{Heat: 0.3, Work: units(2), LeastSweeps: 6, MostSweeps: 48}
 	case presetStrong:
 		r.mostCycles, r.freshEvery, r.work, r.core = 24, 2, units(400.0), corePromise{inside: 0.25, border: 6}
-		r.first.thinning = 1
+		r.first.thinning, r.first.fine.LeastSweeps = 1, 60
 		r.first.fine.Work = units(20.0)
 	}
 	r.again = r.first
 	r.again.depth, r.again.growth, r.again.thinning, r.again.rounds, r.again.contestTries = 4, 16.0, 1, 2, 1
 	r.again.coarse.Heat, r.again.coarse.Work, r.again.coarse.MostSweeps = 0.3, int64(float64(r.first.coarse.Work)*1.0), 100
 	r.again.fine.Heat, r.again.fine.Work = 0.4, int64(float64(r.first.fine.Work)*0.6)
+	r.again.fine.LeastSweeps = r.first.fine.LeastSweeps / 2
 	r.night = r.again
-	r.night.depth, r.night.fine.Heat, r.night.fine.Work = 5, 0.3, r.again.fine.Work/2
+	r.night.depth, r.night.fine.Heat, r.night.fine.Work = 5, 0.18, r.again.fine.Work/2
+	r.night.coarse.Heat = 0.18
+	r.nightWork = r.work * 3 / 8
 	return r
 }

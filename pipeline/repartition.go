@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"math"
 	"slices"
 
 	"kerf/jobs/dls"
@@ -38,26 +37,39 @@ func repartition(s *session, p problem, home []int32, _, budget int, mayExceed b
 	if dissolved+needed > budget && !mayExceed {
 		return outcome{}, tooFewMoves{dissolved + needed}
 	}
-	allowed := max(budget-dissolved, needed)
+	leash.Budget = max(budget-dissolved, needed)
+	return improveOnLeash(s, p, *leash, frugal)
+}
+
+// nightCycles is the most cycles of a repartition.
+const nightCycles = 3
+
+// improveOnLeash runs cycles from the leash's homes. frugal keeps both the limit and the leash, and is
+// the answer if no cycle does.
+func improveOnLeash(s *session, p problem, leash dls.Leash, frugal []int32) (outcome, error) {
 	r := recipeFor(p.preset, p.graph)
-	c := cycle{s, p, r.night}
-	// The last repair of the balance may overspend. A second try then leaves it more, and starts balanced.
-	leash.Budget = allowed
-	for try, parts := range [][]int32{start, frugal} {
-		f := c.from(parts, p.seed.With(try))
-		f.groups, f.leash = overlay(parts, start, p.k), leash
-		if p.k*p.k > math.MaxInt32 {
-			c.depth = 0
-		}
+	c, allowed := cycle{s, p, r.night}, leash.Budget
+	if !canOverlay(p.k) {
+		c.depth = 0 // a cluster must have one home
+	}
+	best, from, work := outcome{parts: frugal}, leash.Homes, int64(0)
+	for try := range nightCycles {
+		f := c.from(from, p.seed.With(try))
+		f.groups, f.leash = overlay(from, leash.Homes, p.k), &leash
 		d, err := c.run(f)
 		if err != nil {
 			return outcome{}, err
 		}
-		over := leash.Spent(d.Parts) - allowed
-		if over <= 0 && d.Excess == 0 {
-			return d.outcome(), nil
+		// The last repair of the balance may overspend. The next cycle then leaves it more.
+		if over := leash.Spent(d.Parts) - allowed; over > 0 || d.Excess > 0 {
+			leash.Budget = max(0, leash.Budget-2*max(over, 0))
+		} else if best.levels == nil || d.Cut < best.levels[0].CutAfter {
+			best = d.outcome()
 		}
-		leash.Budget = max(needed, allowed-2*max(over, 0))
+		if work += d.Work; best.levels != nil && work+d.Work > r.nightWork {
+			break
+		}
+		from = best.parts
 	}
-	return outcome{parts: frugal}, nil
+	return best, nil
 }

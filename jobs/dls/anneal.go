@@ -94,7 +94,7 @@ func (a *annealer) open(p *Partition) (int64, error) {
 		return 0, err
 	}
 	a.market.calibrate(a.Graph, found)
-	return found.Crossing / 2, a.narrow(&a.focus, found)
+	return found.Crossing / 2, a.aim(&a.focus, found)
 }
 
 func (a *annealer) cool() error {
@@ -166,7 +166,7 @@ func (a *annealer) refocus() error {
 	if err != nil {
 		return err
 	}
-	return a.narrow(&a.focus, found)
+	return a.aim(&a.focus, found)
 }
 
 // finish makes the limits hold, and lets dLS take the gains that only exchanges and cycles can.

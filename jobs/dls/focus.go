@@ -81,8 +81,8 @@ type focus struct {
 // thinShare is the share of a pass, inverted, below which a focus is thin.
 var thinShare = int64(8)
 
-// narrow sets the focus on what a survey found.
-func (s *search) narrow(f *focus, found survey) error {
+// aim sets the focus on what a survey found.
+func (s *search) aim(f *focus, found survey) error {
 	f.List.Drop(s.rt)
 	f.selection, f.thin = s.selected(found.Loose, found.Cost), found.Cost*thinShare < PassCost(s.Graph)
 	if !f.thin || len(found.Loose) == 0 {

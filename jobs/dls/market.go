@@ -70,8 +70,10 @@ var (
 	ceiling      = 0.15
 	// learningRate is the share of the way that a base goes to its price in one turn.
 	learningRate = 0.2
+	// firstAim is the share of the budget that is spent at the start of a cooling.
+	firstAim = 0.8
 	// leastCharge, in edges, sends home the vertices that gain nothing by being away.
-	leastCharge = 0.1
+	leastCharge = 0.03
 )
 
 // tighten sets the stiffness for a share of the way through the cooling.
@@ -83,7 +85,7 @@ func (m *market) tighten(progress float64) {
 	p := &m.Purse
 	p.Least = leastCharge * m.edge
 	// Aiming under the budget leaves room for the moves that gain most, whenever they come.
-	p.Aim = float64(p.Budget) * (0.8 + float64(0.19*progress))
+	p.Aim = float64(p.Budget) * (firstAim + float64((1-firstAim)*progress))
 	p.Stiffness = (m.edge + p.Base) / (1 + float64(0.5*float64(p.Budget)))
 }
 

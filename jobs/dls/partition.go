@@ -6,6 +6,7 @@ package dls
 
 import (
 	"kerf/internal/graph"
+	"kerf/jobs/internal/tally"
 	"kerf/mr"
 )
 
@@ -26,7 +27,9 @@ type Partition struct {
 type level struct {
 	Graph graph.Graph
 	Parts mr.Side[int32]
-	K     int
+	// Narrow, if set, has the parts again in a byte each, so that more of them stay in a cache.
+	Narrow mr.Side[uint8]
+	K      int
 	// Homes and Stakes are those of a leash, if there is one.
 	Homes, Stakes mr.Side[int32]
 }
@@ -87,10 +90,11 @@ type search struct {
 	rt *mr.Runtime
 	level
 	ledger
-	parts []int32
-	sizes graph.Weights
-	leash homes
-	spent int64
+	parts  []int32
+	narrow []uint8
+	sizes  graph.Weights
+	leash  homes
+	spent  int64
 }
 
 // newSearch shares the parts with the tasks. The caller closes the search.
@@ -102,17 +106,26 @@ func newSearch(rt *mr.Runtime, g graph.Graph, p *Partition) *search {
 		s.Homes, s.Stakes, s.leash = mr.NewSide(rt, leash.Homes), mr.NewSide(rt, leash.Stakes), homes{leash.Homes, leash.Stakes}
 		s.spent = int64(leash.Spent(p.Parts))
 	}
+	if k <= 1<<8 && g.Vertices > tally.CachedVertices {
+		s.narrow = make([]uint8, g.Vertices)
+		s.Narrow = mr.NewSide(rt, s.narrow)
+	}
 	s.recount()
 	return s
 }
 
 func (s *search) close() {
 	s.Parts.Drop(s.rt)
+	s.Narrow.Drop(s.rt)
 	s.Homes.Drop(s.rt)
 	s.Stakes.Drop(s.rt)
 }
 
+// recount follows a change of the parts that did not go through apply.
 func (s *search) recount() {
+	for v := range s.narrow {
+		s.narrow[v] = uint8(s.parts[v])
+	}
 	clear(s.Loads)
 	clear(s.Counts)
 	for v, part := range s.parts {
@@ -126,5 +139,8 @@ func (s *search) apply(moved settled) {
 		s.book(s.parts[v], moved.Targets[i], s.sizes.At(v))
 		s.spent += s.leash.spends(v, s.parts[v], moved.Targets[i])
 		s.parts[v] = moved.Targets[i]
+		if s.narrow != nil {
+			s.narrow[v] = uint8(moved.Targets[i])
+		}
 	}
 }

@@ -32,15 +32,16 @@ func (s *search) selected(vertices []int32, arcs int64) selection {
 
 // A scanner sums one vertex's edges by part. It is a task's working memory.
 type scanner struct {
-	parts []int32
-	sizes graph.Weights
-	links []int64 // by part; zero between scans
-	homes homes
-	few   bool
-	at    tie
-	near  []int32
-	rows  []int32
-	out   moves
+	parts  []int32
+	narrow []uint8
+	sizes  graph.Weights
+	links  []int64 // by part; zero between scans
+	homes  homes
+	few    bool
+	at     tie
+	near   []int32
+	rows   []int32
+	out    moves
 }
 
 const fewParts = 64
@@ -48,6 +49,7 @@ const fewParts = 64
 func newScanner(t *mr.Task, l level) *scanner {
 	s := mr.Buffer[scanner](t)
 	s.parts, s.sizes, s.homes = l.Parts.Values(t), l.Graph.VertexWeights(t), l.homes(t)
+	s.narrow = l.Narrow.Values(t)
 	if s.few = l.K <= fewParts; len(s.links) < l.K {
 		s.links = make([]int64, max(l.K, fewParts))
 	}
@@ -84,7 +86,7 @@ type tie struct {
 // scan sums the edges of each row by part. visit must take each of the others.
 func (s *scanner) scan(shard *graph.Shard, rows []int32, visit func(*tie)) {
 	for len(rows) > 0 {
-		near, taken := tally.Gather(s.near, shard, rows, s.parts)
+		near, taken := s.gather(shard, rows)
 		s.near = near
 		for _, row := range rows[:taken] {
 			targets, weights := shard.Row(int(row))
@@ -106,6 +108,13 @@ func (s *scanner) scan(shard *graph.Shard, rows []int32, visit func(*tie)) {
 		}
 		rows = rows[taken:]
 	}
+}
+
+func (s *scanner) gather(shard *graph.Shard, rows []int32) (near []int32, taken int) {
+	if len(s.narrow) > 0 {
+		return tally.Gather(s.near, shard, rows, s.narrow)
+	}
+	return tally.Gather(s.near, shard, rows, s.parts)
 }
 
 // sumFew adds up a row when the parts fit the bits of a word, and lists the others in its room.

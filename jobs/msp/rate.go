@@ -23,6 +23,7 @@ type rater struct {
 	seed           chance.Seed
 
 	near   []int32
+	warmed int32
 	shares []int64
 	tally  tally.Tally
 }
@@ -52,6 +53,12 @@ func (r *rater) rate(shard *graph.Shard, capped bool, propose func(v, cluster in
 	for rest := r.rows; len(rest) > 0; {
 		near, taken := tally.Gather(r.near, shard, rest, r.labels)
 		r.near = near
+		if len(r.labels) > tally.CachedVertices {
+			r.warmed += int32(tally.Warm(r.fills, near))
+			if r.groups != nil {
+				r.warmed += tally.Warm(r.groups, near)
+			}
+		}
 		for _, row := range rest[:taken] {
 			targets, weights := shard.Row(int(row))
 			if r.voices != nil {

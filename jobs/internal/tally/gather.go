@@ -16,7 +16,7 @@ const (
 
 // Gather returns, in the room of buffer, the labels of the neighbours of the first few rows, one row
 // after another, and how many rows those are.
-func Gather(buffer []int32, shard *graph.Shard, rows, labels []int32) (near []int32, taken int) {
+func Gather[L uint8 | int32](buffer []int32, shard *graph.Shard, rows []int32, labels []L) (near []int32, taken int) {
 	near = slices.Grow(buffer[:0], gatherArcs+stride)
 	offsets, targets := shard.Offsets, shard.Targets
 	for ; taken < len(rows) && len(near) < gatherArcs; taken++ {
@@ -30,7 +30,19 @@ func Gather(buffer []int32, shard *graph.Shard, rows, labels []int32) (near []in
 		}
 	}
 	for i, u := range near {
-		near[i] = labels[u]
+		near[i] = int32(labels[u])
 	}
 	return near, taken
 }
+
+// Warm fetches values[i] for each index at once, so that the loop that needs them finds them cached.
+// The caller must keep the sum, or the compiler would drop the loads.
+func Warm[V uint8 | int32](values []V, indices []int32) (sum V) {
+	for _, i := range indices {
+		sum += values[i]
+	}
+	return sum
+}
+
+// CachedVertices is about how many vertices' labels stay in a core's own cache.
+const CachedVertices = 1 << 17
