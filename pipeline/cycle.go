@@ -16,6 +16,12 @@ type cycle struct {
 	*session
 	problem problem
 	cycleRecipe
+	// stepwise cuts the first level that fits a task into all k parts at once.
+	stepwise bool
+}
+
+func (s *session) cycle(p problem, r cycleRecipe) cycle {
+	return cycle{session: s, problem: p, cycleRecipe: r}
 }
 
 // A floor is one level of a cycle, with what the levels below it have settled.
@@ -62,6 +68,9 @@ func (c cycle) fromAbove(f floor) (*draft, error) {
 	var up *rung
 	var err error
 	started := time.Now()
+	if c.stepwise && dls.PassCost(f.graph) <= stepwiseCost {
+		return c.cutStepwise(f)
+	}
 	if f.depth < c.depth && f.graph.Vertices > 2*c.partVertices {
 		up, err = c.climb(f.graph, c.clusterOptions(f))
 	}
@@ -97,9 +106,9 @@ func (c cycle) fromAbove(f floor) (*draft, error) {
 }
 
 // Bounds on a cluster's weight.
-var (
+const (
 	clusterShare = 0.06 // of a part's weight
-	leastGrowth  = 6.0  // times the level's mean vertex
+	leastGrowth  = 6    // times the level's mean vertex
 )
 
 func (c cycle) clusterOptions(f floor) msp.ClusterOptions {

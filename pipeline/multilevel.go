@@ -11,15 +11,15 @@ import (
 func init() { registerAlgorithm("multilevel", algorithm{keepsLimit: true, run: multilevel}) }
 
 // multilevel is the main job. A cycle coarsens by MSP and, on the way back, halves the parts that
-// have grown large enough and refines by dLS. Another may start from the graph's dense core. While
-// the preset's work lasts, further cycles improve the best partition.
+// have grown large enough and refines by dLS. Another may start from the graph's dense core, or from
+// stepwise RatioCut. While the preset's work lasts, further cycles improve the best partition.
 func multilevel(s *session, p problem) (outcome, error) {
 	if p.k == 1 {
 		return outcome{parts: make([]int32, p.graph.Vertices)}, nil
 	}
 	r := recipeFor(p.preset, p.graph)
 	defer s.rt.Reserve(draftBytes * int64(p.graph.Vertices))()
-	first, again := cycle{s, p, r.first}, cycle{s, p, r.again}
+	first, again := s.cycle(p, r.first), s.cycle(p, r.again)
 	best, err := first.fresh(p.seed.With(0))
 	if err != nil {
 		return outcome{}, err
@@ -36,7 +36,7 @@ func multilevel(s *session, p problem) (outcome, error) {
 			apart = rival.Parts
 		}
 		if round > r.mostCycles || best.Work+last > r.work || best.Cut == 0 && best.Excess == 0 {
-			return best.outcome(), nil
+			return first.alongChains(best)
 		}
 		before := best.Work
 		best, err = again.improve(best, apart, p.seed.With(2*round))

@@ -43,14 +43,14 @@ func recipeFor(preset string, g graph.Graph) recipe {
 	// Work grows with the root of the graph's size, so a small graph gets more passes than a large one.
 	pass := dls.PassCost(g)
 	units := func(count float64) int64 { return int64(count * 1000 * math.Sqrt(float64(pass))) }
-	r := recipe{core: corePromise{inside: 0.68, border: 3}, mostCycles: 4, freshEvery: 100, work: units(120.0)}
+	r := recipe{core: corePromise{inside: 0.68, border: 3}, mostCycles: 4, freshEvery: 100, work: units(120)}
 	r.first = cycleRecipe{
-		depth: math.MaxInt, growth: 500.0, thinning: int64(2), leastArcs: int64(2.0 * 1e6),
+		depth: math.MaxInt, growth: 500, thinning: 2, leastArcs: 2_000_000,
 		rounds: 3, coarseRounds: 2,
 		partVertices: 80, splitWork: units(0.2), splitTries: 8,
-		contestSize: pass / int64(4), contestWork: units(15.0), contestTries: 8,
+		contestSize: pass / 4, contestWork: units(15), contestTries: 8,
 		coarse: dls.Cooling{Heat: 0.25, Work: units(1.5), LeastSweeps: 6, MostSweeps: 40},
-		fine:   dls.Cooling{Heat: 0.4, Work: units(10.0), LeastSweeps: 24, MostSweeps: 200},
+		fine:   dls.Cooling{Heat: 0.4, Work: units(10), LeastSweeps: 24, MostSweeps: 200},
 	}
 	switch preset {
 	case presetFast:
@@ -60,14 +60,14 @@ func recipeFor(preset string, g graph.Graph) recipe {
 		r.first.coarse = dls.Cooling{Heat: 0.2, Work: units(0.3), LeastSweeps: 4, MostSweeps: 16}
 		r.first.fine = dls.Cooling{Heat: 0.3, Work: units(2), LeastSweeps: 6, MostSweeps: 48}
 	case presetStrong:
-		r.mostCycles, r.freshEvery, r.work, r.core = 24, 2, units(400.0), corePromise{inside: 0.25, border: 6}
+		r.mostCycles, r.freshEvery, r.work, r.core = 24, 2, units(400), corePromise{inside: 0.25, border: 6}
 		r.first.thinning, r.first.fine.LeastSweeps = 1, 60
-		r.first.fine.Work = units(20.0)
+		r.first.fine.Work = units(20)
 	}
 	r.again = r.first
-	r.again.depth, r.again.growth, r.again.thinning, r.again.rounds, r.again.contestTries = 4, 16.0, 1, 2, 1
-	r.again.coarse.Heat, r.again.coarse.Work, r.again.coarse.MostSweeps = 0.3, int64(float64(r.first.coarse.Work)*1.0), 100
-	r.again.fine.Heat, r.again.fine.Work = 0.4, int64(float64(r.first.fine.Work)*0.6)
+	r.again.depth, r.again.growth, r.again.thinning, r.again.rounds, r.again.contestTries = 4, 16, 1, 2, 1
+	r.again.coarse.Heat, r.again.coarse.MostSweeps = 0.3, 100
+	r.again.fine.Heat, r.again.fine.Work = 0.4, r.first.fine.Work*3/5
 	r.again.fine.LeastSweeps = r.first.fine.LeastSweeps / 2
 	r.night = r.again
 	r.night.depth, r.night.fine.Heat, r.night.fine.Work = 5, 0.18, r.again.fine.Work/2

@@ -95,7 +95,7 @@ func (run *partitionRun) continuePrevious(s *session, made *partition) (err erro
 		return err
 	}
 	budget, mayExceed := run.Moves.budget(previous, made.k)
-	made.outcome, err = repartition(s, made.problem, previous.parts, previous.k, budget, mayExceed)
+	made.outcome, err = repartition(s, made.problem, previous.parts, budget, mayExceed)
 	if short, is := errors.AsType[tooFewMoves](err); is {
 		return fault.Unbalanced("balance needs %d of the %d vertices in both graphs to move, and only %d may; --max-moved %s would do, and so would --max-moved auto",
 			short.needed, previous.common, budget, plainNumber(shareAtLeast(int64(short.needed), int64(previous.common))))

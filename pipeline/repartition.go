@@ -12,7 +12,7 @@ import (
 //
 // New vertices join their neighbours. Then a cycle runs inside the old parts, with a charge for
 // leaving home that rises until the budget holds.
-func repartition(s *session, p problem, home []int32, _, budget int, mayExceed bool) (outcome, error) {
+func repartition(s *session, p problem, home []int32, budget int, mayExceed bool) (outcome, error) {
 	s.stage("place")
 	defer s.rt.Reserve(draftBytes * int64(p.graph.Vertices))()
 	start, leash, dissolved := slices.Clone(home), &dls.Leash{Stakes: make([]int32, len(home))}, 0
@@ -48,7 +48,7 @@ const nightCycles = 3
 // the answer if no cycle does.
 func improveOnLeash(s *session, p problem, leash dls.Leash, frugal []int32) (outcome, error) {
 	r := recipeFor(p.preset, p.graph)
-	c, allowed := cycle{s, p, r.night}, leash.Budget
+	c, allowed := s.cycle(p, r.night), leash.Budget
 	if !canOverlay(p.k) {
 		c.depth = 0 // a cluster must have one home
 	}

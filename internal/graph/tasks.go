@@ -38,7 +38,7 @@ func (g Graph) Turn(seed chance.Seed, number, turns int) chance.Turn {
 	return turn
 }
 
-var (
-	cachedArcs = int64(2.0 * 1e6)
-	runBits    = uint8(5)
+const (
+	cachedArcs = 2_000_000
+	runBits    = 5 // a run is 32 rows
 )

@@ -35,13 +35,16 @@ type Annealed struct {
 	Excess, Work int64
 }
 
-var (
+const (
 	turns       = 3 // to a sweep
 	epochSweeps = 8 // between two surveys
 	// The shares of the way from which limits are strict, and from which the heat is nearly off.
 	strictFrom = 0.85
 	quenchFrom = 0.95
-	endHeat    = 0.2 // the share of the heat that is left by then
+	// endHeat is the share of the heat that an even fall would leave at the end.
+	endHeat = 0.2
+	// leeway is the share of its limit by which a move may overfill a part until limits are strict.
+	leeway = 0.15
 )
 
 type annealer struct {
@@ -121,7 +124,7 @@ func (a *annealer) setSeason(progress float64) {
 	if progress > min(quenchFrom, 1-1.5/float64(a.options.LeastSweeps)) {
 		a.climate.Heat /= 8
 	}
-	a.market.Leeway = ceiling
+	a.market.Leeway = leeway
 	if a.options.Exact && progress >= strictFrom {
 		a.market.Leeway = 0
 	}
@@ -133,7 +136,7 @@ func (a *annealer) sweep(seed chance.Seed) error {
 	for turn := range turns {
 		proposals := mr.NewDataset[moves](a.rt, 1)
 		stir := stirParams{a.level, a.focus.selection, a.climate, a.Graph.Turn(seed, turn, turns), proposals}
-		_, err := stirStage.Run(a.rt, a.Graph.TasksFor(a.focus.Arcs/int64(turns)), stir)
+		_, err := stirStage.Run(a.rt, a.Graph.TasksFor(a.focus.Arcs/turns), stir)
 		var done []settled
 		if err == nil {
 			done, err = tradeStage.Run(a.rt, 1, tradeParams{a.level, *a.market, proposals})

@@ -7,11 +7,11 @@ import (
 	"kerf/mr"
 )
 
-var (
+const (
 	// looseMargin is how many temperatures a vertex may be from moving and still be looked at.
-	looseMargin = float32(4.0)
+	looseMargin = 4
 	// priceMargin allows for prices that rise before the next survey.
-	priceMargin = float32(1.5)
+	priceMargin = 1.5
 )
 
 type surveyParams struct {
@@ -79,7 +79,7 @@ type focus struct {
 }
 
 // thinShare is the share of a pass, inverted, below which a focus is thin.
-var thinShare = int64(8)
+const thinShare = 8
 
 // aim sets the focus on what a survey found.
 func (s *search) aim(f *focus, found survey) error {

@@ -59,15 +59,14 @@ func (m *market) price(part int32, added float64) float64 {
 	return max(0, m.Bases[part]+float64(m.Stiffness[part]*(added-float64(m.Ledger.room(part)))))
 }
 
-var (
+const (
 	// At the start, an overload of giveShare of a limit, or of giveVertices if that is more, costs a
 	// vertex of mean weight one edge. By the end the give is 1 + tightening times smaller.
 	giveShare    = 0.3
-	giveVertices = 4.0
-	tightening   = 4.0
-	pullShare    = 0.5
-	feedback     = 1.0
-	ceiling      = 0.15
+	giveVertices = 4
+	tightening   = 4
+	// pullShare is how much of a vertex's edges into one other part a price must outweigh.
+	pullShare = 0.5
 	// learningRate is the share of the way that a base goes to its price in one turn.
 	learningRate = 0.2
 	// firstAim is the share of the budget that is spent at the start of a cooling.
@@ -80,7 +79,7 @@ var (
 func (m *market) tighten(progress float64) {
 	for part, limit := range m.Ledger.Limits {
 		give := max(giveShare*float64(limit), giveVertices*m.size) / (1 + float64(tightening*progress))
-		m.Stiffness[part] = (m.pull + feedback*m.Bases[part]) / give
+		m.Stiffness[part] = (m.pull + m.Bases[part]) / give
 	}
 	p := &m.Purse
 	p.Least = leastCharge * m.edge

@@ -1,7 +1,6 @@
 package msp
 
 import (
-	"math"
 	"math/bits"
 
 	"kerf/internal/chance"
@@ -91,13 +90,13 @@ var bisectStage = mr.Register("msp/bisect", func(t *mr.Task, p splitParams) ([]s
 	return bisections, nil
 })
 
-var slackPower = 1.0
-var leastSlack = 0.005
+// leastSlack lets a bisection find a good border even where the limit leaves no room.
+const leastSlack = 0.005
 
 // halve shares a part's weight between its halves, and its slack among the halvings still to come.
 func halve(total int64, span int32, limit int64) (halves small.Halves) {
 	slack := float64(limit)*float64(span)/float64(max(total, 1)) - 1
-	slack = max(leastSlack, slack/math.Pow(float64(bits.Len32(uint32(span-1))), slackPower))
+	slack = max(leastSlack, slack/float64(bits.Len32(uint32(span-1))))
 	halves.Targets[1] = int64(float64(total) * float64(span/2) / float64(span))
 	halves.Targets[0] = total - halves.Targets[1]
 	for side, target := range halves.Targets {

@@ -8,10 +8,10 @@ import (
 // Halves says what the two sides should weigh, and the most that they may.
 type Halves struct{ Targets, Limits [2]int64 }
 
-var (
+const (
 	growVertices = 64 // sets are grown on a graph about this small
 	growStarts   = 6
-	capShare     = 24
+	capShare     = 24 // a merged vertex weighs at most the total over this
 )
 
 type bisector struct {
@@ -34,7 +34,7 @@ func (b *bisector) bisect(g *Graph, limits [2]int64) Bisection {
 		return b.grow(g, limits)
 	}
 	total := b.Targets[0] + b.Targets[1]
-	supers, count := pair(g, total/int64(capShare), b.random)
+	supers, count := pair(g, total/capShare, b.random)
 	if count*10 > g.Len()*9 {
 		return b.grow(g, limits)
 	}
@@ -52,12 +52,13 @@ func (b *bisector) grow(g *Graph, limits [2]int64) (best Bisection) {
 	w, rules := newGrower(g), []growthRule{byRatio, byGain, byShare}
 	for start := range growStarts {
 		side := uint8(start % 2)
-		set, _, _ := w.grow(b.random.Order(g.Len()), b.Targets[side], limits[side], rules[start%len(rules)])
+		order, want := b.random.Order(g.Len()), window{b.Targets[side], b.Targets[side], limits[side]}
+		grown := w.grow(order[0], order, want, rules[start%len(rules)])
 		sides := make([]uint8, g.Len())
 		for v := range sides {
 			sides[v] = side ^ 1
 		}
-		for _, v := range set {
+		for _, v := range grown.members {
 			sides[v] = side
 		}
 		if tried := b.fm.polish(g, sides, limits); start == 0 || tried.Beats(best) {

@@ -109,8 +109,8 @@ func (f *fm) pass() {
 	f.queues[1].clear()
 }
 
-// A pass gives up after so many moves without a better state.
-var (
+// A pass gives up when one vertex in patienceShare has moved without a better state, within bounds.
+const (
 	patienceShare = 16
 	leastPatience = 15
 	mostPatience  = 150
