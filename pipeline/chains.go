@@ -20,14 +20,13 @@ const (
 )
 
 // alongChains returns the better of best and a partition that starts from stepwise RatioCut, which it
-// tries only if best cuts as little as a chain would.
+// tries only on what looks like a chain.
 func (c cycle) alongChains(best *draft) (outcome, error) {
 	p := c.problem
-	if best.Cut == 0 && best.Excess == 0 || best.Cut > chainEdges*int64(p.k) && p.graph.Arcs > stepwiseCost {
+	if best.Cut == 0 && best.Excess == 0 {
 		return best.outcome(), nil
 	}
-	m, err := graph.Measure(c.rt, p.graph, best.Parts, p.k)
-	if err != nil || m.CutEdges > chainEdges*int64(p.k) {
+	if chain, err := c.cutsLikeChain(best); err != nil || !chain {
 		return best.outcome(), err
 	}
 	c.stepwise, c.contestTries = true, 1
@@ -36,6 +35,21 @@ func (c cycle) alongChains(best *draft) (outcome, error) {
 		return outcome{}, err
 	}
 	return better(best, rival).outcome(), nil
+}
+
+// cutsLikeChain reports whether d cuts only a few edges for each part, on the input or on the level
+// above, before balancing had to break up any cliques.
+func (c cycle) cutsLikeChain(d *draft) (bool, error) {
+	p, cuts := c.problem, d.Levels.After
+	few := chainEdges * int64(p.k)
+	if slices.Min(cuts[max(0, len(cuts)-2):]) <= few {
+		return true, nil
+	}
+	if p.graph.Arcs > stepwiseCost {
+		return false, nil
+	}
+	m, err := graph.Measure(c.rt, p.graph, d.Parts, p.k) // the edges may be few but heavy
+	return m.CutEdges <= few, err
 }
 
 func (c cycle) cutStepwise(f floor) (*draft, error) {

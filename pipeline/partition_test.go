@@ -42,6 +42,7 @@ func TestOddGraphsGetValidPartitions(t *testing.T) {
 		"star":               {starLines(1000), 4, 999 - 256},
 		"path":               {pathLines(5000), 4, 3},
 		"ring of cliques":    {cliqueRing(16, 8), 8, 8},
+		"path in 64":         {pathLines(1000), 64, 63},
 		"triangles":          {triangles, 8, 0},
 		"isolated vertices":  {edgeLines(100, func(i int) (int, int) { return i, i }), 7, 0},
 		"repeats and loops":  {"1 2\n2 1\n1 2\n3 3\n3 4\n", 2, 0},
@@ -57,6 +58,15 @@ func TestOddGraphsGetValidPartitions(t *testing.T) {
 				t.Errorf("cut %v, where %v is plain to see", summary.Cut, c.cut)
 			}
 		})
+	}
+}
+
+func TestEveryPresetKeepsALongRingOfCliquesWhole(t *testing.T) {
+	lines := cliqueRing(320, 12)
+	for _, preset := range Presets() {
+		if summary := mustPartition(t, lines, PartitionOptions{K: 32, Preset: preset}); summary.Cut != 32 {
+			t.Errorf("%s cuts %v edges of a ring in 32 parts", preset, summary.Cut)
+		}
 	}
 }
 
