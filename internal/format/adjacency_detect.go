@@ -81,6 +81,6 @@ func isListAfterKey(text []byte, opts Options) bool {
 		line := r.fields[0]
 		key := len(line) - len(bytes.TrimLeft(line, "-0123456789"))
 		list := bytes.Trim(line[key:], "\t ")
-		return key < len(line) && (line[key] == ':' || line[key] == '\t' && !bytes.ContainsAny(list, "\t ") && bytes.ContainsAny(list, ",["))
+		return key < len(line) && (line[key] == ':' && !bytes.Contains(line, []byte("::")) || line[key] == '\t' && !bytes.ContainsAny(list, "\t ") && bytes.ContainsAny(list, ",["))
 	})
 }

@@ -15,6 +15,7 @@ var endNames = [][2]string{
 	{"from", "to"}, {"sender", "receiver"}, {"sender", "recipient"}, {"follower", "followee"}, {"caller", "callee"},
 	{"origin", "destination"}, {"origin", "dest"}, {"startid", "endid"}, {"startnode", "endnode"},
 	{"node1", "node2"}, {"vertex1", "vertex2"}, {"id1", "id2"}, {"user1", "user2"},
+	{"head", "tail"}, {"subject", "object"},
 }
 
 // sureEnds is how many of endNames may pair across rows, as in "src, target".
@@ -26,7 +27,14 @@ var (
 	weightNames = []string{"weight"}
 
 	idSuffix = regexp.MustCompile(`^(node|vertex|user|)(id|name|)$`)
-	idSpace  = regexp.MustCompile(`\(.*\)$`) // Neo4j's, as in :START_ID(Person)
+	// annotation matches what Neo4j adds to a name, as in :START_ID(Person) and weight:float.
+	annotation = regexp.MustCompile(`(?i)\(.*\)$|:(int|long|float|double|string)$`)
+
+	// columnWord matches the plain names that people and tools give a column of ids.
+	columnWord = regexp.MustCompile(`^(u|v|v[12]|c[01]|((first|second|left|right|start|end|parent|child|new|old)?` +
+		`(id|uid|name|node|vertex|user|username|person|friend|account|customer|member|author|actor|item|product|page|` +
+		`url|domain|host|ip|address|email|gene|protein|entity|character|city|airport|station|parent|child|follower|following|` +
+		`followed|employee|manager|citing|cited|col|column|field|date|time|timestamp)(id|name)?[ab012]?))$`)
 )
 
 // plainColumnName drops case and punctuation: "From Node-ID" becomes "fromnodeid".
@@ -36,13 +44,33 @@ func plainColumnName(name string) string {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, idSpace.ReplaceAllString(name, ""))
+	}, annotation.ReplaceAllString(name, ""))
+}
+
+func isColumnWord(field []byte) bool {
+	return len(field) < 40 && columnWord.MatchString(plainColumnName(string(field)))
+}
+
+// unqualified drops the table's name that Hive puts before every column's, as in "edges.src".
+func unqualified(header []string) []string {
+	if len(header) < 2 {
+		return header
+	}
+	table, _, _ := strings.Cut(header[0], ".")
+	names := make([]string, len(header))
+	for i, name := range header {
+		var found bool
+		if names[i], found = strings.CutPrefix(name, table+"."); !found {
+			return header
+		}
+	}
+	return names
 }
 
 // usualColumn finds the first of some usual names, as it is or else with an ending such as "_id".
 func usualColumn(header []string, usual ...string) int {
 	plain := make([]string, len(header))
-	for i, name := range header {
+	for i, name := range unqualified(header) {
 		plain[i] = plainColumnName(name)
 	}
 	for _, want := range usual {
@@ -95,7 +123,7 @@ func hasKnownNames(fields [][]byte) bool {
 // MayBeColumnName reports whether a first row that begins with this id could be taken for a header.
 func MayBeColumnName(id string) bool {
 	header := []string{id}
-	return id < "0" || usualColumn(header, slices.Concat(vertexNames, partNames, weightNames)...) != noColumn ||
+	return id < "0" || isColumnWord([]byte(id)) || usualColumn(header, slices.Concat(vertexNames, partNames, weightNames)...) != noColumn ||
 		slices.ContainsFunc(endNames, func(names [2]string) bool { return usualColumn(header, names[:]...) != noColumn })
 }
 

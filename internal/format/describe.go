@@ -24,6 +24,8 @@ func (f *File) Describe() string {
 	}
 	if layout.HeaderLine > 0 {
 		details = append(details, fmt.Sprintf("header on line %d", layout.HeaderLine))
+	} else if f.Format == EdgeList && layout.Header == nil && !layout.Integers {
+		details = append(details, "no header") // which among names can only be guessed
 	}
 	if details != nil {
 		text += " (" + strings.Join(details, ", ") + ")"

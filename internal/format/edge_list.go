@@ -23,18 +23,15 @@ func inspectEdgeList(file *File, head sample, opts Options) error {
 
 // fitEdges chooses the columns of an edge list, and learns from its first rows what they hold.
 func (l *Layout) fitEdges(rows []row, opts Options) error {
-	unused := func(column int) bool {
-		if l.Header != nil {
-			return column < len(l.Header) && l.Header[column] == ""
-		}
-		return len(rows) > 1 && !slices.ContainsFunc(rows, func(r row) bool { return len(r.field(column)) > 0 }) &&
-			column == 0 && l.Width > 2
+	if err := l.chooseEdgeColumns(opts, func(column int) bool { return l.holdsNoIDs(rows, column) }); err != nil {
+		return err
 	}
-	if err := l.chooseEdgeColumns(opts, unused); err != nil {
+	if err := l.doubtFirstColumns(rows, opts); err != nil {
 		return err
 	}
 	l.learnValues(rows, opts)
-	l.OnlyIntegers = len(rows) > 0 && l.Integers && opts.Format != EdgeList && !slices.ContainsFunc(rows, func(r row) bool {
+	l.FloatEnd = opts.Format != EdgeList && l.hasFloatEnd(rows)
+	l.OnlyIntegers = len(rows) > 0 && opts.Format != EdgeList && !slices.ContainsFunc(rows, func(r row) bool {
 		return isName(r.field(l.Source)) || isName(r.field(l.Target))
 	})
 	l.Ragged = l.Ragged || opts.Format == EdgeList
@@ -74,7 +71,7 @@ func (l *Layout) learnValues(rows []row, opts Options) {
 func readEdgeList(p *parser) error {
 	layout := &p.file.Layout
 	rows := p.rows()
-	plain := layout.Source == 0 && layout.Target == 1 && layout.Weight == noColumn && layout.Integers
+	plain := layout.Source == 0 && layout.Target == 1 && layout.Weight == noColumn && layout.Integers && !layout.Tuples
 	for p.more() {
 		if plain && p.edges.takePlainLines(p.lines, layout) {
 			continue
@@ -102,6 +99,9 @@ func (p *parser) addRow(fields [][]byte) error {
 		return fmt.Errorf("an edge needs %d fields, but %s has %d", need, layout.show(fields), len(fields))
 	}
 	source, target := fields[layout.Source], fields[layout.Target]
+	if layout.FloatEnd {
+		source, target = bytes.TrimSuffix(source, []byte(".0")), bytes.TrimSuffix(target, []byte(".0"))
+	}
 	if len(fields) != layout.Width {
 		if err := layout.checkWidth(fields, isInteger(source) && isInteger(target)); err != nil {
 			return err

@@ -32,6 +32,17 @@ func TestDelimitersAndLineEnds(t *testing.T) {
 		{"quoted integers", "\"1\",\"2\"\n\"2\",\"30\"\n", detect, want},
 		{"empty rows", ",\n1,2\n,\n2,30\n", detect, want},
 		{"empty first column", ",1,2\n,2,30\n", detect, want},
+		{"Excel's hint", "sep=;\n1;2\n2;30\n", detect, want},
+		{"psql", " src | dst\n-----+-----\n   1 |   2\n   2 |  30\n(2 rows)\n", detect, want},
+		{"sqlite", "src  dst\n---  ---\n1    2\n2    30\n", detect, want},
+		{"Markdown", "| src | dst |\n|---|---|\n| 1 | 2 |\n| 2 | 30 |\n", detect, want},
+		{"Spark's show", "+---+---+\n|src|dst|\n+---+---+\n|  1|  2|\n|  2| 30|\n+---+---+\n", detect, want},
+		{"Spark's pairs", "(1,2)\n(2,30)\n", detect, want},
+		{"nested pairs", "((1,2),0.5)\n((2,30),1.5)\n", detect, want},
+		{"Python's pairs", "('a', 'b (c)')\n(\"d'\", 'a')\n", detect, "a>b (c) d'>a"},
+		{"brackets in ids", "(a),(b)\n(b),(c)\n", detect, "(a)>(b) (b)>(c)"},
+		{"arrows", "1 -> 2\n2 -> 30\n", detect, want},
+		{"a column of floats", "1,2.0\n2,30.0\n", detect, want},
 		{"NetworkX", "a b {'x': 1, 'y': 2}\nb c {}\n", detect, "a>b b>c"},
 	})
 }
@@ -71,6 +82,19 @@ func TestHeadersAndColumns(t *testing.T) {
 		{"known names as an edge", "a b\nfrom to\n", detect, "a>b from>to"},
 		{"joined parts", "src,dst\n1,2\n\ufeffsrc,dst\n2,3\n", detect, "1>2 2>3"},
 		{"data frame", ",x,y\n0,a,b\n1,b,c\n", detect, "a>b b>c"},
+		{"data frame saved twice", "Unnamed: 0,x,y\n0,5,6\n1,6,7\n", detect, "5>6 6>7"},
+		{"R's row names", "\"from\" \"to\"\n\"1\" \"a\" \"b\"\n\"2\" \"b\" \"c\"\n", detect, "a>b b>c"},
+		{"words above names", "user_id,friend_id\nann,bob\n", detect, "ann>bob"},
+		{"numbered words above names", "node1,node2\nann,bob\n", detect, "ann>bob"},
+		{"words above words", "user_a,user_b\nuser_1,user_2\n", detect, "user_a>user_b user_1>user_2"},
+		{"words above numbered ids", "user1,user2\nuser33,user47\n", detect, "user1>user2 user33>user47"},
+		{"letters above letters", "u v\na b\n", detect, "u>v a>b"},
+		{"Hive's table name", "e.weight\te.src\te.dst\n5\t1\t2\n", detect, "1>2=5"},
+		{"typed names", "~id,~from,~to,weight:Double\ne1,a,b,0.5\n", detect, "a>b=0.5"},
+		{"triples", "head\trelation\ttail\na\tlikes\tb\n", detect, "a>b"},
+		{"in a comment", "# a graph\n#weight,src,dst\n5,a,b\n", detect, "a>b=5"},
+		{"a sentence in a comment", "# from here to\n1 2 3\n1 3 4\n", detect, "1>2 1>3"},
+		{"dates first", "when,x,y\n2024-01-31 10:00:00,1,2\n", detect, "1>2"},
 		{"given names", "p,q,r\na,b,c\n", Options{SourceColumn: "R", TargetColumn: "p"}, "c>a"},
 		{"given numbers", "9 1 2 5\n", Options{SourceColumn: "2", TargetColumn: "3", WeightColumn: "4"}, "1>2=5"},
 	})
@@ -116,6 +140,10 @@ func TestBadEdgeListsNameTheLineAndTheCause(t *testing.T) {
 		{"Hive's null", "1\x012\n\\N\x013\n", detect, ":2: an id is null"},
 		{"lost integer", "1,2\n2,NaN\n", detect, ":2: among integer ids"},
 		{"rounded integer", "1,2\n2,4.39805E+12\n", detect, ":2: among integer ids"},
+		{"all rounded", "4.39805E+12,4.39806E+12\n", detect, ":1: among integer ids"},
+		{"triples", "a pp b\nb pp c\n", detect, "--target-column 3"},
+		{"dense matrix", "0 1 0 0 1\n1 0 1 0 0\n0 1 0 1 0\n0 0 1 0 1\n1 0 0 1 0\n", detect, "adjacency matrix"},
+		{"double colons", "1::2::5\n2::3::4\n", detect, ":1: an edge needs 2 fields"},
 		{"formula's error", "1,2\n#REF!,3\n", detect, ":2: among integer ids"},
 		{"open quote", "a,b\n\"c,d\ne,f\n", detect, ":2: a quoted field is never closed"},
 		{"negative weight", "src,dst,weight\n1,2,-1\n", detect, ":2: the weight -1 is negative"},
@@ -154,7 +182,8 @@ func TestSkippedLinesAreCountedAcrossSplits(t *testing.T) {
 // Whatever AppendField writes comes back, wherever the splits fall.
 func TestFieldsSurviveAnySplit(t *testing.T) {
 	dir := t.TempDir()
-	ids := rapid.OneOf(rapid.StringMatching(`[0-9]{1,10}`), rapid.StringMatching(`[a "#,;\t\r\n\\é]{1,5}`))
+	ids := rapid.OneOf(rapid.StringMatching(`[0-9]{1,10}`), rapid.StringMatching(`[a "#,;\t\r\n\\é]{1,5}`),
+		rapid.SampledFrom([]string{"---", "sep=", "(a", "b)"}))
 	rapid.Check(t, func(r *rapid.T) {
 		delimiter := rapid.SampledFrom([]byte(",\t;")).Draw(r, "delimiter")
 		var text []byte

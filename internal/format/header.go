@@ -3,13 +3,15 @@ package format
 import (
 	"bytes"
 	"slices"
+	"strings"
 )
 
 // maxTitleRows is how many rows of title may stand above a header.
 const maxTitleRows = 10
 
 // findHeader returns the index of the row that names the columns, or -1.
-// It holds known names, or text above a numeric column. Whatever stands above it must look like no row.
+// It holds known names, text above a numeric column, or words for columns above other ids.
+// Whatever stands above it must look like no row.
 func findHeader(rows []row, opts Options) int {
 	if opts.Header == HeaderAbsent || len(rows) == 0 {
 		return -1
@@ -17,7 +19,7 @@ func findHeader(rows []row, opts Options) int {
 	for at := range min(len(rows), maxTitleRows+1) {
 		header, body := rows[at], rows[at+1:]
 		named := hasKnownNames(header.fields) || namesGivenColumn(header, opts)
-		if (named || isTextAboveNumbers(header, body)) && areTitles(rows[:at], header, body) {
+		if (named || isTextAboveNumbers(header, body) || isWordsAboveNames(header, body)) && areTitles(rows[:at], header, body) {
 			return at
 		}
 	}
@@ -47,7 +49,7 @@ func isTextAboveNumbers(header row, body []row) bool {
 	if len(header.fields[0]) == 0 && len(header.fields) > 2 && string(body[0].field(0)) == "0" && isNumericColumn(body, 0) {
 		return true // the index of a data frame, which has no name
 	}
-	if slices.ContainsFunc(header.fields, isNumber) {
+	if slices.ContainsFunc(header.fields, isNumber) || slices.ContainsFunc(header.fields, lostInteger.Match) {
 		return false
 	}
 	for column, name := range header.fields {
@@ -56,6 +58,64 @@ func isTextAboveNumbers(header row, body []row) bool {
 		}
 	}
 	return false
+}
+
+// isWordsAboveNames knows "user_id,friend_id" above "ann,bob", and takes "user1,user2" above "user2,user3" for an edge.
+func isWordsAboveNames(header row, body []row) bool {
+	if len(body) == 0 || !isColumnWord(header.field(0)) || !isColumnWord(header.field(1)) || recurs(header, body) {
+		return false
+	}
+	alike := 0
+	for _, r := range body {
+		for _, id := range r.fields[:min(2, len(r.fields))] {
+			if isColumnWord(id) || areKin(id, header.fields[0]) {
+				alike++
+			}
+		}
+	}
+	return alike <= len(body)/20
+}
+
+// areKin reports whether two ids are single letters, or one word with different endings, as user_7 and user_a are.
+func areKin(a, b []byte) bool {
+	stem := func(id []byte) []byte {
+		if last := len(id) - 1; last == 0 || strings.IndexByte("_- ", id[last-1]) >= 0 {
+			return id[:last]
+		}
+		return bytes.TrimRight(id, "0123456789")
+	}
+	return len(a) > 0 && bytes.Equal(stem(a), stem(b))
+}
+
+// hasRowNames knows R's write.table, which puts a quoted name before each row and nothing above those.
+func hasRowNames(text []byte, layout *Layout, body []row) bool {
+	if len(body) == 0 || slices.ContainsFunc(body, func(r row) bool { return len(r.fields) != len(layout.Header)+1 }) {
+		return false
+	}
+	lines := contentLines(text, layout.Comments, 2)
+	return !slices.ContainsFunc(lines, func(r row) bool { return r.fields[0][0] != '"' })
+}
+
+// commentedHeader finds "# src dst weight" just above rows of more than two fields, as NumPy writes a header.
+func commentedHeader(text []byte, layout *Layout, rows []row) row {
+	if len(rows) == 0 || len(rows[0].fields) <= 2 {
+		return row{}
+	}
+	var line []byte
+	lines := scanText(text)
+	for lines.number < rows[0].line-1 {
+		line = lines.next()
+	}
+	split := splitter{delimiter: layout.Delimiter}
+	fields, err := split.split(bytes.TrimLeft(line, layout.Comments+" "))
+	if err != nil || !isComment(line, layout.Comments) || len(fields) != len(rows[0].fields) || !hasKnownNames(fields) {
+		return row{}
+	}
+	// A sentence such as "from A to B" has known names too.
+	if source, target := usualEnds(row{fields: fields}.texts()); layout.Delimiter == blanks && target != source+1 {
+		return row{}
+	}
+	return row{line: lines.number, fields: fields}
 }
 
 // recurs reports whether one of a row's first two fields is an id in another row, and so no column's name.

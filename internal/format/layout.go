@@ -10,6 +10,7 @@ type Layout struct {
 	Delimiter     byte
 	Comments      string // the marks that begin a comment line
 	DoubtComments bool   // ids may begin with such a mark too
+	Tuples        bool   // a row stands in brackets
 	Decimal       decimalMark
 
 	Skip       int64    // lines at the top, down to the header
@@ -23,6 +24,7 @@ type Layout struct {
 	Integers bool // the ids at the top of the file are mostly integers
 	// OnlyIntegers says that all of them are, but for what a spreadsheet or a database writes in an integer's place.
 	OnlyIntegers bool
+	FloatEnd     bool // one end's integers are written as 7.0
 
 	Source, Target int // columns, from 0
 	Weight         int // or noColumn
@@ -86,10 +88,18 @@ func splitSample(text []byte, layout *Layout) []row {
 func detectLayout(text []byte, opts Options) (Layout, []row) {
 	layout := Layout{Comments: opts.comments(), Weight: noColumn}
 	layout.Delimiter = detectDelimiter(text, opts)
+	if layout.Tuples = opts.Delimiter == "" && areTuples(text, layout.Comments); layout.Tuples {
+		layout.Delimiter = ','
+	}
 	rows := splitSample(text, &layout)
 	if at := findHeader(rows, opts); at >= 0 {
 		layout.Header, layout.HeaderLine, layout.Skip = rows[at].texts(), rows[at].line, rows[at].lastLine
 		rows = slices.DeleteFunc(rows[at+1:], func(r row) bool { return layout.isHeader(r.fields) })
+		if hasRowNames(text, &layout, rows) {
+			layout.Header = slices.Insert(layout.Header, 0, "")
+		}
+	} else if header := commentedHeader(text, &layout, rows); header.fields != nil && opts.Header == HeaderDetect {
+		layout.Header, layout.HeaderLine, layout.Skip = header.texts(), header.line, header.line
 	} else if len(rows) > 0 && opts.Header == HeaderDetect {
 		layout.FirstRow, layout.FirstLine = rows[0].texts(), rows[0].line
 	}

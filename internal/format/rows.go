@@ -24,10 +24,10 @@ func newRowReader(lines *lineScanner, layout *Layout, whole bool) *rowReader {
 	return &rowReader{splitter: splitter{delimiter: layout.Delimiter, width: layout.Width}, lines: lines, layout: layout, whole: whole}
 }
 
-// next returns the next row, which has no fields if it is blank, a comment or the header again.
+// next returns the next row, which has no fields if it is blank, a comment, an ornament or the header again.
 // Call lines.more first.
 func (r *rowReader) next() ([][]byte, error) {
-	if r.simple = r.splitSimple(); r.simple {
+	if r.simple = !mayBeOrnament(r.lines.window) && r.splitSimple(); r.simple {
 		if r.line = r.lines.number; r.layout.isHeader(r.fields) {
 			return nil, nil
 		}
@@ -38,12 +38,34 @@ func (r *rowReader) next() ([][]byte, error) {
 	if isComment(line, r.layout.Comments) {
 		return nil, r.doubtComment(line)
 	}
+	if isOrnament(line) {
+		return nil, nil
+	}
+	if r.layout.Tuples {
+		return r.splitTuple(trim(line))
+	}
 	fields, err := r.split(line)
 	if errors.Is(err, errOpenQuote) {
 		return r.continueQuoted(line)
 	}
 	if err != nil || r.layout.isHeader(fields) {
 		return nil, err
+	}
+	return fields, nil
+}
+
+func (r *rowReader) splitTuple(line []byte) ([][]byte, error) {
+	if len(line) == 0 {
+		return nil, nil
+	} else if line[0] != '(' || line[len(line)-1] != ')' {
+		return nil, fmt.Errorf("%s does not stand in brackets, as the other lines do", excerpt(line))
+	}
+	fields, err := r.split(line[1 : len(line)-1])
+	if err != nil {
+		return nil, err
+	}
+	for i, field := range fields {
+		fields[i] = bareMember(field)
 	}
 	return fields, nil
 }

@@ -53,6 +53,7 @@ func TestTables(t *testing.T) {
 func TestBadTables(t *testing.T) {
 	for content, want := range map[string]string{
 		"a 0\nb -1\n":     `table:2: the part "-1" is not a whole number`,
+		"a NaN\nb 0\n":    "table:1: the part",
 		"a 0\nb 0.5\n":    "table:2: the part",
 		"a 0\nb 1\nc\n":   "table:3: ",
 		"1 2 0\n2 3 1\n":  "expected the columns vertex and part",
