@@ -7,8 +7,10 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 
+	"kerf/hdfsio"
 	"kerf/internal/fault"
 )
 
@@ -41,6 +43,29 @@ func FuzzDetection(f *testing.F) {
 
 func FuzzEdgeList(f *testing.F) {
 	fuzzFormat(f, EdgeList, "1\t2\r\n10\t20\r\n100\t200\r\n1000\t2000\r\n", "src,dst,weight\n\"a\n\"\"b\",c,\"1,5\"\n", ",x,y\n0,a,b\n")
+}
+
+func FuzzPrintedTables(f *testing.F) {
+	fuzzFormat(f, "", "(1,2)\n((2,'a'),3)\n", "+---+---+\n|src|dst|\n|  1|2.0|\n(1 row)\n", "#src,dst,weight\na,b,1\n", "\"u\" \"v\"\n\"1\" a b\n")
+}
+
+func FuzzParquet(f *testing.F) {
+	fuzzFormat(f, Parquet, parquetOf(f, fuzzColumns...))
+}
+
+func FuzzArrow(f *testing.F) {
+	var file bytes.Buffer
+	w := hdfsio.NewTableWriter(&file)
+	must(f, w.Append(fuzzColumns...))
+	_, err := w.Close()
+	must(f, err)
+	stream := file.String()[len("ARROW1\x00\x00"):]
+	const closingMark = "\xff\xff\xff\xff\x00\x00\x00\x00"
+	fuzzFormat(f, Arrow, file.String(), stream[:strings.LastIndex(stream, closingMark)+len(closingMark)])
+}
+
+var fuzzColumns = []hdfsio.TableColumn{
+	{Name: "src", Values: []int64{1, 2}}, {Name: "dst", Values: []string{"a", "b"}}, {Name: "weight", Values: []float64{0.5, 2}},
 }
 
 func FuzzAdjacency(f *testing.F) { fuzzFormat(f, Adjacency, "1 2 3\n2\n", "a b: c, \"d\"\n") }
