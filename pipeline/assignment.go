@@ -65,6 +65,9 @@ func readForeignAssignment(s *session, where string, ids *graph.IDs, text InputO
 	for _, stranger := range table.Strangers {
 		a.gone, a.k = append(a.gone, departure{stranger.ID, stranger.Part}), max(a.k, int(stranger.Part)+1)
 	}
+	if a.common+len(a.gone) == 0 {
+		return nil, fault.BadInput("%s holds no partition: it has no rows", where)
+	}
 	return a, nil
 }
 

@@ -66,6 +66,9 @@ func Convert(ctx context.Context, options ConvertOptions) (*Converted, error) {
 	if location.IsStdout(options.Output) && options.Writer == nil {
 		return nil, fault.BadInput("a conversion needs a file or a writer")
 	}
+	if err := options.checkSpared(); err != nil {
+		return nil, err
+	}
 	s, err := startSession(ctx, options.Run)
 	if err != nil {
 		return nil, err
@@ -88,6 +91,14 @@ func Convert(ctx context.Context, options ConvertOptions) (*Converted, error) {
 		Vertices: in.facts.Vertices, Edges: in.facts.Edges, Repeats: in.facts.Repeats, SelfLoops: in.facts.SelfLoops,
 		Fingerprint: in.facts.Fingerprint, Notes: append(in.notes, writer.remarks()...),
 	}, nil
+}
+
+// checkSpared refuses to write over an input, since cleaning drops columns and repeats for good.
+func (o ConvertOptions) checkSpared() error {
+	if location.IsStdout(o.Output) {
+		return nil
+	}
+	return checkSpared(o.Output, Partitioned{Inputs: o.Inputs, Input: o.Input}.reads())
 }
 
 func graphFormatOfName(output string) string {

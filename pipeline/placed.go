@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 
 	"kerf/internal/fault"
 	"kerf/internal/graph/placement"
+	"kerf/internal/location"
 	"kerf/internal/result"
 	"kerf/jobs/ingest"
 	"kerf/mr"
@@ -31,6 +33,18 @@ type Partitioned struct {
 func (o Partitioned) reads() []string {
 	reads := append([]string{o.Parts, o.Input.VertexWeights}, o.Inputs...)
 	return slices.DeleteFunc(reads, func(where string) bool { return where == "" })
+}
+
+// checkSpared refuses to write a file over what the run reads.
+func checkSpared(output string, reads []string) error {
+	at, err := location.Open(output)
+	if err != nil {
+		return err
+	}
+	if slices.ContainsFunc(reads, at.Holds) {
+		err = fault.BadInput("%s is an input of this run, so it is not replaced; choose another output", output)
+	}
+	return cmp.Or(err, at.FS.Close())
 }
 
 // placed is a graph that has been read with its partition.
@@ -104,6 +118,7 @@ func (p *placed) readVertexParts(s *session, o Partitioned) error {
 	var parts []int32
 	var k int
 	var strangers int64
+	var firstStranger string // may be a misspelling of a vertex without a part
 	if p.made != nil {
 		a, err := readAssignment(s, o.Parts, p.ids, o.Input)
 		if err != nil {
@@ -116,10 +131,11 @@ func (p *placed) readVertexParts(s *session, o Partitioned) error {
 			return err
 		}
 		parts, k, strangers, p.notes = table.Parts, int(slices.Max(table.Parts))+1, table.Unknown, append(p.notes, table.Notes...)
+		firstStranger = table.FirstUnknown
 	}
 	if first := slices.Index(parts, noPart); first >= 0 {
 		others := len(slices.DeleteFunc(parts, func(part int32) bool { return part != noPart })) - 1
-		return fault.BadInput("%s: vertex %q has no part%s", o.Parts, p.ids.Name(first), norDo(others))
+		return fault.BadInput("%s: vertex %q has no part%s%s", o.Parts, p.ids.Name(first), norDo(others), ingest.Aside(firstStranger))
 	}
 	if k > max(len(parts), mostSpareParts) && p.made == nil {
 		return fault.BadInput("%s: vertex %q is in part %d, but the graph has only %d vertices; number the parts from 0",

@@ -71,7 +71,7 @@ func Run(rt *mr.Runtime, opts Options) (*Result, error) {
 	}
 	defer numbers.drop(rt)
 	result := &Result{IDs: ids, Report: newReport(files, raw, ids)}
-	weights, err := vertexWeights(rt, raw, numbers, ids, opts)
+	weights, err := result.vertexWeights(rt, raw, numbers, opts)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,8 @@ package ingest
 import (
 	"fmt"
 
+	"golang.org/x/text/unicode/norm"
+
 	"kerf/internal/fault"
 	"kerf/internal/format"
 	"kerf/internal/graph"
@@ -42,17 +44,26 @@ func ReadParts(rt *mr.Runtime, location string, ids *graph.IDs, opts Options) (*
 }
 
 // readVertexWeights needs a weight for every vertex, and ignores those of vertices that the graph lacks.
-func readVertexWeights(rt *mr.Runtime, ids *graph.IDs, opts Options) ([]float64, error) {
-	table, err := readVertexTable[float64](rt, opts.VertexWeights, format.VertexWeights, ids, opts)
+func (r *Result) readVertexWeights(rt *mr.Runtime, opts Options) ([]float64, error) {
+	table, err := readVertexTable[float64](rt, opts.VertexWeights, format.VertexWeights, r.IDs, opts)
 	if err != nil {
 		return nil, err
 	}
 	for v, weight := range table.values {
 		if weight < 0 {
-			return nil, fault.BadInput("%s: vertex %q has no weight", opts.VertexWeights, ids.Name(v))
+			return nil, fault.BadInput("%s: vertex %q has no weight%s", opts.VertexWeights, r.IDs.Name(v), Aside(table.firstUnknown))
 		}
 	}
+	r.Report.Skipped = append(r.Report.Skipped, table.skipped...)
 	return table.values, nil
+}
+
+// Aside puts a remark in brackets, to follow a message. It is "" for none.
+func Aside(remark string) string {
+	if remark == "" {
+		return ""
+	}
+	return " (" + remark + ")"
 }
 
 // A vertexTable has a value for each vertex, or -1.
@@ -108,10 +119,16 @@ func (t *vertexTable[T]) add(row format.TableRow) error {
 	return nil
 }
 
-// findExported also finds an id behind the apostrophe that keeps it text in an exported CSV file.
+// findExported also finds an id behind the apostrophe that keeps it text in an exported CSV file,
+// and one whose accents were composed or decomposed on the way, as macOS does.
 func (t *idTable) findExported(id []byte) (v int32, found bool) {
 	if v, found = t.findText(id); !found && len(id) > 1 && id[0] == '\'' {
 		return t.findText(id[1:])
+	}
+	for _, form := range []norm.Form{norm.NFC, norm.NFD} {
+		if !found && !form.IsNormal(id) {
+			v, found = t.findText(form.Bytes(id))
+		}
 	}
 	return v, found
 }

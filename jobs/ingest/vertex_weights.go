@@ -2,19 +2,18 @@ package ingest
 
 import (
 	"kerf/internal/format"
-	"kerf/internal/graph"
 	"kerf/mr"
 )
 
 // vertexWeights returns each vertex's weight as the user wrote it, or nil if none is given.
-func vertexWeights(rt *mr.Runtime, raw *parsed, numbers numbering, ids *graph.IDs, opts Options) ([]float64, error) {
+func (r *Result) vertexWeights(rt *mr.Runtime, raw *parsed, numbers numbering, opts Options) ([]float64, error) {
 	if opts.VertexWeights != "" {
-		return readVertexWeights(rt, ids, opts)
+		return r.readVertexWeights(rt, opts)
 	}
 	if !raw.VertexWeights {
 		return nil, nil
 	}
-	weights := filled(ids.Len(), -1.0)
+	weights := filled(r.IDs.Len(), -1.0)
 	var vertices []uint32
 	for partition := range raw.Records.Partitions {
 		err := raw.Records.Each(rt, partition, func(batch *format.Records) error {
