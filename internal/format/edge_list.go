@@ -175,12 +175,14 @@ func (l *Layout) show(fields [][]byte) string {
 	return excerpt(bytes.Join(fields[:min(len(fields), 32)], []byte{l.Delimiter}))
 }
 
+const hiveNull = `\N`
+
 // checkID refuses what is missing, too long, or not text in the file's encoding.
 func (p *parser) checkID(id []byte) error {
 	switch {
 	case len(id) == 0 || len(id) > MaxIDBytes:
 		return checkIDLength(id)
-	case string(id) == `\N`:
+	case string(id) == hiveNull:
 		return errors.New(`an id is null (\N)`)
 	case p.ascii || !slices.ContainsFunc(id, func(c byte) bool { return c == 0 || c >= utf8.RuneSelf }):
 		return nil

@@ -126,6 +126,7 @@ func TestEncodings(t *testing.T) {
 		{"UTF-16BE without a mark", in(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)), detect, want},
 		{"UTF-32", in(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)), detect, want},
 		{"code page", in(charmap.Windows1252), Options{Encoding: "cp1252"}, want},
+		{"code page said of UTF-8", text, Options{Encoding: "cp1252"}, want},
 		{"code page in a comment", "# caf\xe9\n1 2\n", detect, "1>2"},
 	})
 }

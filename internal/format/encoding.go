@@ -3,8 +3,10 @@ package format
 import (
 	"bytes"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode/utf32"
@@ -14,7 +16,7 @@ import (
 
 const byteOrderMark = "\ufeff"
 
-// detectEncoding trusts a byte-order mark, then the user, then the zero bytes of UTF-16.
+// detectEncoding trusts a byte-order mark, then the zero bytes of UTF-16, then the user.
 // A code page is never guessed: an id that is not UTF-8 is refused where it is met.
 func detectEncoding(head []byte, given string) string {
 	for _, mark := range [][2]string{
@@ -31,10 +33,23 @@ func detectEncoding(head []byte, given string) string {
 	if wide := guessWideEncoding(head); wide != "" {
 		return wide
 	}
-	if given = strings.ToLower(given); given == "utf-8" || given == "utf8" {
+	if given = strings.ToLower(given); given == "utf-8" || given == "utf8" || isCodePage(given) && hasUTF8Letters(head) {
 		return ""
 	}
 	return given
+}
+
+func isCodePage(name string) bool {
+	found, _ := lookUpEncoding(name)
+	_, is := found.(*charmap.Charmap)
+	return is
+}
+
+// hasUTF8Letters reports whether text goes beyond ASCII and is valid UTF-8, which a code page's never is in practice.
+// One --encoding can then serve a run whose graph is UTF-8 and whose weights a spreadsheet saved.
+func hasUTF8Letters(head []byte) bool {
+	lines := head[:bytes.LastIndexAny(head, "\r\n")+1]
+	return utf8.Valid(lines) && utf8.RuneCount(lines) < len(lines)
 }
 
 // guessWideEncoding looks for the zero bytes that digits, delimiters and line ends have in UTF-16.

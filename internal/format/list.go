@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"syscall"
@@ -126,7 +127,7 @@ const Stream = -1
 // maxDepth stops a loop of symbolic links.
 const maxDepth = 32
 
-// addDirectory follows Hadoop: it skips markers and hidden files, and enters key=value directories.
+// addDirectory follows Hadoop: it skips markers, checksums and hidden files, and enters key=value directories.
 func (l *lister) addDirectory(dir string, depth int) error {
 	if depth > maxDepth {
 		return fault.BadInput("%s: directories are nested more than %d deep", l.prefix+dir, maxDepth)
@@ -137,7 +138,7 @@ func (l *lister) addDirectory(dir string, depth int) error {
 	}
 	for _, entry := range entries {
 		name := path.Join(dir, entry.Name())
-		if isHidden(entry) {
+		if isHidden(entry) || !entry.IsDir() && sideFile.MatchString(entry.Name()) {
 			continue
 		}
 		if entry.Mode()&fs.ModeSymlink != 0 {
@@ -171,6 +172,9 @@ func (l *lister) listFinished(dir string) ([]fs.FileInfo, error) {
 	}
 	return entries, err
 }
+
+// sideFile matches the checksums and notes that lie beside data.
+var sideFile = regexp.MustCompile(`(?i)\.(crc|md5|sha\d*)$|^(md5|sha\d*)sums$|^(readme|license)(\.|$)`)
 
 func isPartOfTable(dir string) bool {
 	return strings.Contains(dir, "=") || strings.HasPrefix(dir, "HIVE_UNION_SUBDIR_")

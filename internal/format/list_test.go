@@ -21,6 +21,8 @@ func TestDirectoriesAsSparkAndHiveLeaveThem(t *testing.T) {
 		"day=1/part-0":       "b,a\n1,2\n",
 		"day=1/part-1":       "b,a\n", // too little to tell that this is a header
 		"day=1/part-2":       "",
+		"day=1/part-2.md5":   "d41d8cd98f00b204e9800998ecf8427e  part-2\n",
+		"day=2/README.txt":   "Our edges\n",
 		"day=2/h=0/000000_0": "b,a\n3,4\n",
 	})
 	for input, want := range map[string]string{

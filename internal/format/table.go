@@ -180,7 +180,8 @@ func (r *tableReader) takeRow(line int64, fields [][]byte) error {
 		if column == noColumn {
 			continue
 		}
-		if err := r.checkID(fields[column]); err != nil {
+		// A Parquet graph may have a vertex that is spelled as Hive's null, and its export must read back.
+		if err := r.checkID(fields[column]); err != nil && string(fields[column]) != hiveNull {
 			return err
 		}
 		r.ids = append(r.ids, fields[column])

@@ -38,6 +38,7 @@ func TestTables(t *testing.T) {
 		{VertexParts, "\ufeffPart;Vertex\r\n1;a\r\n", "a=1"},
 		{VertexParts, "0\n1\n\n0", "=0 =1 =0"},
 		{VertexParts, ",name,cluster\n0,a,2.0\n", "a=2"},
+		{VertexParts, "\\N\t0\n", `\N=0`},
 		{VertexParts, "", ""},
 		{VertexParts, parquet, "7=1"},
 		{VertexWeights, "id;weight\na;0,5\nb;0\n", "a=0.5 b=0"},
