@@ -163,6 +163,12 @@ func (run *edgeRun) solve(s *session) (*edgeOutcome, error) {
 	if err != nil {
 		return nil, err
 	}
+	refines := run.refiner.run != nil && p.k > 1
+	if refines {
+		if err := edgesearch.CheckRoom(s.rt, p.source, p.k); err != nil {
+			return nil, err
+		}
+	}
 	made := &edgeOutcome{edgeProblem: p, input: in}
 	s.stage("start")
 	if made.partition, err = run.start(s, p, in); err != nil {
@@ -171,7 +177,7 @@ func (run *edgeRun) solve(s *session) (*edgeOutcome, error) {
 	if made.partition, err = edgesearch.Rebalance(s.rt, made.partition, p.searchOptions(s)); err != nil {
 		return nil, err
 	}
-	if run.refiner.run != nil && p.k > 1 {
+	if refines {
 		s.stage("search")
 		err = run.refiner.run(s, made)
 	}

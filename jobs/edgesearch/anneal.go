@@ -54,6 +54,7 @@ type annealer struct {
 
 	moving       []int32 // the arcs of the copy in hand
 	destinations []uint8
+	fetched      partSet // only keeps the reads of prefetch from being optimised away
 }
 
 // anneal runs count sweeps, from the first given on, of a schedule of total.
@@ -95,6 +96,9 @@ func (an *annealer) tolerance(random uint64) int64 {
 func (an *annealer) sweep() {
 	const edgesPerTry = 32
 	for v := range an.vertices() {
+		if v%prefetchVertices == 0 {
+			an.prefetch(v)
+		}
 		first, degree := an.offsets[v], int(an.offsets[v+1]-an.offsets[v])
 		copies := an.presence[v].in
 		if degree == 1 && an.presence[an.arcs[first].target].in&^copies == 0 {
@@ -107,6 +111,18 @@ func (an *annealer) sweep() {
 			for range (degree + an.random.Below(edgesPerTry)) / edgesPerTry {
 				an.tryEdge(v, first+int32(an.random.Below(degree)))
 			}
+		}
+	}
+}
+
+const prefetchVertices, prefetchArcs = 16, 8
+
+// prefetch brings the first neighbours of the next few vertices into the cache. Here the misses
+// overlap, where tryCopy would branch on each before it asked for the next.
+func (an *annealer) prefetch(first int32) {
+	for v := first; v < min(first+prefetchVertices, an.vertices()); v++ {
+		for _, edge := range an.arcs[an.offsets[v]:min(an.offsets[v+1], an.offsets[v]+prefetchArcs)] {
+			an.fetched |= an.presence[edge.target].in
 		}
 	}
 }

@@ -56,6 +56,8 @@ type arena struct {
 	random chance.Stream
 
 	numbering
+	// ends has the edges in the order read: their two vertices at first, and once linked their two arcs.
+	ends [][2]int32
 }
 
 func (a *arena) vertices() int32 { return int32(len(a.presence)) }

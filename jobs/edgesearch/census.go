@@ -19,8 +19,8 @@ var membersStage = mr.Register("edges/members", func(t *mr.Task, p censusParams)
 	members := mr.Buffer[numbering](t)
 	members.reset(p.Vertices)
 	err := edgepart.EachListed(t, p.Lists, t.Index, func(u, v, _ int32) {
-		members.note(u)
-		members.note(v)
+		members.number(u)
+		members.number(v)
 	})
 	return slices.Clone(members.global), err
 })

@@ -1,8 +1,6 @@
 package edgesearch
 
 import (
-	"slices"
-
 	"kerf/internal/chance"
 	"kerf/internal/graph/edgepart"
 	"kerf/mr"
@@ -12,32 +10,24 @@ import (
 type numbering struct {
 	local  []int32 // plus 1; 0 for a vertex that is not in the arena
 	global []int32
-	cursor []int32 // by local vertex: its next arc, as the edges are read again
 }
 
 func (n *numbering) reset(vertices int) {
 	for _, v := range n.global {
 		n.local[v] = 0
 	}
-	if n.global, n.cursor = n.global[:0], n.cursor[:0]; len(n.local) < vertices {
+	if n.global = n.global[:0]; len(n.local) < vertices {
 		n.local = make([]int32, vertices)
 	}
 }
 
-// note numbers v if it is new, and counts one of its arcs in cursor.
-func (n *numbering) note(v int32) {
+// number returns v's local number, and gives it the next if it has none.
+func (n *numbering) number(v int32) int32 {
 	if n.local[v] == 0 {
-		n.global, n.cursor = append(n.global, v), append(n.cursor, 0)
+		n.global = append(n.global, v)
 		n.local[v] = int32(len(n.global))
 	}
-	n.cursor[n.local[v]-1]++
-}
-
-// advance returns a vertex's local number and its next arc.
-func (n *numbering) advance(global int32) (v, at int32) {
-	v = n.local[global] - 1
-	n.cursor[v]++
-	return v, n.cursor[v] - 1
+	return n.local[v] - 1
 }
 
 // A window chooses the edges that a task holds: all if they fit, and else those at some runs of
@@ -54,8 +44,8 @@ func newWindow(p roundParams, group []int32) window {
 		edges += p.Loads[part]
 	}
 	// Groups are equal in parts, not in edges, so a task takes some more than the mean before it chooses.
-	if room := p.TaskEdges + p.TaskEdges/4; edges <= room {
-		return window{p.Seed, 1, room}
+	if edges <= p.TaskEdges+p.TaskEdges/4 {
+		return window{p.Seed, 1, edges}
 	}
 	return window{p.Seed, int(2 * edges / p.TaskEdges), p.TaskEdges}
 }
@@ -92,59 +82,85 @@ func eachEdge(t *mr.Task, p roundParams, visit func(u, v int32, part uint8, take
 	return nil
 }
 
-// load fills the arena with the task's group, in two passes over its edges.
+// load fills a new arena with the task's group. Numbering, counting and linking are separate short
+// loops, in which the processor overlaps the misses of its cache.
 func (a *arena) load(t *mr.Task, p roundParams) error {
 	group := p.Groups[t.Index]
 	a.width, a.limit, a.random = len(group), p.Limit, *p.Seed.With(t.Index).Stream()
 	for i, part := range group {
 		a.loads[i] = p.Loads[part]
 	}
+	w := newWindow(p, group)
 	a.reset(p.Vertices)
-	err := eachEdge(t, p, func(u, v int32, _ uint8, taken bool) {
+	a.ends = make([][2]int32, 0, w.room)
+	var held [groupWidth]int
+	err := eachEdge(t, p, func(u, v int32, part uint8, taken bool) {
 		if taken {
-			a.note(u)
-			a.note(v)
+			a.ends = append(a.ends, [2]int32{u, v})
+			held[part]++
 		}
 	})
 	if err != nil {
 		return err
 	}
+	for i, ends := range a.ends {
+		a.ends[i] = [2]int32{a.number(ends[0]), a.number(ends[1])}
+	}
 	a.layOut()
-	err = eachEdge(t, p, func(u, v int32, part uint8, taken bool) {
-		if taken {
-			a.link(u, v, part)
-		} else {
+	a.link(held[:a.width])
+	a.survey()
+	if w.share == 1 {
+		return nil
+	}
+	return eachEdge(t, p, func(u, v int32, part uint8, taken bool) {
+		if !taken {
 			a.pin(u, part)
 			a.pin(v, part)
 		}
 	})
-	return err
 }
 
-// layOut turns the counted degrees into empty rows.
+// layOut makes empty rows. It leaves the start of v's in offsets[v+1], which filling it moves to its end.
 func (a *arena) layOut() {
-	a.offsets = append(a.offsets[:0], 0)
-	for v, degree := range a.cursor {
-		a.offsets = append(a.offsets, a.offsets[v]+degree)
+	a.offsets = make([]int32, len(a.global)+1)
+	next := a.offsets[1:]
+	for _, ends := range a.ends {
+		next[ends[0]]++
+		next[ends[1]]++
 	}
-	copy(a.cursor, a.offsets)
-	vertices := len(a.global)
-	arcs := int(a.offsets[vertices])
-	a.arcs, a.parts = resized(a.arcs, arcs), resized(a.parts, arcs)
-	a.presence, a.pinned = resized(a.presence, vertices), resized(a.pinned, vertices)
-	clear(a.presence)
-	clear(a.pinned)
+	var arcs int32
+	for v, degree := range next {
+		next[v], arcs = arcs, arcs+degree
+	}
+	a.arcs, a.parts = make([]arc, arcs), make([]uint8, arcs)
 }
 
-func resized[T any](items []T, length int) []T { return slices.Grow(items[:0], length)[:length] }
+// link fills the rows. The edges are in order of part, and held has each part's number.
+func (a *arena) link(held []int) {
+	next, rest := a.offsets[1:], a.ends
+	for part, edges := range held {
+		for i, ends := range rest[:edges] {
+			u, v := ends[0], ends[1]
+			there, back := next[u], next[v]
+			next[u], next[v] = there+1, back+1
+			a.arcs[there], a.arcs[back] = arc{v, back}, arc{u, there}
+			a.parts[there], a.parts[back] = uint8(part), uint8(part)
+			rest[i] = [2]int32{there, back}
+		}
+		rest = rest[edges:]
+	}
+}
 
-func (a *arena) link(source, target int32, part uint8) {
-	u, there := a.advance(source)
-	v, back := a.advance(target)
-	a.arcs[there], a.arcs[back] = arc{v, back}, arc{u, there}
-	a.parts[there], a.parts[back] = part, part
-	a.presence[u].enter(part)
-	a.presence[v].enter(part)
+// survey finds each vertex's presence from its row.
+func (a *arena) survey() {
+	a.presence, a.pinned = make([]presence, len(a.global)), make([]partSet, len(a.global))
+	for v := range a.presence {
+		var here presence
+		for _, part := range a.parts[a.offsets[v]:a.offsets[v+1]] {
+			here.enter(part)
+		}
+		a.presence[v] = here
+	}
 }
 
 func (a *arena) pin(global int32, part uint8) {
@@ -157,13 +173,10 @@ func (a *arena) pin(global int32, part uint8) {
 
 // store emits the group's edges under their new parts. Reading them again keeps their direction.
 func (a *arena) store(t *mr.Task, p roundParams) error {
-	group, out := p.Groups[t.Index], edgepart.NewRouter(t, p.To)
-	copy(a.cursor, a.offsets)
+	group, out, rest := p.Groups[t.Index], edgepart.NewRouter(t, p.To), a.ends
 	err := eachEdge(t, p, func(u, v int32, part uint8, taken bool) {
 		if taken {
-			_, at := a.advance(u)
-			a.advance(v)
-			part = a.parts[at]
+			part, rest = a.parts[rest[0][0]], rest[1:]
 		}
 		out.Send(int(group[part]), u, v, group[part])
 	})

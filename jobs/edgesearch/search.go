@@ -26,12 +26,6 @@ type Options struct {
 	taskEdges int64 // stands in for mostTaskEdges in tests
 }
 
-// A task holds about mostTaskEdges at most, and needs taskBytesPerEdge for each.
-const (
-	mostTaskEdges    = 5 << 18
-	taskBytesPerEdge = 32
-)
-
 // A method is what a task does to its group's edges.
 type method int
 
@@ -51,6 +45,7 @@ type roundParams struct {
 	Limit, TaskEdges      int64
 	Seed                  chance.Seed
 	Round, Rounds, Sweeps int
+	AtOnce                int // tasks in one process
 }
 
 type roundResult struct {
@@ -58,8 +53,13 @@ type roundResult struct {
 	Saved int64   // copies
 }
 
+var searching = newGate()
+
 var roundStage = mr.Register("edges/search", func(t *mr.Task, p roundParams) (roundResult, error) {
-	a, group := mr.Buffer[arena](t), p.Groups[t.Index]
+	searching.enter(p.AtOnce)
+	defer searching.leave()
+	// A buffer of the runtime's would outlive its turn at the gate.
+	a, group := new(arena), p.Groups[t.Index]
 	if err := a.load(t, p); err != nil {
 		return roundResult{}, err
 	}
@@ -116,8 +116,9 @@ func (s *search) round(m method, round int) (saved int64, err error) {
 		Groups: s.dealer.deal(seed), Loads: s.loads, Vertices: s.source.Graph.Vertices,
 		Limit: s.Limit, TaskEdges: s.taskEdges, Seed: seed, Round: round, Rounds: s.Rounds, Sweeps: s.Sweeps,
 	}
-	tasks := int64(len(p.Groups))
-	defer s.rt.Reserve(min(tasks, int64(s.Workers)) * min(s.source.Edges()/tasks, s.taskEdges) * taskBytesPerEdge)()
+	bytes := taskBytes(s.source.Edges(), len(p.Groups), s.taskEdges)
+	p.AtOnce = tasksThatFit(s.rt.Memory(), bytes)
+	defer s.rt.Reserve(int64(min(len(p.Groups), s.Workers, p.AtOnce)) * bytes)()
 	results, err := roundStage.Run(s.rt, len(p.Groups), p)
 	s.replace(p.To)
 	for group, result := range results {
