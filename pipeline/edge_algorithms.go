@@ -78,7 +78,7 @@ func followVertexPartition(s *session, p edgeProblem) (edgepart.Partition, error
 	}
 	defer owners.Drop(s.rt)
 	g := owners.Graph
-	vertices := problem{graph: g, k: min(p.k, g.Vertices), limited: true, seed: p.seed, preset: edgeRecipes[p.preset].vertexPreset}
+	vertices := problem{graph: g, k: min(p.k, g.Vertices), limited: true, seed: p.seed, preset: edgeRecipes[p.preset].startFor(p.source.Edges())}
 	// Under this limit whole vertices can always be packed. Single edges mend what it lets through.
 	packable := fairShare(g.TotalWeight, vertices.k) + slices.Max(g.VertexWeights(s.rt))
 	vertices.limit = max(p.limit, packable)

@@ -33,15 +33,26 @@ func EdgeRefiners() []string { return slices.Sorted(maps.Keys(edgeRefiners)) }
 
 // An edgeRecipe is what a preset means for edges. Work is counted in sweeps, never in time.
 type edgeRecipe struct {
-	vertexPreset string
+	// The presets of the vertex partition, on a graph of up to largeEdges and beyond.
+	smallStart, largeStart string
 	// The annealer has so many rounds on a graph of a million edges or more.
 	rounds, sweeps int
 }
 
 var edgeRecipes = map[string]edgeRecipe{
-	presetFast:    {presetFast, 2, 2},
-	presetDefault: {presetDefault, 5, 3},
-	presetStrong:  {presetDefault, 19, 4},
+	presetFast:    {presetFast, presetFast, 2, 2},
+	presetDefault: {presetDefault, presetFast, 5, 3},
+	presetStrong:  {presetDefault, presetDefault, 19, 4},
+}
+
+// Beyond largeEdges, time gains more in the search than in the start.
+const largeEdges = 1 << 21
+
+func (r edgeRecipe) startFor(edges int64) string {
+	if edges > largeEdges {
+		return r.largeStart
+	}
+	return r.smallStart
 }
 
 // roundsFor gives a smaller graph more rounds, up to four times as many.

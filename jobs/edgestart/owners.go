@@ -1,6 +1,7 @@
 package edgestart
 
 import (
+	"math"
 	"slices"
 
 	"kerf/internal/chance"
@@ -12,8 +13,8 @@ import (
 // Owners turn a vertex partition into an edge partition. Each edge is owned by its end of lower
 // degree and goes where that goes, so that the copies are made of hubs, which are few.
 type Owners struct {
-	// Graph is the one to partition: undirected, with edges of weight 1. A vertex weighs the edges
-	// that it owns.
+	// Graph is the one to partition: undirected and simple. A vertex weighs the edges that it owns,
+	// and an edge is the lighter the higher the degree of its other end.
 	Graph  graph.Graph
 	params ownerParams
 }
@@ -42,7 +43,7 @@ type ownedShard struct {
 	Arcs    int64
 }
 
-// ownStage counts the edges that each vertex owns, and emits the shard without weights or repeats.
+// ownStage counts the edges that each vertex owns, and emits the shard of [Owners.Graph].
 var ownStage = mr.Register("edges/own", func(t *mr.Task, p ownerParams) (ownedShard, error) {
 	shard, err := p.Rows.Shard(t, t.Index)
 	if err != nil {
@@ -62,8 +63,22 @@ var ownStage = mr.Register("edges/own", func(t *mr.Task, p ownerParams) (ownedSh
 	if p.Source.Directed {
 		simple = withoutRepeats(shard)
 	}
+	weighEdges(simple, degrees)
 	return ownedShard{weights, int64(len(simple.Targets))}, p.Simple.Emit(t, t.Index, simple)
 })
+
+// weighEdges prices an edge by what cutting it is likely to cost. Many cut edges of a hub share one
+// copy of it, while each at a small vertex needs its own. The root did better than the degree itself.
+func weighEdges(shard *graph.Shard, degrees []uint32) {
+	const heaviest = 100
+	shard.Weights = make([]int64, len(shard.Targets))
+	for row := range shard.Rows() {
+		own := degrees[shard.First+int32(row)]
+		for arc := shard.Offsets[row]; arc < shard.Offsets[row+1]; arc++ {
+			shard.Weights[arc] = 1 + int64(heaviest/math.Sqrt(float64(max(own, degrees[shard.Targets[arc]]))))
+		}
+	}
+}
 
 func withoutRepeats(shard *graph.Shard) *graph.Shard {
 	simple := &graph.Shard{First: shard.First, Offsets: make([]uint32, len(shard.Offsets)), Targets: make([]int32, 0, len(shard.Targets))}

@@ -165,6 +165,23 @@ func TestAPartGetsAsManyEdgesAsItsOwnersWeigh(t *testing.T) {
 	})
 }
 
+func TestAnEdgeAtAHubWeighsLess(t *testing.T) {
+	rt := graphtest.Runtime(t)
+	// Vertex 0 has degree 4, and 5 and 6 have only each other.
+	edges := edgetest.Edges(0, 1, 0, 0, 2, 0, 0, 3, 0, 0, 4, 0, 5, 6, 0)
+	owners, err := FindOwners(rt, edgetest.Source(t, rt, false, edges), Options{Seed: 1})
+	graphtest.Check(t, err)
+	var weights []int64
+	for index := range owners.Graph.ShardCount() {
+		shard, err := owners.Graph.Shard(rt, index)
+		graphtest.Check(t, err)
+		weights = append(weights, shard.Weights...)
+	}
+	if want := append(slices.Repeat([]int64{51}, 8), 101, 101); !slices.Equal(weights, want) {
+		t.Errorf("the arcs weigh %v, want %v", weights, want)
+	}
+}
+
 func TestQueueYieldsTheLeastFirst(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var q queue
