@@ -112,34 +112,13 @@ func (p *parser) scanColumns(visit func([]hdfsio.ColumnValues)) error {
 func readColumnarEdges(p *parser) error {
 	var cells [2]cell
 	return p.scanColumns(func(run []hdfsio.ColumnValues) {
-		if len(run) == 2 && p.edges.takeSmallColumns(&run[0], &run[1]) {
+		if len(run) == 2 && p.edges.takeColumns(&run[0], &run[1]) {
 			return
 		}
 		for row := 0; row < run[0].Len() && !p.stopped(); row++ {
 			p.reject(p.stats.Lines+int64(row)+1, p.addColumnarRow(run, row, &cells))
 		}
 	})
-}
-
-// takeSmallColumns adds a whole run at once if its ids all fit 32 bits, and reports whether they do.
-func (b *builder) takeSmallColumns(sources, targets *hdfsio.ColumnValues) bool {
-	rows := len(sources.Ints)
-	if rows == 0 || len(targets.Ints) != rows || len(b.Wide)+len(b.Ends) > 0 ||
-		slices.Contains(sources.Nulls, true) || slices.Contains(targets.Nulls, true) {
-		return false
-	}
-	b.Small = slices.Grow(b.Small, 2*rows)
-	room, all := b.Small[len(b.Small):][:2*rows], int64(0)
-	for row, source := range sources.Ints {
-		target := targets.Ints[row]
-		room[2*row], room[2*row+1], all = uint32(source), uint32(target), all|source|target
-	}
-	if uint64(all) > math.MaxUint32 {
-		return false
-	}
-	b.Small = b.Small[:len(b.Small)+2*rows]
-	b.endRecord()
-	return true
 }
 
 func (p *parser) addColumnarRow(run []hdfsio.ColumnValues, row int, cells *[2]cell) (err error) {

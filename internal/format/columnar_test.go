@@ -1,11 +1,15 @@
 package format
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
+	"strings"
 	"testing"
 
+	"kerf/hdfsio"
 	"kerf/internal/fault"
 	"kerf/internal/needs"
 )
@@ -19,6 +23,35 @@ func TestParquetThatSparkWrote(t *testing.T) {
 		{"ring.parquet.gz", compress(t, ".gz", string(content)), detect, want},
 	})
 	checkRefusals(t, []readCase{{"half", string(content[:len(content)/2]), detect, "cut short"}})
+}
+
+// The ids change their kind between runs of rows, and one in a late run is bad.
+func TestLongColumnsGiveEveryRow(t *testing.T) {
+	const rows = 10_000
+	integers, names := make([]int64, rows), make([]string, rows)
+	var wantIntegers, wantNames []string
+	for i := range rows {
+		integers[i], names[i] = int64(i), strconv.Itoa(i)
+		if i > 5000 {
+			integers[i] = -int64(i) << 32
+		}
+		if i > 100 {
+			names[i] = "v" + names[i]
+		}
+	}
+	for i := range rows - 1 {
+		wantIntegers = append(wantIntegers, fmt.Sprintf("%d>%d", integers[i], integers[i+1]))
+		wantNames = append(wantNames, names[i]+">"+names[i+1])
+	}
+	path := func(sources, targets any) string {
+		return parquetOf(t, hdfsio.TableColumn{Name: "src", Values: sources}, hdfsio.TableColumn{Name: "dst", Values: targets})
+	}
+	checkReads(t, []readCase{
+		{"integers", path(integers[:rows-1], integers[1:]), detect, strings.Join(wantIntegers, " ")},
+		{"names", path(names[:rows-1], names[1:]), detect, strings.Join(wantNames, " ")},
+	})
+	names[9000] = ""
+	checkRefusals(t, []readCase{{"empty", path(names[:rows-1], names[1:]), detect, "row 9000: "}})
 }
 
 func TestFilesThatPyarrowWrote(t *testing.T) {

@@ -71,11 +71,16 @@ func (r *Records) AddInteger(id int64) {
 	case len(r.Wide) == 0 && uint64(id) <= math.MaxUint32:
 		r.Small = append(r.Small, uint32(id))
 	default:
-		for _, small := range r.Small {
-			r.Wide = append(r.Wide, int64(small))
-		}
-		r.Small, r.Wide = r.Small[:0], append(r.Wide, id)
+		r.turnWide()
+		r.Wide = append(r.Wide, id)
 	}
+}
+
+func (r *Records) turnWide() {
+	for _, small := range r.Small {
+		r.Wide = append(r.Wide, int64(small))
+	}
+	r.Small = r.Small[:0]
 }
 
 // AsText returns a copy of a batch of integer ids that has them as text.
