@@ -55,17 +55,23 @@ func isDenseMatrix(rows []row, width int) bool {
 	return true
 }
 
-// areTriples knows "ann likes bob" by ids that the first and third columns share, and the second has none of.
+// areTriples knows "ann likes bob" by a second column of few words, none of them in the first,
+// and a third that shares ids with the first.
 func areTriples(rows []row) bool {
 	if !holdsOnly(rows, 1, isText) || isInteger(rows[0].field(0)) != isInteger(rows[0].field(2)) {
 		return false
 	}
-	firsts := map[string]bool{}
-	for _, r := range rows {
-		firsts[string(r.field(0))] = true
-	}
+	firsts := valuesOf(rows, 0)
 	isNew := func(id []byte) bool { return !firsts[string(id)] }
-	return holdsOnly(rows, 1, isNew) && !holdsOnly(rows, 2, isNew)
+	return holdsOnly(rows, 1, isNew) && !holdsOnly(rows, 2, isNew) && len(valuesOf(rows, 1)) < len(valuesOf(rows, 2))
+}
+
+func valuesOf(rows []row, column int) map[string]bool {
+	values := map[string]bool{}
+	for _, r := range rows {
+		values[string(r.field(column))] = true
+	}
+	return values
 }
 
 // hasFloatEnd reports whether one end is integers and the other the same with ".0",

@@ -94,6 +94,7 @@ func TestHeadersAndColumns(t *testing.T) {
 		{"triples", "head\trelation\ttail\na\tlikes\tb\n", detect, "a>b"},
 		{"in a comment", "# a graph\n#weight,src,dst\n5,a,b\n", detect, "a>b=5"},
 		{"a sentence in a comment", "# from here to\n1 2 3\n1 3 4\n", detect, "1>2 1>3"},
+		{"ratings are no triples", "1,tea,2\n2,rice,1\n2,salt,2\n", detect, "1>tea 2>rice 2>salt"},
 		{"dates first", "when,x,y\n2024-01-31 10:00:00,1,2\n", detect, "1>2"},
 		{"given names", "p,q,r\na,b,c\n", Options{SourceColumn: "R", TargetColumn: "p"}, "c>a"},
 		{"given numbers", "9 1 2 5\n", Options{SourceColumn: "2", TargetColumn: "3", WeightColumn: "4"}, "1>2=5"},
