@@ -39,7 +39,6 @@ func BenchmarkRead(b *testing.B) {
 		{"text-names", func() string { return lines("", "user%d,user%d\n") }},
 		{"parquet-names", func() string { return table(namedIDs) }},
 		{"text-weights", func() string { return lines("src,dst,weight\n", "%d,%d,0.25\n") }},
-		{"text-snappy", func() string { return compress(b, ".sz", lines("", "%d\t%d\n")) }},
 		{"text-gzip", func() string { return compress(b, ".gz", lines("", "%d\t%d\n")) }},
 		{"json-lines", func() string { return lines("", `{"src":%d,"dst":%d}`+"\n") }},
 	} {
