@@ -36,7 +36,12 @@ func (g *graphWriter) needsHeader() bool {
 	if g.weighted || !g.ids.AreStrings() {
 		return g.weighted
 	}
-	return format.MayBeColumnName(g.ids.Name(0))
+	for v := range min(g.ids.Len(), 2*format.HeaderRows) {
+		if format.MayBeColumnName(g.ids.Name(v)) {
+			return true
+		}
+	}
+	return false
 }
 
 func (g *graphWriter) remarks() (notes []string) {

@@ -120,7 +120,7 @@ func hasKnownNames(fields [][]byte) bool {
 		usualColumn(header, slices.Concat(partNames, weightNames)...) != noColumn
 }
 
-// MayBeColumnName reports whether a first row that begins with this id could be taken for a header.
+// MayBeColumnName reports whether a row at the top that begins with this id could be taken for a header.
 func MayBeColumnName(id string) bool {
 	header := []string{id}
 	return id < "0" || isColumnWord([]byte(id)) || usualColumn(header, slices.Concat(vertexNames, partNames, weightNames)...) != noColumn ||

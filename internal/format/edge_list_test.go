@@ -41,6 +41,7 @@ func TestDelimitersAndLineEnds(t *testing.T) {
 		{"nested pairs", "((1,2),0.5)\n((2,30),1.5)\n", detect, want},
 		{"Python's pairs", "('a', 'b (c)')\n(\"d'\", 'a')\n", detect, "a>b (c) d'>a"},
 		{"brackets in ids", "(a),(b)\n(b),(c)\n", detect, "(a)>(b) (b)>(c)"},
+		{"decimal commas after blanks", "a b 0,5\nb c 1,5\n", detect, "a>b b>c"},
 		{"arrows", "1 -> 2\n2 -> 30\n", detect, want},
 		{"a column of floats", "1,2.0\n2,30.0\n", detect, want},
 		{"NetworkX", "a b {'x': 1, 'y': 2}\nb c {}\n", detect, "a>b b>c"},
@@ -79,6 +80,9 @@ func TestHeadersAndColumns(t *testing.T) {
 		{"header denied", "src,dst\n1,2\n", Options{Header: HeaderAbsent}, "src>dst 1>2"},
 		{"title", "Friends, 2024\nExported today\n\nsrc,dst\n1,2\n", detect, "1>2"},
 		{"title over names", "My friends,,\nsrc;dst\na;b\n", detect, "a>b"},
+		{"title as wide as the names", "Friends, 2024\n\nsrc,dst\na,b\n", detect, "a>b"},
+		{"title of two words", "Friend list\nuser friend\nann bob\n", detect, "ann>bob"},
+		{"known names among edges", "go home\nfrom to\nhome town\n", detect, "go>home from>to home>town"},
 		{"known names as an edge", "a b\nfrom to\n", detect, "a>b from>to"},
 		{"joined parts", "src,dst\n1,2\n\ufeffsrc,dst\n2,3\n", detect, "1>2 2>3"},
 		{"data frame", ",x,y\n0,a,b\n1,b,c\n", detect, "a>b b>c"},
@@ -135,6 +139,7 @@ func TestEncodings(t *testing.T) {
 func TestBadEdgeListsNameTheLineAndTheCause(t *testing.T) {
 	checkRefusals(t, []readCase{
 		{"one field", "1 2\n\n3\n4 5\n", detect, ":3: an edge needs 2 fields"},
+		{"a title and no header", "My report\nann\tbob\nbob\tcy\n", detect, ":1: an edge needs 2 fields"},
 		{"a sentence", "1 2\n2 3\nsomething went wrong\n3 4\n", detect, ":3: "},
 		{"unquoted comma", "src,dst\na,b\nSmith, John,c\n", detect, ":3: \"Smith,John,c\" has 3 fields"},
 		{"unquoted blank", "a b\nb c\nNew York c\n", detect, ":3: "},

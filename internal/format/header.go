@@ -9,6 +9,9 @@ import (
 // maxTitleRows is how many rows of title may stand above a header.
 const maxTitleRows = 10
 
+// HeaderRows is how many rows at the top of a file may be its header.
+const HeaderRows = maxTitleRows + 1
+
 // findHeader returns the index of the row that names the columns, or -1.
 // It holds known names, text above a numeric column, or words for columns above other ids.
 // Whatever stands above it must look like no row.
@@ -16,10 +19,13 @@ func findHeader(rows []row, opts Options) int {
 	if opts.Header == HeaderAbsent || len(rows) == 0 {
 		return -1
 	}
-	for at := range min(len(rows), maxTitleRows+1) {
+	for at := range min(len(rows), HeaderRows) {
 		header, body := rows[at], rows[at+1:]
 		named := hasKnownNames(header.fields) || namesGivenColumn(header, opts)
-		if (named || isTextAboveNumbers(header, body) || isWordsAboveNames(header, body)) && areTitles(rows[:at], header, body) {
+		if named = named || isWordsAboveNames(header, body); named && areStrangers(rows[:at+1], body) {
+			return at
+		}
+		if (named || isTextAboveNumbers(header, body)) && areTitles(rows[:at], header, body) {
 			return at
 		}
 	}
@@ -143,6 +149,17 @@ func isNumericColumn(rows []row, column int) bool {
 }
 
 func isText(field []byte) bool { return len(field) > 0 && !isNumber(field) }
+
+// areStrangers reports whether rows begin with text that no other row has for an id.
+// Among names, nothing else tells a title of two words from an edge.
+func areStrangers(top, body []row) bool {
+	for i, r := range top {
+		if !isText(r.field(0)) || recurs(r, top[i+1:]) || recurs(r, body) {
+			return false
+		}
+	}
+	return len(body) > 0
+}
 
 // areTitles reports whether none of the rows above a header could be a row of the table.
 func areTitles(above []row, header row, body []row) bool {

@@ -142,7 +142,19 @@ func detectDelimiter(text []byte, opts Options) byte {
 			best, bestScore = delimiter, score
 		}
 	}
+	if best == blanks && isTitleAboveTabs(text, opts) {
+		return '\t'
+	}
 	return best
+}
+
+// isTitleAboveTabs knows names between tabs below a line of words, which blanks would make an edge of.
+func isTitleAboveTabs(text []byte, opts Options) bool {
+	rows := splitSample(text, &Layout{Delimiter: '\t', Comments: opts.comments()})
+	if len(rows) < 3 || len(rows[0].fields) > 1 || opts.Header == HeaderPresent || hasKnownNames(bytes.Fields(rows[0].fields[0])) {
+		return false
+	}
+	return holdsOnly(rows[1:], 0, isText) && holdsOnly(rows[1:], 1, func(field []byte) bool { return len(field) > 0 })
 }
 
 func scoreDelimiter(delimiter byte, rows []row) int {
@@ -159,7 +171,8 @@ func scoreDelimiter(delimiter byte, rows []row) int {
 			score += 3 * sampleRows
 		case dictionary:
 			score += 4
-		case isInteger(r.fields[0]) && isInteger(r.fields[1]) && !splitsAName(delimiter, r):
+		case isInteger(r.fields[0]) && isInteger(r.fields[1]) && !splitsAName(delimiter, r),
+			delimiter == blanks && len(r.fields) == 3 && width == 3 && hasOnlyDecimalComma(r):
 			score += 3
 		case len(r.fields) == width:
 			score += 2
@@ -168,6 +181,12 @@ func scoreDelimiter(delimiter byte, rows []row) int {
 		}
 	}
 	return score
+}
+
+// hasOnlyDecimalComma reports a row such as "ann bob 0,5".
+func hasOnlyDecimalComma(r row) bool {
+	return !bytes.ContainsAny(r.fields[0], ",;|") && !bytes.ContainsAny(r.fields[1], ",;|") &&
+		isNumber(r.fields[2]) && bytes.Count(r.fields[2], []byte(",")) == 1
 }
 
 // splitsAName reports a row such as "12 34 Main St,56 78 High St", whose blanks are not the delimiter.

@@ -1,10 +1,13 @@
 package format
 
 import (
+	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 
 	"kerf/hdfsio"
@@ -66,7 +69,7 @@ func PartColumns(files []File, opts Options) (int, error) {
 		if file.Size == Stream {
 			continue
 		}
-		if _, err := file.detectTable(opts.forTables(), func() error { return nil }); err != nil {
+		if _, err := file.detectTable(EdgeParts, opts.forTables(), func() error { return nil }); err != nil {
 			return 0, err
 		}
 		layout := &file.Layout
@@ -91,7 +94,7 @@ func (l *Layout) unnamedColumns() (columns []int) {
 }
 
 // detectTable finds the layout, and has choose pick the columns.
-func (f *File) detectTable(opts Options, choose func() error) (rows []row, err error) {
+func (f *File) detectTable(table Table, opts Options, choose func() error) (rows []row, err error) {
 	head, err := f.readSample(opts)
 	if err != nil {
 		return nil, err
@@ -103,12 +106,34 @@ func (f *File) detectTable(opts Options, choose func() error) (rows []row, err e
 		})
 	}
 	f.Layout, rows = detectLayout(head.text, opts)
+	if table == VertexWeights && f.Layout.mayCutDecimals(rows) {
+		if opts.Decimal == "comma" {
+			opts.Delimiter = "space"
+			f.Layout, rows = detectLayout(head.text, opts)
+		} else if opts.Decimal == "" && !areKeyedByIntegers(rows) {
+			return nil, f.at(rows[0].line, errors.New("the commas may be decimal ones or may follow an id; say --decimal comma or --decimal point"))
+		}
+	}
 	return rows, f.explain(choose())
+}
+
+var endsInDigits = regexp.MustCompile(`(^|\s)\d+$`)
+
+// mayCutDecimals reports whether rows that were split at commas may as well be "0,5" or "ann 0,5".
+func (l *Layout) mayCutDecimals(rows []row) bool {
+	isFraction := func(field []byte) bool { return len(bytes.Trim(field, "0123456789")) == 0 }
+	return l.Delimiter == ',' && l.Header == nil && holdsOnly(rows, 0, endsInDigits.Match) && holdsOnly(rows, 1, isFraction) &&
+		slices.ContainsFunc(rows, func(r row) bool { return len(r.fields) == 2 })
+}
+
+// areKeyedByIntegers reports whether each row is another integer, and a value.
+func areKeyedByIntegers(rows []row) bool {
+	return holdsOnly(rows, 0, isInteger) && len(valuesOf(rows, 0)) == len(rows) && !valuesOf(rows, 1)[""]
 }
 
 // inspectTable finds the ids in Layout.Source and Layout.Target, and the value in Layout.Weight.
 func (f *File) inspectTable(table Table, opts Options) error {
-	rows, err := f.detectTable(opts, func() error { return f.Layout.chooseTableColumns(table) })
+	rows, err := f.detectTable(table, opts, func() error { return f.Layout.chooseTableColumns(table) })
 	f.Layout.learnValues(rows, opts)
 	return err
 }

@@ -10,10 +10,14 @@ import (
 )
 
 func readTableFile(t testing.TB, content string, table Table) (string, error) {
+	return readTableWith(t, content, table, detect)
+}
+
+func readTableWith(t testing.TB, content string, table Table, opts Options) (string, error) {
 	files, err := List([]string{writeFile(t, t.TempDir(), "table", content)})
 	must(t, err)
 	var rows []string
-	_, err = ReadTable(t.Context(), files, table, detect, func(row TableRow) error {
+	_, err = ReadTable(t.Context(), files, table, opts, func(row TableRow) error {
 		rows = append(rows, fmt.Sprintf("%s=%v", bytes.Join(row.IDs, []byte(">")), row.Value))
 		return nil
 	})
@@ -42,11 +46,27 @@ func TestTables(t *testing.T) {
 		{VertexParts, "", ""},
 		{VertexParts, parquet, "7=1"},
 		{VertexWeights, "id;weight\na;0,5\nb;0\n", "a=0.5 b=0"},
+		{VertexWeights, "1,5\n2,25\n", "1=5 2=25"},
 		{EdgeParts, compress(t, ".gz", "1 2 0\n2 3 1\n"), "1>2=0 2>3=1"},
 		{EdgeParts, "part,target,source\n3,a,b\n", "b>a=3"},
 	} {
 		if got, err := readTableFile(t, c.content, c.table); err != nil || got != c.want {
 			t.Errorf("%q: got %q, %v; want %q", c.content, got, err, c.want)
+		}
+	}
+}
+
+func TestCommasInWeightsThatNeedSaying(t *testing.T) {
+	for _, c := range []struct{ content, decimal, want string }{
+		{"1,5\n2\n", "comma", "=1.5 =2"},
+		{"0,5\n0,25\n", "comma", "=0.5 =0.25"},
+		{"room 1,5\n", "comma", "room=1.5"},
+		{"room 1,5\n", "point", "room 1=5"},
+	} {
+		_, err := readTableFile(t, c.content, VertexWeights)
+		checkRefused(t, err, "table:1: ", "--decimal comma")
+		if got, err := readTableWith(t, c.content, VertexWeights, Options{Decimal: c.decimal}); err != nil || got != c.want {
+			t.Errorf("%q with a decimal %s: got %q, %v; want %q", c.content, c.decimal, got, err, c.want)
 		}
 	}
 }
