@@ -11,7 +11,7 @@ import (
 const troublePatience = time.Minute
 
 // A crew is the driver's account of its workers. Task i belongs to seat i modulo the seats, and so
-// does partition i of every dataset: that keeps shards and caches where they are.
+// does partition i of every dataset: that keeps shards where they are.
 type crew struct {
 	engine *clusterEngine
 	tuning tuning

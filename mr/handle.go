@@ -5,7 +5,7 @@ import (
 	"sync"
 )
 
-// handle is what datasets, sides and caches share.
+// handle is what datasets and sides share.
 type handle interface {
 	// name is the handle's key in every store of the run. Zero names nothing.
 	name() uint64

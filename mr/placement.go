@@ -8,7 +8,7 @@ import (
 )
 
 // A round stays in the driver if it will read at most smallBytes, which keeps all the rounds of one
-// small level, and their caches, in one place; and if its tasks will add up to less than a few
+// small level in one place; and if its tasks will add up to less than a few
 // round trips. A stage's first round goes to the workers, since nothing is known of it.
 const smallBytes = 4 << 20
 

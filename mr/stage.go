@@ -62,7 +62,7 @@ type round struct {
 	def      *definition
 	tasks    int
 	params   any               // a *P
-	handles  map[uint64]handle // the datasets, sides and caches that params names
+	handles  map[uint64]handle // the datasets and sides that params names
 	progress func(done int)
 
 	// A cluster fills these in.

@@ -90,29 +90,6 @@ func TestTasksSeeEveryChangeToASide(t *testing.T) {
 	})
 }
 
-var countVisits = Register("test/visits", func(t *Task, cache Cache[int]) (int, error) {
-	visits := cache.Take(t)
-	if visits == nil {
-		visits = new(int)
-	}
-	*visits++
-	cache.Keep(t, visits)
-	return *visits, nil
-})
-
-func TestACacheFollowsItsTask(t *testing.T) {
-	onEveryEngine(t, func(t *testing.T, options Options) {
-		rt := start(t, options)
-		run(t, rt, countVisits, 1, NewCache[int](rt, 0)) // a stage's first round may run elsewhere
-		cache := NewCache[int](rt, 0)
-		run(t, rt, countVisits, 9, cache)
-		run(t, rt, countVisits, 3, cache)
-		if got := run(t, rt, countVisits, 5, cache); !slices.Equal(got, []int{3, 3, 3, 2, 2}) {
-			t.Errorf("visits are %v", got)
-		}
-	})
-}
-
 var histogram = RegisterJob("test/histogram", Steps[int32, int32, int64, map[int32]int64]{
 	Map: func(_ *Task, records int32, out *Emitter[int32, int64]) error {
 		for i := range records {

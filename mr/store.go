@@ -27,7 +27,7 @@ type emission struct {
 	block *block
 }
 
-// An entry is a dataset, or else a value that must stay in memory: a side, a cache or a reservation.
+// An entry is a dataset, or else a value that must stay in memory: a side or a reservation.
 type entry struct {
 	partitions [][]*block
 	unlisted   []*block   // what a worker emitted and expects to read, until the driver lists it

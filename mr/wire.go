@@ -32,11 +32,11 @@ type order struct {
 	Updates []update
 }
 
-// An update brings a worker's copy of a dataset, side or cache up to date.
+// An update brings a worker's copy of a dataset or side up to date.
 type update struct {
 	ID    uint64
 	Fresh bool  // start from an empty one
-	Bytes int64 // of a side or cache
+	Bytes int64 // of a side
 	// Parts are a dataset's listing, or a side's changes in order.
 	Parts []parcel
 }
