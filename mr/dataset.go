@@ -11,6 +11,7 @@ import (
 // fixed-width numbers. Batches never change once emitted. They stay in memory while the budget
 // allows and are Arrow files beyond it, from which an empty slice comes back nil.
 type Dataset[B any] struct {
+	// ID is exported so that the handle can travel. Its value means nothing outside the run.
 	ID         uint64
 	Partitions int
 }

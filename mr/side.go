@@ -9,7 +9,10 @@ type Number interface {
 
 // A Side names an array that every task can read whole. The driver changes its values in place
 // between stages, and only the changes travel. The zero Side has no values.
-type Side[T Number] struct{ ID uint64 }
+type Side[T Number] struct {
+	// ID is exported so that the handle can travel. It is 0 only in the zero Side.
+	ID uint64
+}
 
 // NewSide shares values with tasks, without a copy, and counts them against the memory budget.
 func NewSide[T Number](rt *Runtime, values []T) Side[T] {

@@ -102,7 +102,9 @@ func (rt *Runtime) run(r *round) ([]outcome, error) {
 		}
 		stats.TaskTime += done.elapsed
 	}
-	stats.Rounds, stats.Tasks, stats.Elapsed = stats.Rounds+1, stats.Tasks+r.tasks, stats.Elapsed+time.Since(started)-r.startup
+	stats.Rounds++
+	stats.Tasks += r.tasks
+	stats.Elapsed += time.Since(started) - r.startup
 	stats.Remote.add(r.traffic)
 	rt.stats[r.def.name] = stats
 	return outcomes, nil

@@ -211,6 +211,13 @@ func (s *store) drop(id uint64) {
 	}
 }
 
+// clear drops every entry. No task may be running.
+func (s *store) clear() {
+	for id := range s.entries {
+		s.drop(id)
+	}
+}
+
 func (s *store) free(blocks ...*block) {
 	for _, freed := range blocks {
 		s.unload(freed)

@@ -144,10 +144,3 @@ func (w *worker) relist(dataset *entry, data []byte) error {
 	}
 	return err
 }
-
-// clear drops every entry. No task may be running.
-func (s *store) clear() {
-	for id := range s.entries {
-		s.drop(id)
-	}
-}

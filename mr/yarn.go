@@ -23,7 +23,7 @@ type YARNOptions struct {
 	// Settings are Hadoop's, as given to -D. Anyone who can see the job can read them.
 	Settings map[string]string
 	// WorkerBinary is the Linux build of this program that YARN runs; by default, the running one.
-	// Started with the arguments "worker --memory BYTES", it must call [Serve].
+	// It is started with the arguments "worker --memory BYTES", and must then call [Serve].
 	WorkerBinary string
 	// Wait is how long a run goes without any worker before it stops. The default is ten minutes.
 	Wait time.Duration

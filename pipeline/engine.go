@@ -24,7 +24,8 @@ const DefaultYARNMemory = 1664 << 20
 // Engines lists the values of [RunOptions.Engine].
 func Engines() []string { return []string{engineLocal, engineYARN} }
 
-// Work serves a run on YARN as one of its workers, until that run is over.
+// Work serves a run on YARN as one of its workers, until that run is over. It is [mr.Serve], for a
+// program that needs no other part of that package.
 func Work(ctx context.Context) error { return mr.Serve(ctx) }
 
 // startEngine fills in the defaults of the session's options and starts its runtime.

@@ -40,7 +40,7 @@ type YARNOptions struct {
 	// Settings are Hadoop's, as given to -D. Anyone who can see the job can read them.
 	Settings map[string]string
 	// WorkerBinary is the Linux program that the containers run; by default, the running one.
-	// A program other than kerf must call [mr.Serve] when its first argument is "worker".
+	// A program other than kerf must call [Work] when its first argument is "worker".
 	WorkerBinary string
 	// Wait is how long a run goes without any worker before it stops. The default is ten minutes.
 	Wait time.Duration
