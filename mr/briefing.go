@@ -1,6 +1,8 @@
 package mr
 
 import (
+	"sync"
+
 	"kerf/mr/internal/delta"
 )
 
@@ -56,14 +58,17 @@ type parcelKey struct {
 }
 
 func newBriefing(e *clusterEngine, r *round) *briefing {
+	var comparing sync.WaitGroup // the workers are idle until this is done
 	for id := range r.handles {
 		if side := e.rt.store.lookup(id); side != nil && len(side.raw) > 0 {
 			if e.shadows[id] == nil {
 				e.shadows[id] = &shadow{values: make([]byte, len(side.raw)), release: e.rt.Reserve(side.bytes)}
 			}
-			e.shadows[id].catchUp(side.raw)
+			behind := e.shadows[id]
+			comparing.Go(func() { behind.catchUp(side.raw) })
 		}
 	}
+	comparing.Wait()
 	return &briefing{engine: e, round: r, parcels: map[parcelKey]parcel{}}
 }
 
@@ -81,7 +86,7 @@ func (b *briefing) parcel(key parcelKey, contents func() ([]byte, error)) (parce
 	if err != nil {
 		return parcel{}, err
 	}
-	packed, file, err := pack(b.engine.rt.store.scratch, data, b.engine.cluster.tuning.inlineBytes)
+	packed, file, err := pack(b.engine.rt.store.scratch, data, b.engine.cluster.tuning.inlineFor(len(b.engine.crew.seats)))
 	if err != nil {
 		return parcel{}, err
 	}
@@ -156,7 +161,7 @@ func (b *briefing) updateDataset(news *update, dataset *entry) error {
 			fresh = append(fresh, unsaved(batches)...)
 		}
 		e := b.engine
-		list, err := listBlocks(e.rt.store.scratch, news.ID, blocks, len(e.crew.seats), e.cluster.tuning.inlineBytes)
+		list, err := listBlocks(e.rt.store.scratch, news.ID, blocks, len(e.crew.seats), e.cluster.tuning)
 		if err != nil {
 			return nil, err
 		}

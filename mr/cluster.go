@@ -27,7 +27,8 @@ type tuning struct {
 	lag         time.Duration // the least by which a worker must be late for others to take its tasks
 	reportEvery time.Duration // while an order is under way
 	smallWork   time.Duration // the most task time of a round that stays in the driver
-	inlineBytes int64         // the most data that travels in a message, not in a file
+	smallBytes  int64         // and the most input
+	inlineBytes int64         // the most data that travels in messages, not in files, for all workers together
 }
 
 var defaultTuning = tuning{
@@ -37,8 +38,13 @@ var defaultTuning = tuning{
 	lag:         time.Second,
 	reportEvery: time.Second,
 	smallWork:   30 * time.Millisecond,
-	inlineBytes: 1 << 20,
+	smallBytes:  64 << 20,
+	inlineBytes: 8 << 20,
 }
+
+// inlineFor returns one message's share of inlineBytes. Every message passes through the driver,
+// but below some size a file costs it more.
+func (t tuning) inlineFor(seats int) int64 { return t.inlineBytes / int64(min(seats, 16)) }
 
 // hiring is what a cluster needs to start a run's workers.
 type hiring struct {
@@ -110,7 +116,9 @@ func (e *clusterEngine) run(ctx context.Context, r *round) (outcomes []outcome, 
 	r.sizes = e.rt.store.datasetBytes(r.handles)
 	past, known := e.history[r.def.name]
 	local := !e.cluster.everyRound && e.usesLocalFiles(r.params)
-	small := !e.cluster.everyRound && known && past.predictsSmall(r, e.cluster.tuning.smallWork)
+	smallBytes := min(e.cluster.tuning.smallBytes, e.rt.store.budget/4)
+	// A stage's first round goes to the workers, since nothing is known of it.
+	small := !e.cluster.everyRound && known && past.predictsSmall(r, smallBytes, e.cluster.tuning.smallWork)
 	if r.tasks == 0 || small || local {
 		outcomes, err = e.local.run(ctx, r)
 		e.stats.DriverTasks += len(outcomes)

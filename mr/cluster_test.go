@@ -200,12 +200,13 @@ var useFile = Register("test/file", func(*Task, fileParams) (bool, error) { retu
 func TestSmallRoundsAndLocalFilesStayInTheDriver(t *testing.T) {
 	cluster := InProcess()
 	cluster.everyRound, cluster.tuning.smallWork = false, time.Hour // a busy machine must not decide
+	cluster.tuning.smallBytes = mebi
 	rt := start(t, Options{Workers: 2, Cluster: cluster})
 	run(t, rt, useFile, 2, fileParams{"/data/edges"})
 	if rt.engine.(*clusterEngine).crew != nil {
 		t.Error("workers were started for a local file")
 	}
-	large, small := fill(t, rt, 2*smallBytes), fill(t, rt, mebi/4)
+	large, small := fill(t, rt, 2*mebi), fill(t, rt, mebi/4)
 	for _, data := range []Dataset[numbers]{small, large, small, large, small} {
 		run(t, rt, touch, 2, data)
 		run(t, rt, ignore, 2, data)

@@ -166,8 +166,8 @@ func (d *dispatch) send(m *member, tasks []int) error {
 func (d *dispatch) take(m *member, l letter) {
 	if d.over {
 		for _, list := range l.report.Emitted {
-			for _, file := range list.Files {
-				d.engine.rt.store.scratch.Discard(file.Name)
+			for _, name := range list.Files {
+				d.engine.rt.store.scratch.Discard(name)
 			}
 		}
 		return

@@ -15,7 +15,7 @@ import (
 // gives the right answer here does not lean on memory shared with the driver.
 func InProcess() *Cluster {
 	c := &Cluster{prepare: func(*Options) error { return nil }, everyRound: true, tuning: defaultTuning}
-	c.tuning.inlineBytes = 16 << 10 // so that small tests use files too
+	c.tuning.inlineBytes = 32 << 10 // so that small tests use files too
 	c.launch = func(ctx context.Context, hire hiring) (fleet, error) {
 		workers := &goroutineFleet{}
 		for seat := range hire.seats {

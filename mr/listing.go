@@ -15,15 +15,10 @@ import (
 // A listing tells another process where blocks of one dataset are.
 type listing struct {
 	Dataset uint64
-	Files   []listedFile
+	Files   []string
 	Blocks  []listed
 	// Inline has the batches that are in no file, in order. A few small ones are not worth a file.
 	Inline []byte
-}
-
-type listedFile struct {
-	Name   string
-	Widths narrow.Widths
 }
 
 type listed struct {
@@ -40,9 +35,9 @@ type placed struct {
 }
 
 // listBlocks makes blocks readable by others and says where they are. Those not yet in a file go
-// to one, in the order in which the workers will read them, unless they are at most inlineBytes.
-func listBlocks(dir *scratch.Dir, dataset uint64, blocks []placed, seats int, inlineBytes int64) (listing, error) {
-	if err := saveForSeats(dir, blocks, seats, inlineBytes); err != nil {
+// to one, in the order in which the workers will read them, unless they are few enough for a message.
+func listBlocks(dir *scratch.Dir, dataset uint64, blocks []placed, seats int, t tuning) (listing, error) {
+	if err := saveForSeats(dir, blocks, seats, t.inlineFor(seats)); err != nil {
 		return listing{}, err
 	}
 	list := listing{Dataset: dataset, Blocks: make([]listed, len(blocks))}
@@ -52,11 +47,11 @@ func listBlocks(dir *scratch.Dir, dataset uint64, blocks []placed, seats int, in
 	for i, b := range blocks {
 		switch {
 		case b.file == nil:
-			if err := encoder.Encode(b.batch); err != nil {
+			if err := encoder.Encode(narrow.Pack(b.batch)); err != nil {
 				return listing{}, fmt.Errorf("%w: %T cannot travel: %w", errPanic, b.batch, err)
 			}
 		case numbers[b.file] == 0:
-			list.Files = append(list.Files, listedFile{b.file.name, b.file.widths})
+			list.Files = append(list.Files, b.file.name)
 			numbers[b.file] = len(list.Files)
 		}
 		list.Blocks[i] = listed{b.task, b.partition, numbers[b.file], b.extent, b.bytes}
@@ -70,23 +65,23 @@ func saveForSeats(dir *scratch.Dir, blocks []placed, seats int, inlineBytes int6
 	slices.SortStableFunc(blocks, func(a, b placed) int {
 		return cmp.Or(a.partition%seats-b.partition%seats, a.partition-b.partition)
 	})
-	sorted, batches := make([]*block, len(blocks)), make([]any, len(blocks))
+	sorted := make([]*block, len(blocks))
 	for i, b := range blocks {
-		sorted[i], batches[i] = b.block, b.batch
+		sorted[i] = b.block
 		inlineBytes -= b.bytes
 	}
 	if inlineBytes >= 0 {
 		return nil
 	}
-	return save(dir, sorted, narrow.Fit(batches))
+	return save(dir, sorted)
 }
 
 // receive turns a listing into blocks of this store. Inline batches count as loaded at once, and
 // the next round evicts them if they do not fit.
 func (s *store) receive(list listing, blank func() any, borrowed bool) ([]placed, error) {
 	files := make([]*spillFile, len(list.Files))
-	for i, file := range list.Files {
-		files[i] = &spillFile{dir: s.scratch, name: file.Name, widths: file.Widths, borrowed: borrowed}
+	for i, name := range list.Files {
+		files[i] = &spillFile{dir: s.scratch, name: name, borrowed: borrowed}
 	}
 	blocks := make([]placed, len(list.Blocks))
 	decoder := gob.NewDecoder(bytes.NewReader(list.Inline))
@@ -98,7 +93,7 @@ func (s *store) receive(list listing, blank func() any, borrowed bool) ([]placed
 			b.file.blocks.Add(1)
 		} else {
 			b.batch, loaded = blank(), loaded+b.bytes
-			if err := decoder.Decode(b.batch); err != nil {
+			if err := narrow.Unpack(b.batch, decoder.Decode); err != nil {
 				return nil, fmt.Errorf("decoding %T: %w", b.batch, err)
 			}
 		}

@@ -21,7 +21,7 @@ func pack(dir *scratch.Dir, data []byte, inlineBytes int64) (parcel, *spillFile,
 		return parcel{Data: data}, nil, nil
 	}
 	packed := &block{batch: &parcelBatch{data}}
-	if err := save(dir, []*block{packed}, nil); err != nil {
+	if err := save(dir, []*block{packed}); err != nil {
 		return parcel{}, nil, err
 	}
 	return parcel{File: packed.file.name, Extent: packed.extent}, packed.file, nil

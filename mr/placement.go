@@ -7,11 +7,6 @@ import (
 	"time"
 )
 
-// A round stays in the driver if it will read at most smallBytes, which keeps all the rounds of one
-// small level in one place; and if its tasks will add up to less than a few
-// round trips. A stage's first round goes to the workers, since nothing is known of it.
-const smallBytes = 4 << 20
-
 // habits are what a stage's past rounds say of its next.
 type habits struct {
 	// reads has the kinds of dataset that it has been seen to read. Parameters name others too,
@@ -31,7 +26,9 @@ func (h habits) inputBytes(r *round) (total int64) {
 	return total
 }
 
-func (h habits) predictsSmall(r *round, smallWork time.Duration) bool {
+// predictsSmall reports whether a round should stay in the driver: if its input is small enough for
+// the driver to keep, and its tasks will add up to less than a few round trips.
+func (h habits) predictsSmall(r *round, smallBytes int64, smallWork time.Duration) bool {
 	bytes := h.inputBytes(r)
 	return bytes <= smallBytes && float64(h.work)*float64(bytes+1)/float64(h.bytes+1) < float64(smallWork)
 }

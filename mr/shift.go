@@ -139,7 +139,7 @@ func (s *shift) report() (report, error) {
 		}
 	}
 	for dataset, blocks := range output {
-		list, err := listBlocks(w.dir, dataset, blocks, w.charter.Seats, w.tuning.inlineBytes)
+		list, err := listBlocks(w.dir, dataset, blocks, w.charter.Seats, w.tuning)
 		if err != nil {
 			s.discard()
 			return report{}, err

@@ -19,7 +19,6 @@ import (
 type spillFile struct {
 	dir      *scratch.Dir
 	name     string
-	widths   narrow.Widths
 	blocks   atomic.Int64 // still in use
 	borrowed bool         // the driver's file, as a worker sees it
 
@@ -49,8 +48,14 @@ func (f *spillFile) explain(err error) error {
 	return fmt.Errorf("writing a scratch file (see --scratch): %w", err)
 }
 
+// packed is false on a local disk, where a batch is read faster than it is unpacked.
+func (f *spillFile) packed() bool { return onHDFS(f.dir.Location()) }
+
 func (f *spillFile) write(batch any) (hdfsio.Extent, error) {
-	extent, err := f.writer.Append(f.widths.Pack(batch))
+	if f.packed() {
+		batch = narrow.Pack(batch)
+	}
+	extent, err := f.writer.Append(batch)
 	if err == nil {
 		f.blocks.Add(1)
 	}
@@ -67,7 +72,11 @@ func (f *spillFile) close() error {
 }
 
 func (f *spillFile) read(extent hdfsio.Extent, into any) error {
-	return f.widths.Unpack(into, func(packed any) error { return f.dir.ReadBatch(f.name, extent, packed) })
+	read := func(batch any) error { return f.dir.ReadBatch(f.name, extent, batch) }
+	if f.packed() {
+		return narrow.Unpack(into, read)
+	}
+	return read(into)
 }
 
 // forget removes the file with its last block.
@@ -116,7 +125,7 @@ func (s *store) evict(bytes int64, before int) error {
 			break
 		}
 		leaving := e.resident(excess + s.budget/evictionSlack)
-		if err := save(s.scratch, unsaved(leaving), nil); err != nil {
+		if err := save(s.scratch, unsaved(leaving)); err != nil {
 			return err
 		}
 		for _, saved := range leaving {
@@ -146,21 +155,20 @@ func unsaved(blocks []*block) []*block {
 
 // save writes blocks, in order, to one file. A failed write to HDFS cannot be continued, so each
 // attempt has a file of its own.
-func save(dir *scratch.Dir, blocks []*block, widths narrow.Widths) (err error) {
+func save(dir *scratch.Dir, blocks []*block) (err error) {
 	for tries := 0; tries < maxAttempts && len(blocks) > 0; tries++ {
-		if err = saveOnce(dir, blocks, widths); err == nil {
+		if err = saveOnce(dir, blocks); err == nil {
 			break
 		}
 	}
 	return err
 }
 
-func saveOnce(dir *scratch.Dir, blocks []*block, widths narrow.Widths) error {
+func saveOnce(dir *scratch.Dir, blocks []*block) error {
 	file, err := newSpillFile(dir)
 	if err != nil {
 		return err
 	}
-	file.widths = widths
 	for i := 0; i < len(blocks) && err == nil; i++ {
 		blocks[i].extent, err = file.write(blocks[i].batch)
 	}

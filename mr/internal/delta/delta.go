@@ -10,12 +10,16 @@ import (
 	"encoding/binary"
 	"errors"
 	"math/bits"
+	"slices"
 )
 
 const (
 	wordBytes  = 4
-	chunkBytes = 32 * wordBytes
+	chunkWords = 32
+	chunkBytes = chunkWords * wordBytes
 	pageBytes  = 16 * chunkBytes // most of an array is unchanged, and is compared in longer strides
+
+	mostChunkBytes = binary.MaxVarintLen64 + 4 + chunkWords*binary.MaxVarintLen32 // in a change
 )
 
 var errMisfit = errors.New("a change does not fit its array")
@@ -65,16 +69,23 @@ func padded(data []byte) *[chunkBytes]byte {
 }
 
 func appendChunk(change []byte, skipped int, old, now *[chunkBytes]byte) []byte {
-	change = binary.AppendUvarint(change, uint64(skipped))
-	maskAt, mask := len(change), uint32(0)
-	change = append(change, 0, 0, 0, 0)
-	for at := 0; at < chunkBytes; at += wordBytes {
-		if flipped := binary.LittleEndian.Uint32(old[at:]) ^ binary.LittleEndian.Uint32(now[at:]); flipped != 0 {
-			mask |= 1 << (at / wordBytes)
-			change = binary.AppendUvarint(change, uint64(flipped))
-		}
+	if cap(change)-len(change) < mostChunkBytes {
+		change = slices.Grow(change, len(change)+mostChunkBytes) // append alone would copy a long change four times over
 	}
-	binary.LittleEndian.PutUint32(change[maskAt:], mask)
+	// Which words differ is a matter of chance, so they are gathered without a branch.
+	var flips [chunkWords]uint32
+	var mask uint32
+	count := 0
+	for word := range chunkWords {
+		flipped := binary.LittleEndian.Uint32(old[word*wordBytes:]) ^ binary.LittleEndian.Uint32(now[word*wordBytes:])
+		differs := (flipped | -flipped) >> 31
+		flips[count%chunkWords] = flipped
+		mask, count = mask|differs<<word, count+int(differs)
+	}
+	change = binary.LittleEndian.AppendUint32(binary.AppendUvarint(change, uint64(skipped)), mask)
+	for _, flipped := range flips[:count] {
+		change = binary.AppendUvarint(change, uint64(flipped))
+	}
 	return change
 }
 

@@ -1,8 +1,8 @@
 package narrow
 
 import (
+	"math/rand/v2"
 	"reflect"
-	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -14,21 +14,21 @@ type batch struct {
 	First   int32
 	IDs     []id
 	Weights []int64
+	Rows    []uint16
 	Shares  []float32
 }
 
-func TestWidthsAreTheLeastThatHoldEveryBatch(t *testing.T) {
-	small, large := &batch{IDs: []id{255}, Weights: []int64{1}}, &batch{IDs: []id{256}, Weights: []int64{1<<32 - 1}}
-	for _, c := range []struct {
-		batches []any
-		want    Widths
-	}{
-		{[]any{small}, Widths{0, 1, 1, 0}},
-		{[]any{small, large}, Widths{0, 2, 4, 0}},
-		{[]any{&batch{IDs: []id{-1}, Weights: []int64{1 << 32}}}, nil},
-	} {
-		if got := Fit(c.batches); !slices.Equal(got, c.want) {
-			t.Errorf("got %v, want %v", got, c.want)
+func TestAColumnTakesTheBitsThatItsRunsNeed(t *testing.T) {
+	const values = 100 * runValues
+	original := &batch{IDs: make([]id, values), Weights: make([]int64, values)}
+	for i := range values {
+		original.IDs[i], original.Weights[i] = id(1<<20+i), int64(i%4)
+	}
+	original.Weights[0] = 1 << 40
+	packed := reflect.ValueOf(Pack(original)).Elem()
+	for name, bits := range map[string]int{"IDs": 8, "Weights": 3} {
+		if got := packed.FieldByName(name).Len(); got > values*bits/8 {
+			t.Errorf("%s take %d bytes, over %d bits each", name, got, bits)
 		}
 	}
 }
@@ -36,12 +36,16 @@ func TestWidthsAreTheLeastThatHoldEveryBatch(t *testing.T) {
 func TestUnpackingUndoesPacking(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		original, shift := &batch{First: -3, Shares: []float32{0.5}}, rapid.IntRange(0, 63).Draw(t, "shift")
-		for _, value := range rapid.SliceOf(rapid.Uint64()).Draw(t, "values") {
-			original.IDs, original.Weights = append(original.IDs, id(value>>shift)), append(original.Weights, int64(value>>shift))
+		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
+		base := rapid.Uint64().Draw(t, "base")
+		for range rapid.IntRange(0, 3*runValues).Draw(t, "values") {
+			value := base + random.Uint64()>>shift
+			original.IDs, original.Weights = append(original.IDs, id(value)), append(original.Weights, int64(value))
+			original.Rows = append(original.Rows, uint16(value))
 		}
-		widths, got := Fit([]any{original}), &batch{}
-		err := widths.Unpack(got, func(packed any) error {
-			reflect.ValueOf(packed).Elem().Set(reflect.ValueOf(widths.Pack(original)).Elem())
+		got := &batch{}
+		err := Unpack(got, func(packed any) error {
+			reflect.ValueOf(packed).Elem().Set(reflect.ValueOf(Pack(original)).Elem())
 			return nil
 		})
 		if err != nil || !reflect.DeepEqual(got, original) {

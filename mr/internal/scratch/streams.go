@@ -11,7 +11,9 @@ import (
 )
 
 const (
-	mostParked = 32
+	// A reducer reads every file of a shuffle in turn, so with more files than mostParked each batch
+	// costs an opening. Each parked reader holds one of a DataNode's 4,096 threads.
+	mostParked = 256
 	mostSkip   = 1 << 20 // reading past this much costs about what opening again does
 )
 
