@@ -1,6 +1,10 @@
 package graph
 
-import "kerf/mr"
+import (
+	"slices"
+
+	"kerf/mr"
+)
 
 // Measures are the basic figures of a vertex partition.
 type Measures struct {
@@ -72,20 +76,16 @@ var degreeStage = mr.Register("graph/degrees", func(t *mr.Task, g Graph) ([]uint
 	if err != nil {
 		return nil, err
 	}
-	return shard.Offsets, nil
+	// Not the offsets themselves: those of a spilled shard would keep all of its edges in memory.
+	degrees := make([]uint32, shard.Rows())
+	for row := range degrees {
+		degrees[row] = uint32(shard.Degree(row))
+	}
+	return degrees, nil
 })
 
 // Degrees returns the number of arcs in each vertex's row.
 func Degrees(rt *mr.Runtime, g Graph) ([]uint32, error) {
-	shards, err := degreeStage.Run(rt, g.ShardCount(), g)
-	if err != nil {
-		return nil, err
-	}
-	degrees := make([]uint32, 0, g.Vertices)
-	for _, offsets := range shards {
-		for row, end := range offsets[1:] {
-			degrees = append(degrees, end-offsets[row])
-		}
-	}
-	return degrees, nil
+	shares, err := degreeStage.Run(rt, g.ShardCount(), g)
+	return slices.Concat(shares...), err
 }
