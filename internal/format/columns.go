@@ -207,8 +207,8 @@ func (l *Layout) firstTwoColumns(unused func(column int) bool) []int {
 func (l *Layout) completeEnds(free []int) error {
 	switch {
 	case l.Source == noColumn && l.Target == noColumn:
-		if len(l.Header) > 2 && slices.Contains([]string{"id", "edgeid", "index"}, plainColumnName(l.Header[free[0]])) &&
-			free[1]+1 < len(l.Header) && free[1]+1 != l.Weight {
+		if free[1]+1 < len(l.Header) && free[1]+1 != l.Weight &&
+			slices.Contains([]string{"id", "edgeid", "index"}, plainColumnName(l.Header[free[0]])) {
 			return fmt.Errorf("cannot tell which of the columns %s are an edge's ends; %s", l.listColumns(), sayColumns)
 		}
 		l.Source, l.Target = free[0], free[1]

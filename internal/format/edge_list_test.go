@@ -162,6 +162,7 @@ func TestBadEdgeListsNameTheLineAndTheCause(t *testing.T) {
 		{"code page", "a,b\nZo\xeb,b\n", detect, ":2: the id \"Zo\\xeb\" is not UTF-8; name the file's encoding"},
 		{"no such column", "src,dst\n1,2\n", Options{WeightColumn: "cost"}, `["src" "dst"]`},
 		{"one known end", "when,what,src\n1,2,3\n", detect, "--target-column"},
+		{"no column is left", ",,weight\n0,1,2\n", detect, ":2: an edge needs"},
 		{"an id first", "id,x,y\n1,2,3\n", detect, "--source-column"},
 		{"long id", "a " + strings.Repeat("b", MaxIDBytes+1), detect, "longer than the limit of 64 KiB"},
 		{"long line", "1 2\n1 3\n1 4\n" + strings.Repeat("7", MaxLineBytes+9), detect, ":4: the line is longer"},
