@@ -138,7 +138,7 @@ func (l *lister) addDirectory(dir string, depth int) error {
 	}
 	for _, entry := range entries {
 		name := path.Join(dir, entry.Name())
-		if isHidden(entry) || !entry.IsDir() && sideFile.MatchString(entry.Name()) {
+		if isHidden(entry) || !entry.IsDir() && isSideFile(entry.Name(), entries) {
 			continue
 		}
 		if entry.Mode()&fs.ModeSymlink != 0 {
@@ -175,6 +175,15 @@ func (l *lister) listFinished(dir string) ([]fs.FileInfo, error) {
 
 // sideFile matches the checksums and notes that lie beside data.
 var sideFile = regexp.MustCompile(`(?i)\.(crc|md5|sha\d*)$|^(md5|sha\d*)sums$|^(readme|license)(\.|$)`)
+
+// isSideFile also knows the meta.NAME and ent.NAME.* that describe KONECT's out.NAME.
+func isSideFile(name string, beside []fs.FileInfo) bool {
+	if kind, rest, _ := strings.Cut(name, "."); kind == "meta" || kind == "ent" {
+		graph, _, _ := strings.Cut(rest, ".")
+		return slices.ContainsFunc(beside, func(e fs.FileInfo) bool { return e.Name() == "out."+graph })
+	}
+	return sideFile.MatchString(name)
+}
 
 func isPartOfTable(dir string) bool {
 	return strings.Contains(dir, "=") || strings.HasPrefix(dir, "HIVE_UNION_SUBDIR_")

@@ -51,6 +51,13 @@ func TestGraphalyticsFilesFindEachOther(t *testing.T) {
 	}
 }
 
+func TestKONECTDirectoryGivesItsEdgesAlone(t *testing.T) {
+	dir := tree(t, map[string]string{"out.g": "% sym\n1 2\n", "meta.g": "name: G\n", "ent.g.person.name": "Ann Lee\n", "README.g": "See here\n"})
+	if got, err := readInput(dir, detect, unsplit); err != nil || got.String() != "1>2" {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
 func TestInputsThatAreRefused(t *testing.T) {
 	dir := tree(t, map[string]string{
 		"running/part-0": "1 2\n", "running/_temporary/x": "",
