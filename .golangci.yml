@@ -14,6 +14,11 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+  exclusions:
+    rules:
+      # A reader ends with io.EOF itself. A wrapped one is a broken connection, not the end of a file.
+      - linters: [errorlint]
+        source: 'err [!=]= io\.EOF'
 
 formatters:
   enable:

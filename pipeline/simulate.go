@@ -72,7 +72,7 @@ func Simulate(ctx context.Context, options SimulateOptions) (*Simulation, error)
 	if options.Output == "" {
 		return runSimulation(ctx, options, nil)
 	}
-	if err := options.checkSpared(); err != nil {
+	if err := checkSpared(options.Output, options.reads()); err != nil {
 		return nil, err
 	}
 	// The output is claimed first, so that a refusal comes before the work.
@@ -104,18 +104,6 @@ func (o SimulateOptions) check() error {
 		return fault.BadInput("--restart is a chance from 0 to 1, not %v", o.Restart)
 	}
 	return checkShare("--restart", o.Restart)
-}
-
-// checkSpared refuses to write the ranks over what the run reads.
-func (o SimulateOptions) checkSpared() error {
-	at, err := location.Open(o.Output)
-	if err != nil {
-		return err
-	}
-	if slices.ContainsFunc(o.reads(), at.Holds) {
-		err = fault.BadInput("%s is an input of this run, so it is not replaced; choose another output", o.Output)
-	}
-	return cmp.Or(err, at.FS.Close())
 }
 
 // A trial is a workload's run on a partition and on its hashed twin.

@@ -76,9 +76,10 @@ func (t *idTable) findColumn(column hdfsio.TableColumn) ([]int32, error) {
 }
 
 func findEach[T any](t *idTable, ids []T, spell func([]byte, T) []byte) ([]int32, error) {
-	vertices, text, found := make([]int32, len(ids)), []byte(nil), false
+	vertices, text := make([]int32, len(ids)), []byte(nil)
 	for i, id := range ids {
 		text = spell(text[:0], id)
+		var found bool
 		if vertices[i], found = t.findText(text); !found {
 			return nil, unknownVertex(text)
 		}

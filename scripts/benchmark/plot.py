@@ -34,9 +34,9 @@ def cut_against_time(means: dict[str, Run], base: str) -> str:
         shapes.append(text(LEFT - 8, up(step) + 4, f"{step / 50:.2f}", "end"))
     shapes.append(text((LEFT + RIGHT) / 2, HEIGHT - 12, f"time over {base}'s"))
     shapes.append('<g transform="rotate(-90)">' + text(-(TOP + BOTTOM) / 2, 18, f"cut over {base}'s") + "</g>")
-    for name, doubling, step in zip(means, doublings, steps, strict=True):
+    for name, x, y in zip(means, map(across, doublings), map(up, steps), strict=True):
         colour = OURS if name.startswith("kerf") else THEIRS
-        shapes.append(f'<circle cx="{across(doubling):.0f}" cy="{up(step):.0f}" r="5" fill="{colour}"/>')
-        shapes.append(text(across(doubling), up(step) - 10, name, colour=colour))
+        shapes.append(f'<circle cx="{x:.0f}" cy="{y:.0f}" r="5" fill="{colour}"/>')
+        shapes.append(text(x, y - 10, name, colour=colour))
     head = f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {HEIGHT}" font-family="sans-serif" font-size="13">'
     return "\n".join([head, *shapes, "</svg>\n"])
