@@ -79,7 +79,7 @@ func (j Job) settings() map[string]string {
 		"mapreduce.map.maxattempts":         strconv.Itoa(attempts),
 		"mapreduce.map.failures.maxpercent": "100", // one worker that keeps dying must not end the others
 		// The client's report of the job's end is the last thing that a run waits for.
-		"mapreduce.client.progressmonitor.pollinterval": "500",
+		"mapreduce.client.progressmonitor.pollinterval": "200",
 	}
 	if j.Queue != "" {
 		settings["mapreduce.job.queuename"] = j.Queue
