@@ -102,8 +102,10 @@ func (s *Shard) Row(row int) ([]int32, Weights) {
 }
 
 // A graph has up to spreadShards shards of at least leastShardCost, so that a small one still uses
-// several cores, and beyond that as many as keep each near mostShardCost.
+// several cores, and beyond that as many as keep each near mostShardCost. Past mostShards they grow
+// instead, since a shuffle between two levels has a batch for each pair of shards.
 const (
+	mostShards     = 1 << 10
 	spreadShards   = 16
 	leastShardCost = 1 << 13
 	mostShardCost  = 1 << 19
@@ -115,7 +117,7 @@ func ShardBounds(degrees []uint32) []int32 {
 	for _, degree := range degrees {
 		total += int64(degree)
 	}
-	shards := max(1, min(spreadShards, total/leastShardCost), total/mostShardCost)
+	shards := max(1, min(spreadShards, total/leastShardCost), min(mostShards, total/mostShardCost))
 	if shards > 1 {
 		shards += shards % 2
 	}

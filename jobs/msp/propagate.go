@@ -108,7 +108,9 @@ func (c clustering) propagate(rt *mr.Runtime, p turnParams) ([]joins, error) {
 	g := c.Graph
 	p.Proposals = mr.NewDataset[joins](rt, (g.Vertices-1)>>rangeBits(g.Vertices)+1)
 	defer p.Proposals.Drop(rt)
-	if _, err := proposeStage.Run(rt, g.TasksFor(4*g.Arcs/int64(p.Turn.Turns)), p); err != nil {
+	asked := p
+	asked.State.Loads = mr.Side[int64]{} // the map reads only the fills, so the loads need not travel
+	if _, err := proposeStage.Run(rt, g.TasksFor(4*g.Arcs/int64(p.Turn.Turns)), asked); err != nil {
 		return nil, err
 	}
 	return admitStage.Run(rt, p.Proposals.Partitions, p)
