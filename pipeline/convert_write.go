@@ -113,7 +113,7 @@ func (g *graphWriter) edgeRows(visit func([]hdfsio.TableColumn) error) error {
 	var sources, targets []int32
 	var weights []int64
 	flush := func() error {
-		columns := []hdfsio.TableColumn{pickIDs(ids, "source", sources), pickIDs(ids, "target", targets)}
+		columns := []hdfsio.TableColumn{ids.of("source", sources), ids.of("target", targets)}
 		if g.weighted {
 			columns = append(columns, weightColumn(weights, g.facts.WeightScale))
 		}
@@ -142,21 +142,6 @@ func (g *graphWriter) edgeRows(visit func([]hdfsio.TableColumn) error) error {
 		return err
 	}
 	return flush()
-}
-
-func pickIDs(c idColumns, name string, vertices []int32) hdfsio.TableColumn {
-	if !c.ids.AreStrings() {
-		values := make([]int64, len(vertices))
-		for i, v := range vertices {
-			values[i] = c.ids.Ints[v]
-		}
-		return hdfsio.TableColumn{Name: name, Values: values}
-	}
-	values := make([]string, len(vertices))
-	for i, v := range vertices {
-		values[i] = string(c.ids.Bytes(int(v)))
-	}
-	return hdfsio.TableColumn{Name: name, Values: values, Binary: c.binary}
 }
 
 // weightColumn returns weights in the input's units.

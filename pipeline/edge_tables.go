@@ -88,19 +88,3 @@ func writeReplicas(s *session, draft *result.Draft, names idColumns, p edgepart.
 		})
 	})
 }
-
-// of returns the ids of these vertices.
-func (c idColumns) of(name string, vertices []int32) hdfsio.TableColumn {
-	if !c.ids.AreStrings() {
-		values := make([]int64, len(vertices))
-		for i, v := range vertices {
-			values[i] = c.ids.Ints[v]
-		}
-		return hdfsio.TableColumn{Name: name, Values: values}
-	}
-	values := make([]string, len(vertices))
-	for i, v := range vertices {
-		values[i] = string(c.ids.Bytes(int(v)))
-	}
-	return hdfsio.TableColumn{Name: name, Values: values, Binary: c.binary}
-}

@@ -36,7 +36,7 @@ func TestTheGateAdmitsOnlyTheTasksThatFit(t *testing.T) {
 func TestASearchRefusesMemoryThatHoldsNoTask(t *testing.T) {
 	rt, err := mr.New(t.Context(), mr.Options{Memory: 64 << 20})
 	graphtest.Check(t, err)
-	defer rt.Close()
+	defer func() { graphtest.Check(t, rt.Close()) }()
 	withArcs := func(arcs int64) edgepart.Source {
 		return edgepart.Source{Graph: graph.Graph{Arcs: arcs}, Directed: true}
 	}

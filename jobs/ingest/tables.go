@@ -137,13 +137,10 @@ func unknownVertex(id []byte) error {
 	return fmt.Errorf("vertex %.60q is not in the graph", id)
 }
 
-// EdgeParts is a batch of edges, as they were written, with the part of each.
-type EdgeParts = edgepart.Edges
-
 type edgePartsParams struct {
 	Inputs fileSet
 	IDs    sharedTable
-	Out    mr.Dataset[EdgeParts]
+	Out    mr.Dataset[edgepart.Edges]
 }
 
 // Locations tells the engine which files the tasks must reach.
@@ -153,13 +150,13 @@ const edgePartsRows = 64 << 10
 
 // edgePartsStage reads a table of edges with their parts, and deals its batches out to the partitions in turn.
 var edgePartsStage = mr.Register("ingest/edge-parts", func(t *mr.Task, p edgePartsParams) ([]format.BadLine, error) {
-	index, batch, batches := p.IDs.open(t), &EdgeParts{}, 0
+	index, batch, batches := p.IDs.open(t), &edgepart.Edges{}, 0
 	var emitErr error
 	flush := func() {
 		if len(batch.Parts) > 0 && emitErr == nil {
 			emitErr = p.Out.Emit(t, batches%p.Out.Partitions, batch)
 		}
-		batch, batches = &EdgeParts{}, batches+1
+		batch, batches = &edgepart.Edges{}, batches+1
 	}
 	skipped, err := format.ReadTable(t.Context(), p.Inputs.Files, format.EdgeParts, p.Inputs.Options, func(row format.TableRow) error {
 		var ends [2]int32
@@ -184,18 +181,18 @@ var edgePartsStage = mr.Register("ingest/edge-parts", func(t *mr.Task, p edgePar
 
 // ReadEdgeParts reads rows of "source target part", and returns them with a note on each line that
 // was skipped. A vertex that is not among ids is an error. It heeds opts as ReadParts does.
-func ReadEdgeParts(rt *mr.Runtime, location string, ids *graph.IDs, opts Options) (mr.Dataset[EdgeParts], []string, error) {
+func ReadEdgeParts(rt *mr.Runtime, location string, ids *graph.IDs, opts Options) (mr.Dataset[edgepart.Edges], []string, error) {
 	files, err := listFiles(rt, []string{location}, opts)
 	if err != nil {
-		return mr.Dataset[EdgeParts]{}, nil, err
+		return mr.Dataset[edgepart.Edges]{}, nil, err
 	}
 	const partitions = 16
-	params := edgePartsParams{fileSet{files, opts.Format}, shareTable(rt, ids), mr.NewDataset[EdgeParts](rt, partitions)}
+	params := edgePartsParams{fileSet{files, opts.Format}, shareTable(rt, ids), mr.NewDataset[edgepart.Edges](rt, partitions)}
 	defer params.IDs.drop(rt)
 	skipped, err := edgePartsStage.Run(rt, 1, params)
 	if err != nil {
 		params.Out.Drop(rt)
-		return mr.Dataset[EdgeParts]{}, nil, err
+		return mr.Dataset[edgepart.Edges]{}, nil, err
 	}
 	return params.Out, describeSkipped(skipped[0]), nil
 }

@@ -7,6 +7,7 @@ import (
 
 	diff "github.com/google/go-cmp/cmp"
 
+	"kerf/internal/graph/edgepart"
 	"kerf/internal/graph/graphtest"
 	"kerf/mr"
 )
@@ -66,7 +67,7 @@ func TestReadEdgeParts(t *testing.T) {
 	check(t, err)
 	got, err := edges.One(rt, 0)
 	check(t, err)
-	if d := diff.Diff(&EdgeParts{Sources: []int32{1, 1}, Targets: []int32{0, 2}, Parts: []int32{1, 0}}, got); d != "" {
+	if d := diff.Diff(&edgepart.Edges{Sources: []int32{1, 1}, Targets: []int32{0, 2}, Parts: []int32{1, 0}}, got); d != "" {
 		t.Error(d)
 	}
 	_, _, err = ReadEdgeParts(rt, writeFiles(t, "20 10 1\n20 030 0\n")[0], result.IDs, Options{})
