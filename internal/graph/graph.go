@@ -81,6 +81,16 @@ func (s *Shard) AllRows(buffer []int32) []int32 {
 	return rows
 }
 
+// Labels lists the label of each arc's target, in the room of buffer. In a loop that does nothing
+// else the cache misses overlap, which is several times as fast on a large graph.
+func (s *Shard) Labels(buffer, labels []int32) []int32 {
+	near := slices.Grow(buffer[:0], len(s.Targets))[:len(s.Targets)]
+	for i, u := range s.Targets {
+		near[i] = labels[u]
+	}
+	return near
+}
+
 // Degree returns the number of arcs in a row. Row i is vertex First+i.
 func (s *Shard) Degree(row int) int { return int(s.Offsets[row+1] - s.Offsets[row]) }
 

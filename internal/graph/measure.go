@@ -22,6 +22,8 @@ type measureParams struct {
 	K     int
 }
 
+type measureBuffer struct{ near []int32 }
+
 var measureStage = mr.Register("graph/measure", func(t *mr.Task, p measureParams) (Measures, error) {
 	shard, err := p.Graph.Shard(t, t.Index)
 	if err != nil {
@@ -29,6 +31,8 @@ var measureStage = mr.Register("graph/measure", func(t *mr.Task, p measureParams
 	}
 	parts, sizes := p.Parts.Values(t), p.Graph.VertexWeights(t)
 	m := Measures{Loads: make([]int64, p.K), DegreeSums: make([]int64, p.K)}
+	b := mr.Buffer[measureBuffer](t)
+	b.near = shard.Labels(b.near, parts)
 	for row := range shard.Rows() {
 		v := shard.First + int32(row)
 		own := parts[v]
@@ -36,9 +40,9 @@ var measureStage = mr.Register("graph/measure", func(t *mr.Task, p measureParams
 		m.Loads[own] += sizes.At(v)
 		m.DegreeSums[own] += int64(len(targets))
 		var crossing, cut, all int64
-		for i, u := range targets {
+		for i, part := range b.near[shard.Offsets[row]:][:len(targets)] {
 			var differs int64
-			if parts[u] != own {
+			if part != own {
 				differs = 1
 			}
 			weight := weights.At(int32(i))

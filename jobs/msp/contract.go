@@ -83,10 +83,7 @@ var superVertexStage = mr.Register("msp/super-vertices", func(t *mr.Task, p cont
 		return false, err
 	}
 	supers, b := p.Supers.Values(t), mr.Buffer[memberBuffer](t)
-	b.near = slices.Grow(b.near[:0], len(shard.Targets))[:len(shard.Targets)]
-	for i, u := range shard.Targets {
-		b.near[i] = supers[u]
-	}
+	b.near = shard.Labels(b.near, supers)
 	for len(b.rows) < p.Coarse.ShardCount() {
 		b.rows = append(b.rows, nil)
 	}

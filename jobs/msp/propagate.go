@@ -4,6 +4,7 @@ package msp
 
 import (
 	"math/bits"
+	"runtime"
 
 	"kerf/internal/chance"
 	"kerf/internal/graph"
@@ -178,6 +179,9 @@ func (c clustering) apply(rt *mr.Runtime, admitted []joins, members []int32) (mo
 	fills, gauge := c.Fills.Values(rt), newGauge(c.Cap)
 	for _, batch := range admitted {
 		for i, v := range batch.Vertices {
+			if i%warmJoins == 0 {
+				warmClustersOf(batch.Vertices[i:], labels, loads, members)
+			}
 			if from, to := labels[v], batch.Clusters[i]; members[to] > 0 {
 				labels[v] = to
 				loads[from] -= sizes.At(v)
@@ -190,4 +194,16 @@ func (c clustering) apply(rt *mr.Runtime, admitted []joins, members []int32) (mo
 		}
 	}
 	return moved
+}
+
+const warmJoins = 256
+
+// warmClustersOf fetches the counts of the clusters that the next few vertices leave. The driver
+// applies joins alone, and would otherwise wait for memory at each.
+func warmClustersOf(vertices, labels []int32, loads []int64, members []int32) {
+	var sum int64
+	for _, v := range vertices[:min(len(vertices), warmJoins)] {
+		sum += loads[labels[v]] + int64(members[labels[v]])
+	}
+	runtime.KeepAlive(sum)
 }
