@@ -39,6 +39,10 @@ type recipe struct {
 	nightWork int64
 }
 
+// hugePass is the size from which coarse levels are thinned harder. They miss the caches and may spill,
+// and a sample of so many arcs cuts as well as one twice the size.
+const hugePass = 1 << 26
+
 func recipeFor(preset string, g graph.Graph) recipe {
 	// Work grows with the root of the graph's size, so a small graph gets more passes than a large one.
 	pass := dls.PassCost(g)
@@ -52,10 +56,13 @@ func recipeFor(preset string, g graph.Graph) recipe {
 		coarse: dls.Cooling{Heat: 0.25, Work: units(1.5), LeastSweeps: 6, MostSweeps: 40},
 		fine:   dls.Cooling{Heat: 0.4, Work: units(10), LeastSweeps: 24, MostSweeps: 200},
 	}
+	if pass > hugePass {
+		r.first.thinning = 4
+	}
 	switch preset {
 	case presetFast:
 		r.mostCycles, r.core = 0, corePromise{inside: 0.8, border: 1.6}
-		r.first.thinning, r.first.leastArcs, r.first.rounds, r.first.coarseRounds = 3, 500_000, 2, 1
+		r.first.thinning, r.first.leastArcs, r.first.rounds, r.first.coarseRounds = max(r.first.thinning, 3), 500_000, 2, 1
 		r.first.splitWork, r.first.contestWork = units(0.05), units(2)
 		r.first.coarse = dls.Cooling{Heat: 0.2, Work: units(0.3), LeastSweeps: 4, MostSweeps: 16}
 		r.first.fine = dls.Cooling{Heat: 0.3, Work: units(2), LeastSweeps: 6, MostSweeps: 48}
