@@ -3,6 +3,7 @@
 import importlib.util
 import json
 import os
+import random
 import re
 import shutil
 import subprocess
@@ -10,7 +11,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
-from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
@@ -54,18 +54,26 @@ class Case:
 
     def __init__(self, kerf: Path, graph: Path, balance: str, scratch: Path) -> None:
         self.kerf, self.graph, self.balance, self.scratch = kerf, graph, balance, scratch
+        self.weights = scratch / "weights.txt"
+        self.clean = self.convert()
 
-    @cached_property
-    def clean(self) -> Path:
+    def convert(self) -> Path:
+        """Writes the graph for the peers, and any vertex weights for both sides."""
         plain = self.scratch / "plain.graph"
         measure([self.kerf, "convert", self.graph, "--to", "metis", "-o", plain, "--overwrite"])
-        return plain if self.balance == "vertices" else weigh_by_degree(plain, self.scratch / "weighted.graph")
+        if self.balance == "vertices":
+            return plain
+        weighted = self.scratch / "weighted.graph"
+        add_weights(plain, weighted, self.weights, by_degree=self.balance == "edges")
+        return weighted
 
     def run(self, name: str, k: int) -> Run:
         tool, _, preset = name.partition("-")
         preset = preset or "default"
         if tool == "kerf":
             flags = ["--preset", preset, "--balance", self.balance, "--overwrite", "--json", "--quiet"]
+            if self.balance == "weight":
+                flags += ["--vertex-weights", str(self.weights)]
             said, *cost = measure([self.kerf, "partition", self.graph, "-k", k, "-o", self.scratch / "parts", *flags])
             return Run(json.loads(said)["cut"], *cost)
         if tool == "metis":
@@ -75,13 +83,16 @@ class Case:
         return Run(int(said.splitlines()[-1]), *cost)
 
 
-def weigh_by_degree(plain: Path, weighted: Path) -> Path:
-    with plain.open() as source, weighted.open("w") as target:
+def add_weights(plain: Path, weighted: Path, listed: Path, *, by_degree: bool) -> None:
+    """A vertex weighs its degree, or else a seeded draw of mean about 10, which may be zero."""
+    draws = random.Random(1)
+    with plain.open() as source, weighted.open("w") as target, listed.open("w") as weights:
         rows = (line.split() for line in source if not line.startswith("%"))
         vertices, edges, *rest = next(rows)
         kind = (rest or ["0"])[0].zfill(2)
         skipped, fields_each = int(kind[-2]), 1 + int(kind[-1])
         print(vertices, edges, f"1{kind[-1]}", file=target)
         for row in rows:
-            print((len(row) - skipped) // fields_each, *row[skipped:], file=target)
-    return weighted
+            weight = (len(row) - skipped) // fields_each if by_degree else int(draws.expovariate(0.1))
+            print(weight, *row[skipped:], file=target)
+            print(weight, file=weights)
