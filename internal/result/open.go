@@ -29,6 +29,7 @@ type Result struct {
 	Root string // the directory of nightly results whose pointer led here, or ""
 
 	manifest []byte
+	aside    bool // Dir is where an overwrite set the result aside
 }
 
 // Open reads and checks the manifest of the result at where, which may also be a directory of
@@ -115,6 +116,7 @@ func (r *Result) find(p place) (err error) {
 		return err
 	}
 	if r.Dir, err = p.setAside(); err == nil && r.Dir != "" {
+		r.aside = true
 		r.manifest, err = manifestIn(p.fs, r.Dir)
 	}
 	if err == nil && r.manifest == nil {

@@ -78,10 +78,22 @@ func (r *Result) explain(err error) error {
 	if !location.Missing(err) && !errors.Is(err, hdfsio.ErrDamaged) {
 		return err
 	}
-	if same, checkErr := holds(r.FS, r.Dir, r.manifest); !same && checkErr == nil {
+	if r.replaced() {
 		return fmt.Errorf("%s %w", r.Dir, errReplaced)
 	}
 	return fault.BadInput("the result is not whole: %w", err)
+}
+
+// replaced reports whether an overwrite has taken the result away. One that was set aside is removed
+// file by file once it is retired, so its manifest may outlast its tables.
+func (r *Result) replaced() bool {
+	if r.aside {
+		if entries, err := r.FS.List(path.Dir(r.Dir)); err == nil && !standsIn(entries) {
+			return true
+		}
+	}
+	same, err := holds(r.FS, r.Dir, r.manifest)
+	return !same && err == nil
 }
 
 // checkLengths checks that files are in dir with their lengths, in one listing for each directory.

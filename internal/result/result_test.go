@@ -201,6 +201,28 @@ func TestARetiredResultDoesNotComeBack(t *testing.T) {
 	wantError(t, err, fault.KindBadInput, "no result at")
 }
 
+func TestAReaderOfAResultSetAsideStartsAgainWhileThatIsRemoved(t *testing.T) {
+	out := t.TempDir() + "/out"
+	check(t, write(t, out, false, 1))
+	draft, err := begin(t, out, true, 3, 2)
+	check(t, err)
+	defer draft.Close()
+	manifest, err := draft.seal(&Manifest{})
+	check(t, err)
+	check(t, draft.moveAside())
+	var dirs []string
+	check(t, View(out, func(r *Result) error {
+		if dirs = append(dirs, r.Dir); len(dirs) == 1 {
+			check(t, draft.publish(manifest))
+			check(t, os.Remove(r.Dir+"/"+r.Table(PartTable)[0].Name))
+		}
+		return r.CheckTable(PartTable)
+	}))
+	if len(dirs) != 2 || dirs[1] != out {
+		t.Errorf("read %v, not the result set aside and then the new one", dirs)
+	}
+}
+
 func TestReadersSeeOneWholeResultDuringOverwrites(t *testing.T) {
 	out := t.TempDir() + "/out"
 	check(t, write(t, out, false, 0))
