@@ -135,7 +135,7 @@ func (p *placed) readVertexParts(s *session, o Partitioned) error {
 	}
 	if first := slices.Index(parts, noPart); first >= 0 {
 		others := len(slices.DeleteFunc(parts, func(part int32) bool { return part != noPart })) - 1
-		return fault.BadInput("%s: vertex %q has no part%s%s", o.Parts, p.ids.Name(first), norDo(others), ingest.Aside(firstStranger))
+		return fault.BadInput("%s: vertex %q has no part%s%s", o.Parts, p.ids.Name(first), norDo(others), fault.Aside(firstStranger))
 	}
 	if k > max(len(parts), mostSpareParts) && p.made == nil {
 		return fault.BadInput("%s: vertex %q is in part %d, but the graph has only %d vertices; number the parts from 0",

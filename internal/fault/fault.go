@@ -53,3 +53,11 @@ func KindOf(err error) Kind {
 	}
 	return KindOther
 }
+
+// Aside puts a remark in brackets, to follow a message. It is "" for none.
+func Aside(remark string) string {
+	if remark == "" {
+		return ""
+	}
+	return " (" + remark + ")"
+}

@@ -51,19 +51,11 @@ func (r *Result) readVertexWeights(rt *mr.Runtime, opts Options) ([]float64, err
 	}
 	for v, weight := range table.values {
 		if weight < 0 {
-			return nil, fault.BadInput("%s: vertex %q has no weight%s", opts.VertexWeights, r.IDs.Name(v), Aside(table.firstUnknown))
+			return nil, fault.BadInput("%s: vertex %q has no weight%s", opts.VertexWeights, r.IDs.Name(v), fault.Aside(table.firstUnknown))
 		}
 	}
 	r.Report.Skipped = append(r.Report.Skipped, table.skipped...)
 	return table.values, nil
-}
-
-// Aside puts a remark in brackets, to follow a message. It is "" for none.
-func Aside(remark string) string {
-	if remark == "" {
-		return ""
-	}
-	return " (" + remark + ")"
 }
 
 // A vertexTable has a value for each vertex, or -1.
