@@ -23,7 +23,7 @@ const (
 // tries only on what looks like a chain.
 func (c cycle) alongChains(best *draft) (outcome, error) {
 	p := c.problem
-	if best.Cut == 0 && best.Excess == 0 {
+	if best.perfect() {
 		return best.outcome(), nil
 	}
 	if chain, err := c.cutsLikeChain(best); err != nil || !chain {

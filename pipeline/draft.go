@@ -21,6 +21,9 @@ type draft struct {
 	Levels   levelColumns
 }
 
+// perfect reports whether d is balanced and cuts nothing, so that no cycle can improve it.
+func (d *draft) perfect() bool { return d.Cut == 0 && d.Excess == 0 }
+
 // better returns the draft that is nearer to balance, or else cuts less, or else is a.
 // It carries the work of both.
 func better(a, b *draft) *draft {

@@ -35,7 +35,7 @@ func multilevel(s *session, p problem) (outcome, error) {
 			}
 			apart = rival.Parts
 		}
-		if round > r.mostCycles || best.Work+last > r.work || best.Cut == 0 && best.Excess == 0 {
+		if round > r.mostCycles || best.Work+last > r.work || best.perfect() {
 			return first.alongChains(best)
 		}
 		before := best.Work
