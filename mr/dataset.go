@@ -41,6 +41,7 @@ func (d Dataset[B]) Emit(t *Task, partition int, batch *B) error {
 }
 
 // Each visits a partition's batches in order, holding one at a time. visit must not change them.
+// The columns of a spilled batch may share one buffer, so copy any that should outlive the visit.
 func (d Dataset[B]) Each(scope Scope, partition int, visit func(batch *B) error) error {
 	data := scope.data()
 	if t, inTask := scope.(*Task); inTask && !slices.Contains(t.outcome.read, d.ID) {
