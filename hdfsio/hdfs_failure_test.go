@@ -5,7 +5,7 @@ import (
 	"syscall"
 	"testing"
 
-	"kerf/internal/hadooptest"
+	"kerf/internal/testkit/hadooptest"
 )
 
 // TestClusterFailures harms a cluster of its own, and mends it after each case.

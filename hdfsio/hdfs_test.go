@@ -10,7 +10,7 @@ import (
 	"syscall"
 	"testing"
 
-	"kerf/internal/hadooptest"
+	"kerf/internal/testkit/hadooptest"
 )
 
 // configure points HADOOP_CONF_DIR at site files that include the present ones

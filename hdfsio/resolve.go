@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"kerf/internal/fault"
-	"kerf/internal/faultfs/route"
+	"kerf/internal/testkit/faultfs/route"
 )
 
 // Resolve returns the file system that holds a location, and the path within

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"kerf/hdfsio"
-	"kerf/internal/faultfs"
+	"kerf/internal/testkit/faultfs"
 )
 
 const mebi = 1 << 20

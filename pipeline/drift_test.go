@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"kerf/internal/generate"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/graphtest"
 )
 
 // A graph with communities grows from half its vertices to all of them.

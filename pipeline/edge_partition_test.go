@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/graphtest"
 	"kerf/mr"
 )
 

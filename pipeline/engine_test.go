@@ -7,8 +7,8 @@ import (
 
 	"kerf/hdfsio"
 	"kerf/internal/generate"
-	"kerf/internal/graph/graphtest"
-	"kerf/internal/hadooptest"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/hadooptest"
 	"kerf/mr"
 )
 

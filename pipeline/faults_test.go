@@ -8,8 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"kerf/internal/faultfs"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/faultfs"
+	"kerf/internal/testkit/graphtest"
 )
 
 // A faultCase is a run that replaces one result by another.

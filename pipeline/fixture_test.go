@@ -9,9 +9,9 @@ import (
 	"testing"
 
 	"kerf/hdfsio"
-	"kerf/internal/graph/graphtest"
-	"kerf/internal/hadooptest"
 	"kerf/internal/location"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/hadooptest"
 )
 
 // onDiskAndHDFS runs a test in a fresh directory on each file system.

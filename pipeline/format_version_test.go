@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"kerf/internal/graph/graphtest"
-	"kerf/internal/needs"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/needs"
 )
 
 // testdata/v1 was written by the first release, and every later kerf must read it. Never write it anew:

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"kerf/hdfsio"
-	"kerf/internal/faultfs"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/faultfs"
+	"kerf/internal/testkit/graphtest"
 	"kerf/mr"
 )
 

@@ -15,7 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"kerf/internal/chance"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/graphtest"
 )
 
 func pathLines(n int) string { return edgeLines(n-1, func(i int) (int, int) { return i, i + 1 }) }

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"testing"
 
-	"kerf/internal/graph/graphtest"
-	"kerf/internal/needs"
 	"kerf/internal/result"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/needs"
 	"kerf/mr"
 )
 

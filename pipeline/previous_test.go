@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/graphtest"
 )
 
 // checkMoves replays a result's moves on the previous parts, and returns how many vertices moved.

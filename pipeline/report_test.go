@@ -13,8 +13,8 @@ import (
 	"testing"
 	"time"
 
-	"kerf/internal/graph/graphtest"
-	"kerf/internal/needs"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/needs"
 )
 
 // A view is what testdata/inspect_reports.html finds in one page at one width.

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"kerf/hdfsio"
-	"kerf/internal/hadooptest"
+	"kerf/internal/testkit/hadooptest"
 )
 
 func succeed(t *testing.T, args ...string) string {

@@ -11,7 +11,7 @@ import (
 
 	"kerf/hdfsio"
 	"kerf/internal/fault"
-	"kerf/internal/needs"
+	"kerf/internal/testkit/needs"
 )
 
 func TestParquetThatSparkWrote(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 
 	"kerf/hdfsio"
 	"kerf/internal/fault"
-	"kerf/internal/hadooptest"
+	"kerf/internal/testkit/hadooptest"
 )
 
 func check(t *testing.T, err error) {

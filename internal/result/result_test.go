@@ -13,8 +13,8 @@ import (
 
 	"kerf/hdfsio"
 	"kerf/internal/fault"
-	"kerf/internal/faultfs"
-	"kerf/internal/hadooptest"
+	"kerf/internal/testkit/faultfs"
+	"kerf/internal/testkit/hadooptest"
 )
 
 func check(t testing.TB, err error) {

@@ -8,7 +8,7 @@ import (
 
 	"kerf/internal/chance"
 	"kerf/internal/graph"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/graphtest"
 	"kerf/mr"
 )
 

@@ -9,7 +9,7 @@ import (
 	"kerf/internal/fault"
 	"kerf/internal/graph"
 	"kerf/internal/graph/edgepart"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/graphtest"
 	"kerf/mr"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"kerf/internal/chance"
 	"kerf/internal/graph/edgepart"
-	"kerf/internal/graph/edgepart/edgetest"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/edgetest"
+	"kerf/internal/testkit/graphtest"
 	"kerf/mr"
 )
 

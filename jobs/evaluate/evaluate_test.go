@@ -8,8 +8,8 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"pgregory.net/rapid"
 
-	"kerf/internal/graph/graphtest"
-	"kerf/internal/graph/placement/placementtest"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/placementtest"
 )
 
 func check(t *testing.T, edges []graphtest.Edge, parts []int32, options Options, want Figures) {

@@ -10,8 +10,8 @@ import (
 
 	"kerf/internal/fault"
 	"kerf/internal/graph"
-	"kerf/internal/graph/graphtest"
-	"kerf/internal/graph/placement/placementtest"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/placementtest"
 	"kerf/mr"
 )
 

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"kerf/hdfsio"
-	"kerf/internal/graph/graphtest"
-	"kerf/internal/hadooptest"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/hadooptest"
 )
 
 func TestGlobOfTextAndParquetOnHDFS(t *testing.T) {

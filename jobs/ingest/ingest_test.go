@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"kerf/internal/format"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/graphtest"
 	"kerf/mr"
 )
 

@@ -8,7 +8,7 @@ import (
 	diff "github.com/google/go-cmp/cmp"
 
 	"kerf/internal/graph/edgepart"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/graphtest"
 	"kerf/mr"
 )
 

@@ -8,7 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"kerf/internal/graph"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/graphtest"
 	"kerf/mr"
 )
 

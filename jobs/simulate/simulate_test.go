@@ -11,10 +11,10 @@ import (
 
 	"kerf/internal/fault"
 	"kerf/internal/graph/edgepart"
-	"kerf/internal/graph/edgepart/edgetest"
-	"kerf/internal/graph/graphtest"
 	"kerf/internal/graph/placement"
-	"kerf/internal/graph/placement/placementtest"
+	"kerf/internal/testkit/edgetest"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/placementtest"
 	"kerf/mr"
 )
 

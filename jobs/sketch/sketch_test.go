@@ -8,11 +8,11 @@ import (
 	"pgregory.net/rapid"
 
 	"kerf/internal/graph"
-	"kerf/internal/graph/edgepart/edgetest"
-	"kerf/internal/graph/graphtest"
 	"kerf/internal/graph/placement"
-	"kerf/internal/graph/placement/placementtest"
 	"kerf/internal/result"
+	"kerf/internal/testkit/edgetest"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/placementtest"
 )
 
 func TestASmallGraphIsDrawnWhole(t *testing.T) {

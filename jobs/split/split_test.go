@@ -7,10 +7,10 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"pgregory.net/rapid"
 
-	"kerf/internal/graph/edgepart/edgetest"
-	"kerf/internal/graph/graphtest"
 	"kerf/internal/graph/placement"
-	"kerf/internal/graph/placement/placementtest"
+	"kerf/internal/testkit/edgetest"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/placementtest"
 	"kerf/mr"
 )
 

@@ -16,9 +16,9 @@ import (
 	"testing"
 	"time"
 
-	"kerf/internal/cli"
-	"kerf/internal/graph/graphtest"
-	"kerf/internal/hadooptest"
+	"kerf/cmd/kerf/internal/cli"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/hadooptest"
 )
 
 // TestMain lets this binary stand in for kerf, as the driver and as the program that it ships.

@@ -7,8 +7,8 @@ import (
 	"syscall"
 	"testing"
 
-	"kerf/internal/graph/graphtest"
-	"kerf/internal/hadooptest"
+	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/hadooptest"
 )
 
 func TestYARNGivesTheLocalAnswer(t *testing.T) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"kerf/internal/hadooptest"
+	"kerf/internal/testkit/hadooptest"
 )
 
 var slow = flag.Bool("slow", false, "also run the cases that take minutes")

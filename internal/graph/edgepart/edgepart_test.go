@@ -9,8 +9,8 @@ import (
 	"pgregory.net/rapid"
 
 	"kerf/internal/graph/edgepart"
-	"kerf/internal/graph/edgepart/edgetest"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/edgetest"
+	"kerf/internal/testkit/graphtest"
 )
 
 // Part 0 is the triangle 0 1 2 and the lone edge 5 6; part 1 is the path 2 3 4. Only vertex 2 is

@@ -7,7 +7,7 @@ import (
 	"pgregory.net/rapid"
 
 	"kerf/internal/graph"
-	"kerf/internal/graph/graphtest"
+	"kerf/internal/testkit/graphtest"
 )
 
 func TestATallyAgreesWithAMap(t *testing.T) {

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"kerf/hdfsio"
-	"kerf/internal/faultfs"
-	"kerf/internal/hadooptest"
+	"kerf/internal/testkit/faultfs"
+	"kerf/internal/testkit/hadooptest"
 )
 
 // connect returns both ends of a link, each on its own file system.

@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"kerf/hdfsio"
-	"kerf/internal/faultfs"
 	"kerf/internal/owner"
+	"kerf/internal/testkit/faultfs"
 )
 
 // deadToken is of this machine, with a pid past any that Linux or macOS gives out.

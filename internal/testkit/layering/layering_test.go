@@ -16,7 +16,7 @@ import (
 
 // layers runs from the bottom up. A package may depend on its own layer and
 // those below, whether directly or through a helper that is in no layer.
-var layers = []string{"kerf/hdfsio", "kerf/mr", "kerf/internal/graph", "kerf/jobs", "kerf/pipeline", "kerf/internal/cli", "kerf/cmd"}
+var layers = []string{"kerf/hdfsio", "kerf/mr", "kerf/internal/graph", "kerf/jobs", "kerf/pipeline", "kerf/cmd"}
 
 var storageLibraries = []string{"github.com/colinmarc/hdfs", "github.com/apache/arrow"}
 
@@ -97,7 +97,7 @@ func readImports(module fs.FS) (imports, error) {
 }
 
 func TestImportsPointOneWay(t *testing.T) {
-	graph, err := readImports(os.DirFS("../.."))
+	graph, err := readImports(os.DirFS("../../.."))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,7 +9,7 @@ import (
 	"sync"
 
 	"kerf/hdfsio"
-	"kerf/internal/faultfs/route"
+	"kerf/internal/testkit/faultfs/route"
 )
 
 // ErrInjected is the cause of every failure that an [Injector] makes.

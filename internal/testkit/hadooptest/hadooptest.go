@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"kerf/internal/needs"
+	"kerf/internal/testkit/needs"
 )
 
 // A Cluster is a running mini cluster.

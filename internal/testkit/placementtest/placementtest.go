@@ -4,8 +4,8 @@ package placementtest
 import (
 	"slices"
 
-	"kerf/internal/graph/graphtest"
 	"kerf/internal/graph/placement"
+	"kerf/internal/testkit/graphtest"
 	"kerf/mr"
 )
 
