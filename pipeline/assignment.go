@@ -20,15 +20,10 @@ const noPart = ingest.NoPart
 type assignment struct {
 	parts    []int32 // of each vertex of the graph, or noPart
 	k        int
-	common   int              // vertices that have a part
-	gone     []departure      // its vertices that the graph lacks
-	manifest *result.Manifest // nil if another tool made it
-	notes    []string         // on lines that were skipped
-}
-
-type departure struct {
-	id   string
-	part int32
+	common   int                    // vertices that have a part
+	gone     []result.RemovedVertex // its vertices that the graph lacks
+	manifest *result.Manifest       // nil if another tool made it
+	notes    []string               // on lines that were skipped
 }
 
 func newAssignment(ids *graph.IDs) *assignment {
@@ -63,7 +58,7 @@ func readForeignAssignment(s *session, where string, ids *graph.IDs, text InputO
 		}
 	}
 	for _, stranger := range table.Strangers {
-		a.gone, a.k = append(a.gone, departure{stranger.ID, stranger.Part}), max(a.k, int(stranger.Part)+1)
+		a.gone, a.k = append(a.gone, result.RemovedVertex{ID: stranger.ID, Part: stranger.Part}), max(a.k, int(stranger.Part)+1)
 	}
 	if a.common+len(a.gone) == 0 {
 		return nil, fault.BadInput("%s holds no partition: it has no rows", where)
@@ -113,6 +108,6 @@ func (a *assignment) place(v int, found bool, part int32, name func() string) {
 		a.parts[v] = part
 		a.common++
 	} else {
-		a.gone = append(a.gone, departure{name(), part})
+		a.gone = append(a.gone, result.RemovedVertex{ID: name(), Part: part})
 	}
 }

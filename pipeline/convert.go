@@ -10,6 +10,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"kerf/internal/export"
 	"kerf/internal/fault"
 	"kerf/internal/location"
 )
@@ -54,7 +55,7 @@ func (c *Converted) String() string {
 }
 
 // ConvertFormats lists the values of [ConvertOptions.To].
-func ConvertFormats() []string { return []string{formatMETIS, formatTSV, formatParquet} }
+func ConvertFormats() []string { return []string{export.METIS, export.TSV, export.Parquet} }
 
 // Convert writes the cleaned graph: as METIS, whose vertex i has the i-th id in order,
 // or as a table of source, target and any weight, with each edge once.
@@ -79,9 +80,9 @@ func Convert(ctx context.Context, options ConvertOptions) (*Converted, error) {
 		return nil, err
 	}
 	s.stage("write")
-	writer := &graphWriter{rt: s.rt, input: in}
+	writer := &export.Graph{Graph: in.graph, IDs: in.ids, Facts: in.facts, Weighted: in.weighted}
 	err = location.Write(options.Output, options.Overwrite, options.Writer, func(w io.Writer) error {
-		return writer.write(w, format)
+		return writer.Write(s.rt, w, format)
 	})
 	if err != nil {
 		return nil, err
@@ -89,7 +90,7 @@ func Convert(ctx context.Context, options ConvertOptions) (*Converted, error) {
 	return &Converted{
 		Output: cmp.Or(options.Output, "-"), Format: format,
 		Vertices: in.facts.Vertices, Edges: in.facts.Edges, Repeats: in.facts.Repeats, SelfLoops: in.facts.SelfLoops,
-		Fingerprint: in.facts.Fingerprint, Notes: append(in.notes, writer.remarks()...),
+		Fingerprint: in.facts.Fingerprint, Notes: append(in.notes, writer.Notes()...),
 	}, nil
 }
 
@@ -104,9 +105,9 @@ func (o ConvertOptions) checkSpared() error {
 func graphFormatOfName(output string) string {
 	switch strings.ToLower(path.Ext(output)) {
 	case ".graph", ".metis":
-		return formatMETIS
+		return export.METIS
 	case ".parquet":
-		return formatParquet
+		return export.Parquet
 	}
-	return formatTSV
+	return export.TSV
 }

@@ -38,11 +38,11 @@ func (run *edgeRun) write(s *session, draft *result.Draft, made *edgeOutcome) (*
 	if loads := manifest.Parts.Loads; slices.Min(loads) == 0 || slices.Max(loads) > made.limit {
 		return nil, fmt.Errorf("internal error: parts of %d to %d edges, with a limit of %d", slices.Min(loads), slices.Max(loads), made.limit)
 	}
-	names := newIDColumns(made.input.ids)
-	if err := writeEdges(s, draft, names, made.partition); err != nil {
+	names := result.NewIDColumns(made.input.ids)
+	if err := draft.WriteEdges(s.rt, names, made.partition); err != nil {
 		return nil, err
 	}
-	if err := writeReplicas(s, draft, names, both); err != nil {
+	if err := draft.WriteReplicas(s.rt, names, both); err != nil {
 		return nil, err
 	}
 	drawn, err := sketch.Of(s.rt, placement.OfEdges(both), sketch.Options{})

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"kerf/hdfsio"
+	"kerf/internal/export"
 	"kerf/internal/fault"
 	"kerf/internal/location"
 	"kerf/internal/result"
@@ -41,22 +42,8 @@ type Exported struct {
 	Edges    int64 `json:"edges"`
 }
 
-// rows is a table that is read once, a batch at a time.
-type rows func(visit func([]hdfsio.TableColumn) error) error
-
-const (
-	formatTSV     = "tsv"
-	formatCSV     = "csv"
-	formatMETIS   = "metis"
-	formatParquet = "parquet"
-)
-
-var exporters = map[string]func(io.Writer, rows) error{
-	formatTSV: exportTSV, formatCSV: exportCSV, formatMETIS: exportMETIS, formatParquet: exportParquet,
-}
-
 // ExportFormats lists the values of [ExportOptions.Format].
-func ExportFormats() []string { return []string{formatTSV, formatCSV, formatMETIS, formatParquet} }
+func ExportFormats() []string { return []string{export.TSV, export.CSV, export.METIS, export.Parquet} }
 
 // Export writes a result as one table: vertex, part in order of id; or source, target, part.
 func Export(ctx context.Context, options ExportOptions) (*Exported, error) {
@@ -71,7 +58,7 @@ func Export(ctx context.Context, options ExportOptions) (*Exported, error) {
 	var done *Exported
 	err = result.View(options.Result, func(r *result.Result) error {
 		if streaming && done != nil && done.Rows > 0 {
-			return errReplacedMidway(options.Result)
+			return fault.Locked("another run replaced %s in the middle of this export; try again", options.Result)
 		}
 		done = &Exported{Format: format, Vertices: r.Graph.Vertices, Edges: r.Graph.Edges}
 		table, err := options.choose(r, format)
@@ -79,7 +66,7 @@ func Export(ctx context.Context, options ExportOptions) (*Exported, error) {
 			return err
 		}
 		return location.Write(options.Output, options.Overwrite, options.Writer, func(w io.Writer) error {
-			return exporters[format](w, done.counting(ctx, table))
+			return export.Table(w, format, done.counting(ctx, table))
 		})
 	})
 	if err != nil {
@@ -88,76 +75,36 @@ func Export(ctx context.Context, options ExportOptions) (*Exported, error) {
 	return done, nil
 }
 
-func exportParquet(w io.Writer, table rows) error {
-	file := hdfsio.NewParquetWriter(w)
-	file.NullIfNegative = []string{"from", "to"}
-	if err := table(func(columns []hdfsio.TableColumn) error { return file.Append(columns...) }); err != nil {
-		return err
-	}
-	return file.Close()
-}
-
-func errReplacedMidway(where string) error {
-	return fault.Locked("another run replaced %s in the middle of this export; try again", where)
-}
-
 func formatOfName(output string) string {
 	extension := strings.ToLower(strings.TrimPrefix(path.Ext(output), "."))
-	if slices.Contains([]string{formatCSV, formatParquet}, extension) {
+	if slices.Contains([]string{export.CSV, export.Parquet}, extension) {
 		return extension
 	}
-	return formatTSV
+	return export.TSV
 }
 
 // choose returns the rows that the options ask for.
-func (o ExportOptions) choose(r *result.Result, format string) (rows, error) {
+func (o ExportOptions) choose(r *result.Result, format string) (result.Rows, error) {
 	switch {
 	case r.Kind != result.KindVertex && r.Kind != result.KindEdge:
 		return nil, fault.BadInput("%s is a result of kind %q, which has no table to export", o.Result, r.Kind)
-	case format == formatMETIS && (o.Moves || r.Kind != result.KindVertex):
+	case format == export.METIS && (o.Moves || r.Kind != result.KindVertex):
 		return nil, fault.BadInput("the metis format holds only the part of each vertex; choose tsv, csv or parquet")
 	case o.Moves && o.Replicas:
 		return nil, fault.BadInput("choose one of --moves and --replicas")
 	case o.Replicas:
-		return replicaRows(r), checkEdgeResult(o.Result, r)
+		return r.Rows(result.ReplicaTable), checkEdgeResult(o.Result, r)
 	case o.Moves:
-		return moveRows(r), checkVertexResult(o.Result, r)
+		return r.Moves(), checkVertexResult(o.Result, r)
 	}
-	return tableRows(r, result.PartTable), nil
+	return r.Rows(result.PartTable), nil
 }
 
-// tableRows reads a table of a result. It checks all the files first, lest damage in a late one
-// leave the reader of a pipe with half a table.
-func tableRows(r *result.Result, table string) rows {
-	return func(visit func([]hdfsio.TableColumn) error) error {
-		if len(r.Table(table)) > 1 {
-			if err := r.CheckTable(table); err != nil {
-				return err
-			}
-		}
-		return r.ReadTable(table, visit)
-	}
-}
-
-func (e *Exported) counting(ctx context.Context, table rows) rows {
+func (e *Exported) counting(ctx context.Context, table result.Rows) result.Rows {
 	return func(visit func([]hdfsio.TableColumn) error) error {
 		return table(func(columns []hdfsio.TableColumn) error {
-			e.Rows += int64(columnLength(columns[0]))
+			e.Rows += int64(result.Len(columns[0]))
 			return cmp.Or(ctx.Err(), visit(columns))
 		})
 	}
-}
-
-func columnLength(column hdfsio.TableColumn) int {
-	switch values := column.Values.(type) {
-	case []int32:
-		return len(values)
-	case []int64:
-		return len(values)
-	case []float64:
-		return len(values)
-	case []string:
-		return len(values)
-	}
-	return 0
 }

@@ -45,7 +45,7 @@ func (run *partitionRun) write(s *session, draft *result.Draft, made *partition)
 		return nil, err
 	}
 	if made.previous != nil {
-		if err := made.writeMoves(s, draft, manifest.Metrics); err != nil {
+		if err := draft.WriteMoves(s.ctx, made.input.ids, made.previous.parts, made.parts, made.previous.gone, manifest.Metrics); err != nil {
 			return nil, err
 		}
 	}
@@ -86,8 +86,8 @@ func (run *partitionRun) describe(made *partition, measures graph.Measures) *res
 }
 
 func writeVertices(s *session, draft *result.Draft, ids *graph.IDs, parts []int32) error {
-	names := newIDColumns(ids)
+	names := result.NewIDColumns(ids)
 	return draft.WriteTable(s.ctx, result.PartTable, len(parts), func(lo, hi int) []hdfsio.TableColumn {
-		return []hdfsio.TableColumn{names.span("vertex", lo, hi), {Name: "part", Values: parts[lo:hi]}}
+		return []hdfsio.TableColumn{names.Span("vertex", lo, hi), {Name: "part", Values: parts[lo:hi]}}
 	})
 }

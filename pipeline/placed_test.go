@@ -79,8 +79,8 @@ func TestPyarrowRebuildsTheGraphFromASplit(t *testing.T) {
 	const edges = "ann bo 0.5\nann cy 2.0\nbo cy 1.25\ncy di 3.0\ndi ed 1.0\n"
 	inputs := []string{putFile(t, dir+"/edges.txt", weightedHeader+edges+"flo flo 1\n")}
 	for format, parts := range map[string]string{
-		splitArrow:   "ann 0\nbo 0\ncy 1\ndi 1\ned 3\nflo 0\n",
-		splitParquet: "ann bo 0\ncy ann 0\nbo cy 1\ncy di 1\ndi ed 3\n",
+		"arrow":   "ann 0\nbo 0\ncy 1\ndi 1\ned 3\nflo 0\n",
+		"parquet": "ann bo 0\ncy ann 0\nbo cy 1\ncy di 1\ndi ed 3\n",
 	} {
 		output := fmt.Sprintf("%s/%s", dir, format)
 		given := Partitioned{Inputs: inputs, Parts: putFile(t, output+".txt", parts)}

@@ -97,7 +97,10 @@ func (t *trial) pageRank(out io.Writer) (any, error) {
 		return nil, err
 	}
 	rounds, top := int64(ours.Iterations), slices.Index(ours.Ranks, slices.Max(ours.Ranks))
-	all := simulate.Traffic{Messages: rounds * hashed.Messages, Loads: mapped(hashed.Loads, func(load int64) int64 { return rounds * load })}
+	all := simulate.Traffic{Messages: rounds * hashed.Messages}
+	for _, load := range hashed.Loads {
+		all.Loads = append(all.Loads, rounds*load)
+	}
 	t.text.row("pagerank", "%d iterations; the highest rank is %.6g, of vertex %q", rounds, ours.Ranks[top], t.ids.Name(top))
 	c := t.weighUp(ours.Traffic, all, "arcs")
 	if !t.PlacesEdges() {

@@ -79,8 +79,8 @@ type Options struct {
 
 // Subgraphs are a graph's rows, shuffled by part.
 type Subgraphs struct {
-	placed   placement.Placement
-	weighted bool
+	partition placement.Placement
+	weighted  bool
 	// given has the arcs as the graph has them, and both has each at both its ends.
 	// They differ only in a directed graph.
 	given, both mr.Dataset[rows]
@@ -88,18 +88,18 @@ type Subgraphs struct {
 
 // Shuffle sends each vertex's row to its parts. A vertex of an edge partition has its whole row in
 // every copy, as the paper's tables demand, so the shuffle is as large as the sum of copies x degree.
-func Shuffle(rt *mr.Runtime, placed placement.Placement, options Options) (*Subgraphs, error) {
-	both, release, err := placed.BothWays(rt)
+func Shuffle(rt *mr.Runtime, partition placement.Placement, options Options) (*Subgraphs, error) {
+	both, release, err := partition.BothWays(rt)
 	if err != nil {
 		return nil, err
 	}
 	defer release()
-	s := &Subgraphs{placed: placed, both: mr.NewDataset[rows](rt, placed.K)}
+	s := &Subgraphs{partition: partition, both: mr.NewDataset[rows](rt, partition.K)}
 	s.given = s.both
 	weighted, err := routeStage.Run(rt, both.Graph.ShardCount(), routeParams{both, s.both})
-	if err == nil && placed.Directed {
-		s.given = mr.NewDataset[rows](rt, placed.K)
-		weighted, err = routeStage.Run(rt, placed.Graph.ShardCount(), routeParams{placed, s.given})
+	if err == nil && partition.Directed {
+		s.given = mr.NewDataset[rows](rt, partition.K)
+		weighted, err = routeStage.Run(rt, partition.Graph.ShardCount(), routeParams{partition, s.given})
 	}
 	if err != nil {
 		s.Drop(rt)

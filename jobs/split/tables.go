@@ -48,7 +48,7 @@ func (s *Subgraphs) Tables() []Table {
 	id, neighbour := Column{Name: "vertex", Kind: Vertex}, Column{Name: "neighbour", Kind: Vertex}
 	part := Column{Name: "part", Kind: Part}
 	vertices := []Column{id, {Name: "master", Kind: Part}}
-	if s.placed.Graph.Weights.ID != 0 {
+	if s.partition.Graph.Weights.ID != 0 {
 		vertices = append(vertices, Column{Name: "weight", Kind: VertexWeight})
 	}
 	edges := []Column{{Name: "source", Kind: Vertex}, {Name: "target", Kind: Vertex}}
@@ -69,7 +69,7 @@ func (s *Subgraphs) Tables() []Table {
 func (s *Subgraphs) listEdges(v *vertex, add func(a, b, c int64)) {
 	for i, u := range v.targets {
 		inside := int64(v.parts[i]) == v.part
-		if inside && (s.placed.Directed || v.id < int64(u)) || !inside && !s.placed.PlacesEdges() {
+		if inside && (s.partition.Directed || v.id < int64(u)) || !inside && !s.partition.PlacesEdges() {
 			add(v.id, int64(u), v.weights.At(int32(i)))
 		}
 	}
@@ -88,7 +88,7 @@ func listNeighbours(inside bool) func(*vertex, func(a, b, c int64)) {
 
 // listParts gives the paper's vertex-partition table, with the edges by which a walker picks a copy.
 func (s *Subgraphs) listParts(v *vertex, add func(a, b, c int64)) {
-	if !s.placed.PlacesEdges() || len(v.targets) == 0 {
+	if !s.partition.PlacesEdges() || len(v.targets) == 0 {
 		add(v.id, v.part, int64(len(v.targets)))
 		return
 	}
@@ -109,7 +109,7 @@ func (s *Subgraphs) Read(scope mr.Scope, table Table, part int, visit func([]Col
 			batch[i].Values = append(batch[i].Values, values[i])
 		}
 	}
-	v, sizes := &vertex{part: int64(part)}, s.placed.Graph.VertexWeights(scope)
+	v, sizes := &vertex{part: int64(part)}, s.partition.Graph.VertexWeights(scope)
 	err := table.source.Each(scope, part, func(r *rows) error {
 		for i, id := range r.Vertices {
 			v.set(r, i, sizes.At(id))

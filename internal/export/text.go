@@ -1,4 +1,4 @@
-package pipeline
+package export
 
 import (
 	"io"
@@ -7,6 +7,7 @@ import (
 
 	"kerf/hdfsio"
 	"kerf/internal/format"
+	"kerf/internal/result"
 )
 
 // A textTable is a way to write rows as lines.
@@ -17,20 +18,7 @@ type textTable struct {
 	inert bool
 }
 
-func exportTSV(w io.Writer, table rows) error { return textTable{separator: '\t'}.write(w, table) }
-
-func exportCSV(w io.Writer, table rows) error {
-	return textTable{separator: ',', header: true, inert: true}.write(w, table)
-}
-
-// exportMETIS writes one part a line, for the vertices in order of id.
-func exportMETIS(w io.Writer, table rows) error {
-	return exportTSV(w, func(visit func([]hdfsio.TableColumn) error) error {
-		return table(func(columns []hdfsio.TableColumn) error { return visit(columns[1:]) })
-	})
-}
-
-func (t textTable) write(w io.Writer, table rows) error {
+func (t textTable) write(w io.Writer, table result.Rows) error {
 	var text []byte
 	return table(func(columns []hdfsio.TableColumn) error {
 		text = text[:0]
@@ -40,7 +28,7 @@ func (t textTable) write(w io.Writer, table rows) error {
 			}
 			text[len(text)-1], t.header = '\n', false
 		}
-		for row := range columnLength(columns[0]) {
+		for row := range result.Len(columns[0]) {
 			for _, column := range columns {
 				text = append(t.appendCell(text, column.Values, row), t.separator)
 			}
@@ -56,7 +44,7 @@ func (t textTable) appendCell(text []byte, values any, row int) []byte {
 	case []int64:
 		return strconv.AppendInt(text, values[row], 10)
 	case []int32: // always a part
-		if values[row] != noPart {
+		if values[row] != result.NoPart {
 			return strconv.AppendInt(text, int64(values[row]), 10)
 		}
 	case []float64:
@@ -85,5 +73,6 @@ func (t textTable) appendText(text []byte, id string) []byte {
 // look like a formula without its own apostrophes gets one too, so that the rule can be undone.
 func looksLikeFormula(id string) bool {
 	bare := strings.TrimLeft(id, "' ")
-	return bare != "" && strings.ContainsAny(bare[:1], "=+-@\t\r\n") && !isPlainInteger(id)
+	_, integer := format.ParseInteger([]byte(id))
+	return bare != "" && strings.ContainsAny(bare[:1], "=+-@\t\r\n") && !integer
 }

@@ -1,4 +1,4 @@
-package pipeline
+package result
 
 import (
 	"unicode/utf8"
@@ -7,22 +7,23 @@ import (
 	"kerf/internal/graph"
 )
 
-// idColumns turns vertices into table columns of the user's ids.
-type idColumns struct {
+// IDColumns turns vertices into table columns of the user's ids.
+type IDColumns struct {
 	ids    *graph.IDs
 	binary bool // some id is not UTF-8
 }
 
-func newIDColumns(ids *graph.IDs) idColumns {
-	c := idColumns{ids: ids}
+// NewIDColumns finds the type that the ids need.
+func NewIDColumns(ids *graph.IDs) IDColumns {
+	c := IDColumns{ids: ids}
 	for v := 0; v < len(ids.Ends) && !c.binary; v++ {
 		c.binary = !utf8.Valid(ids.Bytes(v))
 	}
 	return c
 }
 
-// span returns the ids of the vertices from lo up to hi.
-func (c idColumns) span(name string, lo, hi int) hdfsio.TableColumn {
+// Span returns the ids of the vertices from lo up to hi.
+func (c IDColumns) Span(name string, lo, hi int) hdfsio.TableColumn {
 	if !c.ids.AreStrings() {
 		return hdfsio.TableColumn{Name: name, Values: c.ids.Ints[lo:hi]}
 	}
@@ -33,8 +34,8 @@ func (c idColumns) span(name string, lo, hi int) hdfsio.TableColumn {
 	return hdfsio.TableColumn{Name: name, Values: values, Binary: c.binary}
 }
 
-// of returns the ids of these vertices.
-func (c idColumns) of(name string, vertices []int32) hdfsio.TableColumn {
+// Of returns the ids of these vertices.
+func (c IDColumns) Of(name string, vertices []int32) hdfsio.TableColumn {
 	if !c.ids.AreStrings() {
 		values := make([]int64, len(vertices))
 		for i, v := range vertices {

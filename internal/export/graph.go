@@ -1,4 +1,4 @@
-package pipeline
+package export
 
 import (
 	"cmp"
@@ -9,42 +9,49 @@ import (
 	"kerf/hdfsio"
 	"kerf/internal/format"
 	"kerf/internal/graph"
+	"kerf/internal/result"
 	"kerf/mr"
 )
 
-// A graphWriter writes a clean graph as one stream, holding one shard at a time.
-type graphWriter struct {
-	*input
-	rt *mr.Runtime
+// A Graph writes a clean graph as one stream, holding one shard at a time.
+type Graph struct {
+	Graph    graph.Graph
+	IDs      *graph.IDs
+	Facts    result.Graph
+	Weighted bool // some edge does not weigh 1
 
+	rt          *mr.Runtime
 	isolated    int64 // vertices written as self-loops
 	zeroWeights bool  // in a METIS file
 }
 
-func (g *graphWriter) write(w io.Writer, to string) error {
+// Write writes the graph in a format.
+func (g *Graph) Write(rt *mr.Runtime, w io.Writer, to string) error {
+	g.rt = rt
 	switch to {
-	case formatMETIS:
+	case METIS:
 		return g.writeMETIS(w)
-	case formatTSV:
+	case TSV:
 		return textTable{separator: '\t', header: g.needsHeader()}.write(w, g.edgeRows)
 	}
-	return exporters[to](w, g.edgeRows)
+	return Table(w, to, g.edgeRows)
 }
 
 // needsHeader reports whether kerf would misread the rows without one. Other tools do best with none.
-func (g *graphWriter) needsHeader() bool {
-	if g.weighted || !g.ids.AreStrings() {
-		return g.weighted
+func (g *Graph) needsHeader() bool {
+	if g.Weighted || !g.IDs.AreStrings() {
+		return g.Weighted
 	}
-	for v := range min(g.ids.Len(), 2*format.HeaderRows) {
-		if format.MayBeColumnName(g.ids.Name(v)) {
+	for v := range min(g.IDs.Len(), 2*format.HeaderRows) {
+		if format.MayBeColumnName(g.IDs.Name(v)) {
 			return true
 		}
 	}
 	return false
 }
 
-func (g *graphWriter) remarks() (notes []string) {
+// Notes tell what the user should know of what was written.
+func (g *Graph) Notes() (notes []string) {
 	if g.isolated > 0 {
 		notes = append(notes, fmt.Sprintf("Vertices without an edge (%d) are written as self-loops, which kerf reads back as such.", g.isolated))
 	}
@@ -54,9 +61,9 @@ func (g *graphWriter) remarks() (notes []string) {
 	return notes
 }
 
-func (g *graphWriter) eachRow(visit func(v int32, targets []int32, weights graph.Weights) error) error {
-	for index := range g.graph.ShardCount() {
-		shard, err := g.graph.Shard(g.rt, index)
+func (g *Graph) eachRow(visit func(v int32, targets []int32, weights graph.Weights) error) error {
+	for index := range g.Graph.ShardCount() {
+		shard, err := g.Graph.Shard(g.rt, index)
 		for row := 0; err == nil && row < shard.Rows(); row++ {
 			targets, weights := shard.Row(row)
 			err = visit(shard.First+int32(row), targets, weights)
@@ -69,15 +76,15 @@ func (g *graphWriter) eachRow(visit func(v int32, targets []int32, weights graph
 }
 
 // writeMETIS writes weights as kerf scaled them, since METIS takes only whole ones.
-func (g *graphWriter) writeMETIS(w io.Writer) error {
-	vertexWeights := g.graph.VertexWeights(g.rt)
-	line := fmt.Appendf(nil, "%d %d", g.facts.Vertices, g.facts.Edges)
+func (g *Graph) writeMETIS(w io.Writer) error {
+	vertexWeights := g.Graph.VertexWeights(g.rt)
+	line := fmt.Appendf(nil, "%d %d", g.Facts.Vertices, g.Facts.Edges)
 	switch {
-	case len(vertexWeights) > 0 && g.weighted:
+	case len(vertexWeights) > 0 && g.Weighted:
 		line = append(line, " 011"...)
 	case len(vertexWeights) > 0:
 		line = append(line, " 010"...)
-	case g.weighted:
+	case g.Weighted:
 		line = append(line, " 001"...)
 	}
 	if _, err := w.Write(append(line, '\n')); err != nil {
@@ -94,7 +101,7 @@ func (g *graphWriter) writeMETIS(w io.Writer) error {
 			add(vertexWeights[v])
 		}
 		for i, target := range targets {
-			if add(int64(target) + 1); g.weighted {
+			if add(int64(target) + 1); g.Weighted {
 				add(weights[i])
 				g.zeroWeights = g.zeroWeights || weights[i] == 0
 			}
@@ -108,14 +115,14 @@ func (g *graphWriter) writeMETIS(w io.Writer) error {
 const convertBatchRows = 16 << 10
 
 // edgeRows yields each edge from its smaller end, and a self-loop for each vertex that would otherwise be lost.
-func (g *graphWriter) edgeRows(visit func([]hdfsio.TableColumn) error) error {
-	ids := newIDColumns(g.ids)
+func (g *Graph) edgeRows(visit func([]hdfsio.TableColumn) error) error {
+	ids := result.NewIDColumns(g.IDs)
 	var sources, targets []int32
 	var weights []int64
 	flush := func() error {
-		columns := []hdfsio.TableColumn{ids.of("source", sources), ids.of("target", targets)}
-		if g.weighted {
-			columns = append(columns, weightColumn(weights, g.facts.WeightScale))
+		columns := []hdfsio.TableColumn{ids.Of("source", sources), ids.Of("target", targets)}
+		if g.Weighted {
+			columns = append(columns, weightColumn(weights, g.Facts.WeightScale))
 		}
 		sources, targets, weights = sources[:0], targets[:0], weights[:0]
 		return visit(columns)
