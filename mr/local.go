@@ -29,6 +29,11 @@ type localEngine struct {
 func (*localEngine) close() error { return nil }
 
 func (e *localEngine) run(ctx context.Context, r *round) ([]outcome, error) {
+	atOnce, release, err := e.store.admitTasks(r, min(e.slots, r.tasks))
+	defer release()
+	if err != nil {
+		return nil, err
+	}
 	var (
 		outcomes = make([]outcome, r.tasks)
 		errs     = make([]error, r.tasks)
@@ -55,7 +60,7 @@ func (e *localEngine) run(ctx context.Context, r *round) ([]outcome, error) {
 			progress.Unlock()
 		}
 	}
-	e.helpers.share(min(e.slots, r.tasks)-1, work)
+	e.helpers.share(atOnce-1, work)
 	for _, err := range errs {
 		if err != nil {
 			for _, finished := range outcomes {

@@ -34,9 +34,13 @@ func newShift(w *worker, r *round) *shift { return &shift{worker: w, round: r} }
 func (s *shift) work(ctx context.Context, tasks []int) (report, error) {
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
-	var err error
+	atOnce, release, err := s.worker.store.admitTasks(s.round, min(taskSlots(s.worker.cores, s.worker.charter.Memory), len(tasks)))
+	defer release()
+	if err != nil {
+		return report{}, err
+	}
 	left, reportedAt := len(tasks), time.Now()
-	for end := range s.start(ctx, tasks) {
+	for end := range s.start(ctx, tasks, atOnce) {
 		s.note(end)
 		due := time.Since(reportedAt) > s.worker.tuning.reportEvery || s.bytes > min(reportBytes, s.worker.store.budget/4)
 		if left--; due && left > 0 && ctx.Err() == nil {
@@ -59,14 +63,14 @@ func (s *shift) work(ctx context.Context, tasks []int) (report, error) {
 }
 
 // start runs tasks in order until one fails, and closes the channel when none is running.
-func (s *shift) start(ctx context.Context, tasks []int) <-chan ending {
+func (s *shift) start(ctx context.Context, tasks []int, atOnce int) <-chan ending {
 	var (
 		endings = make(chan ending, len(tasks))
 		next    atomic.Int64
 		failed  atomic.Bool
 		running sync.WaitGroup
 	)
-	for range min(taskSlots(s.worker.cores, s.worker.charter.Memory), len(tasks)) {
+	for range atOnce {
 		running.Go(func() {
 			for !failed.Load() {
 				at := int(next.Add(1)) - 1

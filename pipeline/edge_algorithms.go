@@ -30,8 +30,8 @@ func (p edgeProblem) startOptions() edgestart.Options {
 	}
 }
 
-func (p edgeProblem) searchOptions(s *session) edgesearch.Options {
-	return edgesearch.Options{Limit: p.limit, Seed: p.seed, Workers: s.options.Workers}
+func (p edgeProblem) searchOptions() edgesearch.Options {
+	return edgesearch.Options{Limit: p.limit, Seed: p.seed}
 }
 
 // An edgeAlgorithm makes a start. The caller mends any part that is empty or over the limit.
@@ -78,7 +78,7 @@ func followVertexPartition(s *session, p edgeProblem) (edgepart.Partition, error
 	}
 	defer owners.Drop(s.rt)
 	g := owners.Graph
-	vertices := problem{graph: g, k: min(p.k, g.Vertices), limited: true, seed: p.seed, preset: edgeRecipes[p.preset].startFor(p.source.Edges())}
+	vertices := problem{graph: g, k: min(p.k, g.Vertices), limited: true, seed: p.seed, preset: edgePresets[p.preset].startFor(p.source.Edges())}
 	// Under this limit whole vertices can always be packed. Single edges mend what it lets through.
 	packable := fairShare(g.TotalWeight, vertices.k) + slices.Max(g.VertexWeights(s.rt))
 	vertices.limit = max(p.limit, packable)

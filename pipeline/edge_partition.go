@@ -154,12 +154,12 @@ func edgeLimit(edges int64, k int, imbalance float64) int64 {
 }
 
 // solve reads the graph, makes or reads a start, balances it and refines it.
-func (run *edgeRun) solve(s *session) (*edgeOutcome, error) {
+func (run *edgeRun) solve(s *session) (*solvedEdges, error) {
 	in, err := s.ingest(run.Inputs, run.Input, run.Directed)
 	if err != nil {
 		return nil, err
 	}
-	p, err := run.pose(in)
+	p, err := run.problemOf(in)
 	if err != nil {
 		return nil, err
 	}
@@ -169,12 +169,12 @@ func (run *edgeRun) solve(s *session) (*edgeOutcome, error) {
 			return nil, err
 		}
 	}
-	made := &edgeOutcome{edgeProblem: p, input: in}
+	made := &solvedEdges{edgeProblem: p, input: in}
 	s.stage("start")
 	if made.partition, err = run.start(s, p, in); err != nil {
 		return nil, err
 	}
-	if made.partition, err = edgesearch.Rebalance(s.rt, made.partition, p.searchOptions(s)); err != nil {
+	if made.partition, err = edgesearch.Rebalance(s.rt, made.partition, p.searchOptions()); err != nil {
 		return nil, err
 	}
 	if refines {
@@ -184,7 +184,7 @@ func (run *edgeRun) solve(s *session) (*edgeOutcome, error) {
 	return made, err
 }
 
-func (run *edgeRun) pose(in *input) (edgeProblem, error) {
+func (run *edgeRun) problemOf(in *input) (edgeProblem, error) {
 	set := run.settings
 	p := edgeProblem{
 		source: edgepart.Source{Graph: in.graph, Directed: set.Directed}, k: set.K,

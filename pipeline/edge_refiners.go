@@ -18,7 +18,7 @@ const (
 // An edgeRefiner improves a balanced partition in place. It never adds a copy.
 type edgeRefiner struct {
 	params params
-	run    func(*session, *edgeOutcome) error
+	run    func(*session, *solvedEdges) error
 }
 
 var edgeRefiners = map[string]edgeRefiner{
@@ -31,15 +31,15 @@ var edgeRefiners = map[string]edgeRefiner{
 // EdgeRefiners lists the values of [EdgePartitionOptions.Refine].
 func EdgeRefiners() []string { return slices.Sorted(maps.Keys(edgeRefiners)) }
 
-// An edgeRecipe is what a preset means for edges. Work is counted in sweeps, never in time.
-type edgeRecipe struct {
+// An edgePreset is what a preset means for edges. Work is counted in sweeps, never in time.
+type edgePreset struct {
 	// The presets of the vertex partition, on a graph of up to largeEdges and beyond.
 	smallStart, largeStart string
 	// The annealer has so many rounds on a graph of a million edges or more.
 	rounds, sweeps int
 }
 
-var edgeRecipes = map[string]edgeRecipe{
+var edgePresets = map[string]edgePreset{
 	presetFast:    {presetFast, presetFast, 2, 2},
 	presetDefault: {presetDefault, presetFast, 5, 3},
 	presetStrong:  {presetDefault, presetDefault, 19, 4},
@@ -48,7 +48,7 @@ var edgeRecipes = map[string]edgeRecipe{
 // Beyond largeEdges, time gains more in the search than in the start.
 const largeEdges = 1 << 21
 
-func (r edgeRecipe) startFor(edges int64) string {
+func (r edgePreset) startFor(edges int64) string {
 	if edges > largeEdges {
 		return r.largeStart
 	}
@@ -56,22 +56,22 @@ func (r edgeRecipe) startFor(edges int64) string {
 }
 
 // roundsFor gives a smaller graph more rounds, up to four times as many.
-func (r edgeRecipe) roundsFor(edges int64) int {
+func (r edgePreset) roundsFor(edges int64) int {
 	return int(float64(r.rounds) * min(4, max(1, math.Sqrt(1e6/float64(edges)))))
 }
 
-func annealEdges(s *session, made *edgeOutcome) (err error) {
-	options, recipe := made.searchOptions(s), edgeRecipes[made.preset]
-	options.Rounds, options.Sweeps = recipe.roundsFor(made.source.Edges()), recipe.sweeps
+func annealEdges(s *session, made *solvedEdges) (err error) {
+	options, preset := made.searchOptions(), edgePresets[made.preset]
+	options.Rounds, options.Sweeps = preset.roundsFor(made.source.Edges()), preset.sweeps
 	made.partition, err = edgesearch.Anneal(s.rt, made.partition, options)
 	return err
 }
 
 type blockSearch func(*mr.Runtime, edgepart.Partition, edgesearch.Options) (edgepart.Partition, edgesearch.Report, error)
 
-func moveBlocks(search blockSearch) func(*session, *edgeOutcome) error {
-	return func(s *session, made *edgeOutcome) (err error) {
-		options := made.searchOptions(s)
+func moveBlocks(search blockSearch) func(*session, *solvedEdges) error {
+	return func(s *session, made *solvedEdges) (err error) {
+		options := made.searchOptions()
 		options.Rounds = int(min(made.params["rounds"], math.MaxInt32))
 		made.blocks = &edgesearch.Report{}
 		made.partition, *made.blocks, err = search(s.rt, made.partition, options)

@@ -14,8 +14,8 @@ import (
 	"kerf/jobs/sketch"
 )
 
-// An edgeOutcome is a solved edge problem on its way into a result.
-type edgeOutcome struct {
+// A solvedEdges is an edge problem and its partition, on its way into a result.
+type solvedEdges struct {
 	edgeProblem
 	input     *input
 	partition edgepart.Partition
@@ -23,7 +23,7 @@ type edgeOutcome struct {
 }
 
 // write recounts and checks the parts, whatever the algorithm says of them, and fills the draft.
-func (run *edgeRun) write(s *session, draft *result.Draft, made *edgeOutcome) (*result.Manifest, error) {
+func (run *edgeRun) write(s *session, draft *result.Draft, made *solvedEdges) (*result.Manifest, error) {
 	s.stage("write")
 	both, release, err := edgepart.BothWays(s.rt, made.partition)
 	if err != nil {
@@ -53,7 +53,7 @@ func (run *edgeRun) write(s *session, draft *result.Draft, made *edgeOutcome) (*
 	return manifest, draft.WriteSketch(drawn)
 }
 
-func (run *edgeRun) describe(made *edgeOutcome, f edgepart.Counts) *result.Manifest {
+func (run *edgeRun) describe(made *solvedEdges, f edgepart.Counts) *result.Manifest {
 	m := &result.Manifest{Kind: result.KindEdge, Inputs: run.Inputs, Options: run.settings, Graph: made.input.facts, Notes: made.input.notes}
 	m.Graph.EdgeWeight, m.Graph.WeightScale = float64(m.Graph.Edges), 1 // each edge counts once, whatever it weighs
 	if made.limited {

@@ -106,14 +106,14 @@ func (o SimulateOptions) check() error {
 	return checkShare("--restart", o.Restart)
 }
 
-// A trial is a workload's run on a partition and on its hashed twin.
-type trial struct {
+// A comparison is a workload's run on a partition and on a baseline of the same kind, made by hashing.
+type comparison struct {
 	*session
 	*placed
 	SimulateOptions
-	seed        chance.Seed
-	given, twin placement.Placement // both undirected
-	text        *summaryText
+	seed            chance.Seed
+	given, baseline placement.Placement // both undirected
+	text            *summaryText
 	Simulation
 }
 
@@ -123,7 +123,7 @@ func runSimulation(ctx context.Context, options SimulateOptions, ranks io.Writer
 		return nil, err
 	}
 	defer s.close()
-	t := &trial{session: s, SimulateOptions: options, seed: chance.Seed(valueOr(options.Seed, defaultSeed))}
+	t := &comparison{session: s, SimulateOptions: options, seed: chance.Seed(valueOr(options.Seed, defaultSeed))}
 	if t.placed, err = s.readPlaced(options.Partitioned); err != nil {
 		return nil, err
 	}
@@ -133,7 +133,7 @@ func runSimulation(ctx context.Context, options SimulateOptions, ranks io.Writer
 	if t.given, _, err = t.BothWays(s.rt); err != nil { // the session frees it
 		return nil, err
 	}
-	if t.twin, err = t.hashed(); err != nil {
+	if t.baseline, err = t.hashed(); err != nil {
 		return nil, err
 	}
 	s.stage(options.Workload)
@@ -155,11 +155,11 @@ func runSimulation(ctx context.Context, options SimulateOptions, ranks io.Writer
 }
 
 // hashed returns the same kind of partition into as many parts, by hashing and with no limit.
-func (t *trial) hashed() (placement.Placement, error) {
+func (t *comparison) hashed() (placement.Placement, error) {
 	if !t.PlacesEdges() {
 		parts := make([]int32, t.graph.Vertices)
 		for v := range parts {
-			parts[v] = int32(chance.Below(t.seed.Hash(uint64(v)), t.K))
+			parts[v] = int32(t.seed.Bucket(int32(v), t.K))
 		}
 		return placement.OfVertices(t.graph, mr.NewSide(t.rt, parts), t.K), nil
 	}
@@ -185,8 +185,8 @@ type costs struct {
 	Loads             []int64 `json:"loads"`
 }
 
-// weighUp sets a workload's traffic beside hashing's. unit names what a load counts.
-func (t *trial) weighUp(ours, hashed simulate.Traffic, unit string) costs {
+// compareCosts sets a workload's traffic beside hashing's. unit names what a load counts.
+func (t *comparison) compareCosts(ours, hashed simulate.Traffic, unit string) costs {
 	t.Messages, t.BusiestLoad, t.HashMessages, t.HashBusiestLoad = ours.Messages, slices.Max(ours.Loads), hashed.Messages, slices.Max(hashed.Loads)
 	c := costs{
 		t.heading(), t.Workload, t.Messages, t.HashMessages, slices.Index(ours.Loads, t.BusiestLoad), t.BusiestLoad, t.HashBusiestLoad,

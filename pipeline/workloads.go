@@ -45,7 +45,7 @@ func describeStays(stays []stay) string {
 	return cmp.Or(strings.Join(shares, ", "), "all of one step")
 }
 
-func (t *trial) walk() (any, error) {
+func (t *comparison) walk() (any, error) {
 	o := simulate.WalkOptions{
 		Walkers: int32(cmp.Or(t.Walkers, defaultWalkers)), Steps: int32(cmp.Or(t.Steps, defaultSteps)),
 		Restart: t.Restart, Seed: t.seed.With(-1),
@@ -54,7 +54,7 @@ func (t *trial) walk() (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	hashed, err := simulate.Walk(t.rt, t.twin, o)
+	hashed, err := simulate.Walk(t.rt, t.baseline, o)
 	if err != nil {
 		return nil, err
 	}
@@ -77,14 +77,14 @@ func (t *trial) walk() (any, error) {
 		Stays         []stay  `json:"stay_distribution"`
 		HashStays     []stay  `json:"hash_stay_distribution"`
 	}{
-		t.weighUp(ours.Traffic, hashed.Traffic, "steps"), o.Walkers, o.Steps, o.Restart, crossings, hashCrossings,
+		t.compareCosts(ours.Traffic, hashed.Traffic, "steps"), o.Walkers, o.Steps, o.Restart, crossings, hashCrossings,
 		steps / float64(count), steps / float64(hashCount), stays, hashStays,
 	}, nil
 }
 
-func (t *trial) pageRank(out io.Writer) (any, error) {
+func (t *comparison) pageRank(out io.Writer) (any, error) {
 	// Every iteration costs the same, so one is enough of hashing's.
-	hashed, err := simulate.PageRank(t.rt, t.twin, simulate.PageRankOptions{Iterations: 1})
+	hashed, err := simulate.PageRank(t.rt, t.baseline, simulate.PageRankOptions{Iterations: 1})
 	if err != nil {
 		return nil, err
 	}
@@ -102,7 +102,7 @@ func (t *trial) pageRank(out io.Writer) (any, error) {
 		all.Loads = append(all.Loads, rounds*load)
 	}
 	t.text.row("pagerank", "%d iterations; the highest rank is %.6g, of vertex %q", rounds, ours.Ranks[top], t.ids.Name(top))
-	c := t.weighUp(ours.Traffic, all, "arcs")
+	c := t.compareCosts(ours.Traffic, all, "arcs")
 	if !t.PlacesEdges() {
 		t.text.row("combined", "%s, if a rank goes once to each part (hashing: %s)", humanize.Comma(ours.Combined), humanize.Comma(rounds*hashed.Combined))
 	}
@@ -115,7 +115,7 @@ func (t *trial) pageRank(out io.Writer) (any, error) {
 	}{c, rounds, ours.Messages / rounds, ours.Combined, rounds * hashed.Combined}, nil
 }
 
-func (t *trial) writeRanks(out io.Writer, ranks []float64) error {
+func (t *comparison) writeRanks(out io.Writer, ranks []float64) error {
 	var line []byte
 	for v, rank := range ranks {
 		line = append(format.AppendField(line[:0], t.ids.Name(v), '\t'), '\t')
@@ -127,17 +127,17 @@ func (t *trial) writeRanks(out io.Writer, ranks []float64) error {
 	return nil
 }
 
-func (t *trial) triangles() (any, error) {
+func (t *comparison) triangles() (any, error) {
 	ours, err := simulate.Triangles(t.rt, t.given)
 	if err != nil {
 		return nil, err
 	}
-	hashed, err := simulate.Triangles(t.rt, t.twin)
+	hashed, err := simulate.Triangles(t.rt, t.baseline)
 	if err != nil {
 		return nil, err
 	}
 	t.text.row("triangles", "%s; clustering coefficient %.4f; transitivity %.4f", humanize.Comma(ours.Triangles), ours.Clustering, ours.Transitivity)
-	c := t.weighUp(ours.Traffic, hashed.Traffic, "ids compared")
+	c := t.compareCosts(ours.Traffic, hashed.Traffic, "ids compared")
 	t.text.row("ids sent", "%s in those messages (hashing: %s)", humanize.Comma(ours.IDsSent), humanize.Comma(hashed.IDsSent))
 	return struct {
 		costs

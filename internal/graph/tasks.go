@@ -19,7 +19,7 @@ func (g Graph) TasksFor(arcs int64) int {
 
 // EachShard visits, in order, the run of shards that falls to a task.
 func (g Graph) EachShard(t *mr.Task, visit func(shard *Shard) error) error {
-	for i := t.Index * g.ShardCount() / t.Tasks; i < (t.Index+1)*g.ShardCount()/t.Tasks; i++ {
+	for i, end := t.Share(g.ShardCount()); i < end; i++ {
 		if err := g.Shards.Each(t, i, visit); err != nil {
 			return err
 		}

@@ -16,8 +16,8 @@ func Anneal(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Parti
 		return edgepart.Partition{}, err
 	}
 	defer func() { s.lists.Drop(rt) }()
-	if s.dealer.groups == 1 && start.Edges() <= s.taskEdges {
-		s.Rounds, s.Sweeps = 1, o.Rounds*o.Sweeps // dealing again would change nothing
+	if s.grouper.groups == 1 && start.Edges() <= s.taskEdges {
+		s.Rounds, s.Sweeps = 1, o.Rounds*o.Sweeps // grouping again would change nothing
 	}
 	var saved int64
 	for round := range s.Rounds {
@@ -37,20 +37,20 @@ func Anneal(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Parti
 // Energies are integers, so that every platform decides alike.
 const (
 	oneCopy = int64(1) << 32
-	// A move that loses one copy is taken once in 2^(1/heat) times: 1 in 32 at first.
-	firstHeat = oneCopy / 5
-	lastHeat  = oneCopy / 14
+	// A move that loses one copy is taken once in 2^(1/temperature) times: 1 in 32 at first.
+	firstTemperature = oneCopy / 5
+	lastTemperature  = oneCopy / 14
 )
 
-// An annealer is an arena at one temperature.
+// An annealer is a subgraph at one temperature.
 //
-// The parts that hold a graph's dense core would fill up and then block every move. So an edge pays
-// rent in a part that is nearly full. The rent rises with the load, from nothing to one copy, along
+// The parts that hold a graph's dense core would fill up and then block every move. So an edge has a
+// penalty in a part that is nearly full. The penalty rises with the load, from nothing to one copy, along
 // a ramp that spans the limit and narrows as the search cools. The last sweeps keep the limit.
 type annealer struct {
-	*arena
-	heat                 int64
-	rampFoot, top, slope int64
+	*subgraph
+	temperature           int64
+	rampStart, top, slope int64
 
 	moving       []int32 // the arcs of the copy in hand
 	destinations []uint8
@@ -58,8 +58,8 @@ type annealer struct {
 }
 
 // anneal runs count sweeps, from the first given on, of a schedule of total.
-func (a *arena) anneal(ctx context.Context, first, count, total int) error {
-	an := annealer{arena: a}
+func (g *subgraph) anneal(ctx context.Context, first, count, total int) error {
+	an := annealer{subgraph: g}
 	for sweep := first; sweep < first+count && ctx.Err() == nil; sweep++ {
 		an.cool(int64(total-1-sweep), int64(total))
 		an.sweep()
@@ -67,29 +67,29 @@ func (a *arena) anneal(ctx context.Context, first, count, total int) error {
 	return context.Cause(ctx)
 }
 
-// cool sets the temperature and the rents for a sweep with so many left after it.
+// cool sets the temperature and the penalties for a sweep with so many left after it.
 func (an *annealer) cool(left, total int64) {
-	an.heat = lastHeat + (firstHeat-lastHeat)*left/total
+	an.temperature = lastTemperature + (firstTemperature-lastTemperature)*left/total
 	if left == 0 {
-		an.heat = 0
+		an.temperature = 0
 	}
 	ramp := max(2, an.limit*left/(8*total)+an.limit/512)
-	an.rampFoot, an.top, an.slope = an.limit-ramp/3, an.limit+ramp-ramp/3, oneCopy/ramp
+	an.rampStart, an.top, an.slope = an.limit-ramp/3, an.limit+ramp-ramp/3, oneCopy/ramp
 	if left < 2 {
 		an.top = an.limit
 	}
 }
 
-func (an *annealer) rent(part uint8) int64 {
-	return max(0, an.loads[part%groupWidth]-an.rampFoot) * an.slope
+func (an *annealer) penalty(part uint8) int64 {
+	return max(0, an.loads[part%groupWidth]-an.rampStart) * an.slope
 }
 
-// tolerance draws the most energy that the next move may add: heat x -log2 of a uniform number,
+// tolerance draws the most energy that the next move may add: temperature x -log2 of a uniform number,
 // with the logarithm taken as a straight line between powers of two.
 func (an *annealer) tolerance(random uint64) int64 {
 	uniform := uint32(random>>32) | 1
 	zeros := bits.LeadingZeros32(uniform)
-	return an.heat * (int64(zeros+2)<<8 - int64(uniform<<zeros>>23)) >> 8
+	return an.temperature * (int64(zeros+2)<<8 - int64(uniform<<zeros>>23)) >> 8
 }
 
 // sweep tries to move each copy of each vertex, and a sample of the edges at vertices with several.
@@ -100,8 +100,8 @@ func (an *annealer) sweep() {
 			an.prefetch(v)
 		}
 		first, degree := an.offsets[v], int(an.offsets[v+1]-an.offsets[v])
-		copies := an.presence[v].in
-		if degree == 1 && an.presence[an.arcs[first].target].in&^copies == 0 {
+		copies := an.replicas[v].in
+		if degree == 1 && an.replicas[an.arcs[first].target].in&^copies == 0 {
 			continue
 		}
 		for part := range (copies &^ an.pinned[v]).each {
@@ -122,7 +122,7 @@ const prefetchVertices, prefetchArcs = 16, 8
 func (an *annealer) prefetch(first int32) {
 	for v := first; v < min(first+prefetchVertices, an.vertices()); v++ {
 		for _, edge := range an.arcs[an.offsets[v]:min(an.offsets[v+1], an.offsets[v]+prefetchArcs)] {
-			an.fetched |= an.presence[edge.target].in
+			an.fetched |= an.replicas[edge.target].in
 		}
 	}
 }
@@ -135,8 +135,8 @@ func (an *annealer) tryEdge(v, at int32) {
 	}
 	random := an.random.Bits()
 	to := choices.pick(random)
-	copies := cost(an.presence[v], an.presence[an.arcs[at].target], from, to)
-	if an.loads[to] < an.top && int64(copies)*oneCopy+an.rent(to)-an.rent(from) <= an.tolerance(random) {
+	copies := cost(an.replicas[v], an.replicas[an.arcs[at].target], from, to)
+	if an.loads[to] < an.top && int64(copies)*oneCopy+an.penalty(to)-an.penalty(from) <= an.tolerance(random) {
 		an.move(v, at, to)
 	}
 }

@@ -7,7 +7,7 @@ func (an *annealer) tryCopy(v int32, from uint8) {
 	tolerance := an.tolerance(random)
 	targets, copies := an.bestTargets(v, from, random)
 	edges := int64(len(an.moving))
-	if targets == 0 || edges == an.loads[from] || int64(copies)*oneCopy > tolerance+edges*an.rent(from) {
+	if targets == 0 || edges == an.loads[from] || int64(copies)*oneCopy > tolerance+edges*an.penalty(from) {
 		return
 	}
 	target := an.lighter(targets, random)
@@ -27,26 +27,26 @@ func (an *annealer) lighter(among partSet, random uint64) uint8 {
 	return one
 }
 
-// hopeless is the number of new copies, net, at which a copy's further edges are not looked at.
-const hopeless = 2
+// mostNewCopies is the number of new copies, net, at which a copy's further edges are not looked at.
+const mostNewCopies = 2
 
 // bestTargets lists v's arcs in a part. It returns the targets that need the fewest new copies,
-// with the change in copies, or none if the move is hopeless.
+// with the change in copies, or none if each would need too many.
 func (an *annealer) bestTargets(v int32, from uint8, random uint64) (targets partSet, copies int) {
-	others := an.presence[v].in &^ only(from)
+	others := an.replicas[v].in &^ only(from)
 	// An edge is stranded if its far end is in none of the others. missingN are the new parts that
 	// lack the far ends of at most N stranded edges, and helpful are those that have any.
-	missing0 := ^an.presence[v].in
+	missing0 := ^an.replicas[v].in
 	missing1, missing2, helpful, stranded := missing0, missing0, partSet(0), 0
 	an.moving = an.moving[:0]
 	end := an.offsets[v+1]
 	for at := an.nextArc(an.offsets[v], end, from); at < end; at = an.nextArc(at+1, end, from) {
 		an.moving = append(an.moving, at)
-		far := an.presence[an.arcs[at].target]
+		far := an.replicas[an.arcs[at].target]
 		copies -= far.lone.count(from)
 		switch {
 		case far.in == only(from):
-			if copies++; copies >= hopeless {
+			if copies++; copies >= mostNewCopies {
 				return 0, 0
 			}
 		case far.in&others == 0:
@@ -58,7 +58,7 @@ func (an *annealer) bestTargets(v int32, from uint8, random uint64) (targets par
 		}
 	}
 	missed := stranded - 1
-	targets = helpful &^ an.presence[v].in
+	targets = helpful &^ an.replicas[v].in
 	for count, parts := range [...]partSet{missing0, missing1, missing2} {
 		if parts&targets != 0 {
 			targets, missed = parts&targets, count
@@ -75,11 +75,11 @@ func (an *annealer) bestTargets(v int32, from uint8, random uint64) (targets par
 // route chooses the destination of each moving arc. It returns the change in energy, and whether
 // all would fit.
 func (an *annealer) route(v int32, from, target uint8) (energy int64, fits bool) {
-	open := an.presence[v].in&^only(from) | only(target)
+	open := an.replicas[v].in&^only(from) | only(target)
 	copies, used := -1, partSet(0)
 	an.destinations, fits = an.destinations[:0], true
 	for _, at := range an.moving {
-		far, to := an.presence[an.arcs[at].target], target
+		far, to := an.replicas[an.arcs[at].target], target
 		switch shared := far.in & open; {
 		case shared == 0:
 			copies++
@@ -91,7 +91,7 @@ func (an *annealer) route(v int32, from, target uint8) (energy int64, fits bool)
 		copies -= far.lone.count(from)
 		fits = fits && an.loads[to] < an.top
 		an.loads[from]--
-		energy += an.rent(to) - an.rent(from)
+		energy += an.penalty(to) - an.penalty(from)
 		an.loads[to]++
 		an.destinations, used = append(an.destinations, to), used|only(to)
 	}
@@ -99,6 +99,6 @@ func (an *annealer) route(v int32, from, target uint8) (energy int64, fits bool)
 		an.loads[to]--
 	}
 	an.loads[from] += int64(len(an.moving))
-	copies += (used &^ an.presence[v].in).count(target)
+	copies += (used &^ an.replicas[v].in).count(target)
 	return energy + int64(copies)*oneCopy, fits
 }

@@ -26,8 +26,8 @@ func searchBlocks(rt *mr.Runtime, start edgepart.Partition, o Options, m method)
 	if report.BlocksBefore, err = s.countBlocks(); err != nil {
 		return result, report, err
 	}
-	// An idle round proves little if the next one deals other groups.
-	for idle := 0; report.Rounds < o.Rounds && idle < s.dealer.groups; report.Rounds++ {
+	// An idle round proves little if the next one has other groups.
+	for idle := 0; report.Rounds < o.Rounds && idle < s.grouper.groups; report.Rounds++ {
 		saved, err := s.round(m, report.Rounds)
 		if err != nil {
 			return result, report, err
@@ -53,17 +53,17 @@ type block struct {
 // An end is an edge, as an arc in the row of v.
 type end struct{ v, at int32 }
 
-// A blockMover finds and plans the moves of an arena's blocks.
+// A blockMover finds and plans the moves of a subgraph's blocks.
 type blockMover struct {
-	*arena
+	*subgraph
 	marks []int32 // a vertex is in the set in hand if it has the latest mark
 	mark  int32
-	// promised is the room that blocks have claimed and not yet taken.
-	promised [groupWidth]int64
+	// reserved is the room that blocks have claimed and not yet taken.
+	reserved [groupWidth]int64
 }
 
-func newBlockMover(a *arena) *blockMover {
-	return &blockMover{arena: a, marks: make([]int32, a.vertices())}
+func newBlockMover(g *subgraph) *blockMover {
+	return &blockMover{subgraph: g, marks: make([]int32, g.vertices())}
 }
 
 // blocks returns a part's blocks that could save a copy by moving: those with a vertex that is in
@@ -71,7 +71,7 @@ func newBlockMover(a *arena) *blockMover {
 func (m *blockMover) blocks(part uint8) (blocks []block) {
 	m.mark++
 	for v := range m.vertices() {
-		if in := m.presence[v].in; in.has(part) && in != only(part) && m.marks[v] != m.mark {
+		if in := m.replicas[v].in; in.has(part) && in != only(part) && m.marks[v] != m.mark {
 			vertices := m.grow(v, part)
 			if !slices.ContainsFunc(vertices, func(v int32) bool { return m.pinned[v].has(part) }) {
 				blocks = append(blocks, block{part, vertices})
@@ -137,7 +137,7 @@ func (m *blockMover) plan(b block, move *blockMove) bool {
 func (m *blockMover) chooseDestination(b block, move *blockMove) bool {
 	var shared [groupWidth]int
 	for _, v := range b.vertices {
-		if in := m.presence[v].in; in.has(b.part) {
+		if in := m.replicas[v].in; in.has(b.part) {
 			for part := range (in &^ only(b.part)).each {
 				shared[part]++
 			}
@@ -146,7 +146,7 @@ func (m *blockMover) chooseDestination(b block, move *blockMove) bool {
 	most := 0
 	for part, count := range shared[:m.width] {
 		better := count > most || count == most && m.loads[part] < m.loads[move.destination]
-		if better && m.loads[part]+m.promised[part]+int64(len(move.inner)) <= m.limit {
+		if better && m.loads[part]+m.reserved[part]+int64(len(move.inner)) <= m.limit {
 			most, move.destination = count, uint8(part)
 		}
 	}

@@ -25,9 +25,9 @@ type flowMover struct {
 	flow   flow
 }
 
-func (a *arena) moveBlocksByFlow() {
-	m := flowMover{blockMover: newBlockMover(a), claims: make([]int32, a.vertices())}
-	queues := make([][]block, a.width)
+func (g *subgraph) moveBlocksByFlow() {
+	m := flowMover{blockMover: newBlockMover(g), claims: make([]int32, g.vertices())}
+	queues := make([][]block, g.width)
 	for part := range queues {
 		queues[part] = m.blocks(uint8(part))
 	}
@@ -37,7 +37,7 @@ func (a *arena) moveBlocksByFlow() {
 }
 
 // chooseSet takes from each part's queue the next block that can move. One that lies beside a block
-// already chosen waits for a later set. A chosen block is promised room for its own edges.
+// already chosen waits for a later set. A chosen block is reserved room for its own edges.
 func (m *flowMover) chooseSet(queues [][]block) bool {
 	m.chosen = 0
 	m.claim++
@@ -57,7 +57,7 @@ func (m *flowMover) chooseSet(queues [][]block) bool {
 
 func (m *flowMover) choose(b block, move *blockMove) {
 	m.chosen |= only(b.part)
-	m.promised[move.destination] += int64(len(move.inner))
+	m.reserved[move.destination] += int64(len(move.inner))
 	for _, v := range b.vertices {
 		m.claims[v] = m.claim
 		for _, edge := range m.arcs[m.offsets[v]:m.offsets[v+1]] {
@@ -85,14 +85,14 @@ func (m *flowMover) choices(move *blockMove, e end) partSet {
 	if len(move.inner) == 0 {
 		return m.reachable(e.v, e.at)
 	}
-	return m.reachable(e.v, e.at) | m.presence[m.arcs[e.at].target].in&only(move.destination)
+	return m.reachable(e.v, e.at) | m.replicas[m.arcs[e.at].target].in&only(move.destination)
 }
 
 // moveSet moves the chosen blocks whose edges all carry flow.
 func (m *flowMover) moveSet() {
 	var room [groupWidth]int64
 	for part := range m.width {
-		room[part], m.promised[part] = m.limit-m.loads[part]-m.promised[part], 0
+		room[part], m.reserved[part] = m.limit-m.loads[part]-m.reserved[part], 0
 	}
 	m.flow.reset(room)
 	var first [groupWidth]int // each block's first edge in the flow

@@ -14,13 +14,13 @@ func Greedy(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Parti
 	return searchBlocks(rt, start, o, greedyBlocks)
 }
 
-func (a *arena) moveBlocksGreedily() {
-	mover := newBlockMover(a)
+func (g *subgraph) moveBlocksGreedily() {
+	mover := newBlockMover(g)
 	var move blockMove
-	for part := range uint8(a.width) {
+	for part := range uint8(g.width) {
 		for _, b := range mover.blocks(part) {
 			if mover.plan(b, &move) {
-				a.adjust(b.part, &move)
+				g.adjust(b.part, &move)
 			}
 		}
 	}
@@ -28,21 +28,21 @@ func (a *arena) moveBlocksGreedily() {
 
 // adjust is Algorithm 1. Each edge around the block goes, in random order, to the emptiest part that
 // it can reach at that time. If one has nowhere to go, all is undone.
-func (a *arena) adjust(home uint8, move *blockMove) {
+func (g *subgraph) adjust(home uint8, move *blockMove) {
 	for _, e := range move.inner {
-		a.move(e.v, e.at, move.destination)
+		g.move(e.v, e.at, move.destination)
 	}
 	for i := range move.around {
-		j := i + a.random.Below(len(move.around)-i)
+		j := i + g.random.Below(len(move.around)-i)
 		move.around[i], move.around[j] = move.around[j], move.around[i]
 		e := move.around[i]
-		to, room := a.emptiest(a.reachable(e.v, e.at))
+		to, room := g.emptiest(g.reachable(e.v, e.at))
 		if !room {
 			for _, e := range slices.Concat(move.inner, move.around[:i]) {
-				a.move(e.v, e.at, home)
+				g.move(e.v, e.at, home)
 			}
 			return
 		}
-		a.move(e.v, e.at, to)
+		g.move(e.v, e.at, to)
 	}
 }

@@ -6,9 +6,9 @@ import (
 	"kerf/mr"
 )
 
-// numbering maps the graph's vertices to an arena's, in the order in which the edges name them.
+// numbering maps the graph's vertices to a subgraph's, in the order in which the edges name them.
 type numbering struct {
-	local  []int32 // plus 1; 0 for a vertex that is not in the arena
+	local  []int32 // plus 1; 0 for a vertex that is not in the subgraph
 	global []int32
 }
 
@@ -60,10 +60,10 @@ func (w *window) takes(u, v int32) bool {
 
 func (w *window) has(v int32) bool {
 	const runBits = 4
-	return chance.Below(w.seed.Hash(uint64(v>>runBits)), w.share) == 0
+	return w.seed.Bucket(v>>runBits, w.share) == 0
 }
 
-// eachEdge streams the group's edges, each with the arena's number for its part.
+// eachEdge streams the group's edges, each with the subgraph's number for its part.
 func eachEdge(t *mr.Task, p roundParams, visit func(u, v int32, part uint8, taken bool)) error {
 	group := p.Groups[t.Index]
 	w := newWindow(p, group)
@@ -82,49 +82,49 @@ func eachEdge(t *mr.Task, p roundParams, visit func(u, v int32, part uint8, take
 	return nil
 }
 
-// load fills a new arena with the task's group. Numbering, counting and linking are separate short
+// load fills a new subgraph with the task's group. Numbering, counting and linking are separate short
 // loops, in which the processor overlaps the misses of its cache.
-func (a *arena) load(t *mr.Task, p roundParams) error {
+func (g *subgraph) load(t *mr.Task, p roundParams) error {
 	group := p.Groups[t.Index]
-	a.width, a.limit, a.random = len(group), p.Limit, *p.Seed.With(t.Index).Stream()
+	g.width, g.limit, g.random = len(group), p.Limit, *p.Seed.With(t.Index).Stream()
 	for i, part := range group {
-		a.loads[i] = p.Loads[part]
+		g.loads[i] = p.Loads[part]
 	}
 	w := newWindow(p, group)
-	a.reset(p.Vertices)
-	a.ends = make([][2]int32, 0, w.room)
+	g.reset(p.Vertices)
+	g.ends = make([][2]int32, 0, w.room)
 	var held [groupWidth]int
 	err := eachEdge(t, p, func(u, v int32, part uint8, taken bool) {
 		if taken {
-			a.ends = append(a.ends, [2]int32{u, v})
+			g.ends = append(g.ends, [2]int32{u, v})
 			held[part]++
 		}
 	})
 	if err != nil {
 		return err
 	}
-	for i, ends := range a.ends {
-		a.ends[i] = [2]int32{a.number(ends[0]), a.number(ends[1])}
+	for i, ends := range g.ends {
+		g.ends[i] = [2]int32{g.number(ends[0]), g.number(ends[1])}
 	}
-	a.layOut()
-	a.link(held[:a.width])
-	a.survey()
+	g.layOut()
+	g.link(held[:g.width])
+	g.findReplicas()
 	if w.share == 1 {
 		return nil
 	}
 	return eachEdge(t, p, func(u, v int32, part uint8, taken bool) {
 		if !taken {
-			a.pin(u, part)
-			a.pin(v, part)
+			g.pin(u, part)
+			g.pin(v, part)
 		}
 	})
 }
 
 // layOut makes empty rows. It leaves the start of v's in offsets[v+1], which filling it moves to its end.
-func (a *arena) layOut() {
-	a.offsets = make([]int32, len(a.global)+1)
-	next := a.offsets[1:]
-	for _, ends := range a.ends {
+func (g *subgraph) layOut() {
+	g.offsets = make([]int32, len(g.global)+1)
+	next := g.offsets[1:]
+	for _, ends := range g.ends {
 		next[ends[0]]++
 		next[ends[1]]++
 	}
@@ -132,51 +132,51 @@ func (a *arena) layOut() {
 	for v, degree := range next {
 		next[v], arcs = arcs, arcs+degree
 	}
-	a.arcs, a.parts = make([]arc, arcs), make([]uint8, arcs)
+	g.arcs, g.parts = make([]arc, arcs), make([]uint8, arcs)
 }
 
 // link fills the rows. The edges are in order of part, and held has each part's number.
-func (a *arena) link(held []int) {
-	next, rest := a.offsets[1:], a.ends
+func (g *subgraph) link(held []int) {
+	next, rest := g.offsets[1:], g.ends
 	for part, edges := range held {
 		for i, ends := range rest[:edges] {
 			u, v := ends[0], ends[1]
 			there, back := next[u], next[v]
 			next[u], next[v] = there+1, back+1
-			a.arcs[there], a.arcs[back] = arc{v, back}, arc{u, there}
-			a.parts[there], a.parts[back] = uint8(part), uint8(part)
+			g.arcs[there], g.arcs[back] = arc{v, back}, arc{u, there}
+			g.parts[there], g.parts[back] = uint8(part), uint8(part)
 			rest[i] = [2]int32{there, back}
 		}
 		rest = rest[edges:]
 	}
 }
 
-// survey finds each vertex's presence from its row.
-func (a *arena) survey() {
-	a.presence, a.pinned = make([]presence, len(a.global)), make([]partSet, len(a.global))
-	for v := range a.presence {
-		var here presence
-		for _, part := range a.parts[a.offsets[v]:a.offsets[v+1]] {
+// findReplicas finds each vertex's replicas from its row.
+func (g *subgraph) findReplicas() {
+	g.replicas, g.pinned = make([]replicaSet, len(g.global)), make([]partSet, len(g.global))
+	for v := range g.replicas {
+		var here replicaSet
+		for _, part := range g.parts[g.offsets[v]:g.offsets[v+1]] {
 			here.enter(part)
 		}
-		a.presence[v] = here
+		g.replicas[v] = here
 	}
 }
 
-func (a *arena) pin(global int32, part uint8) {
-	if v := a.local[global] - 1; v >= 0 {
-		a.pinned[v] |= only(part)
-		a.presence[v].in |= only(part)
-		a.presence[v].lone &^= only(part)
+func (g *subgraph) pin(global int32, part uint8) {
+	if v := g.local[global] - 1; v >= 0 {
+		g.pinned[v] |= only(part)
+		g.replicas[v].in |= only(part)
+		g.replicas[v].lone &^= only(part)
 	}
 }
 
 // store emits the group's edges under their new parts. Reading them again keeps their direction.
-func (a *arena) store(t *mr.Task, p roundParams) error {
-	group, out, rest := p.Groups[t.Index], edgepart.NewRouter(t, p.To), a.ends
+func (g *subgraph) store(t *mr.Task, p roundParams) error {
+	group, out, rest := p.Groups[t.Index], edgepart.NewRouter(t, p.To), g.ends
 	err := eachEdge(t, p, func(u, v int32, part uint8, taken bool) {
 		if taken {
-			part, rest = a.parts[rest[0][0]], rest[1:]
+			part, rest = g.parts[rest[0][0]], rest[1:]
 		}
 		out.Send(int(group[part]), u, v, group[part])
 	})

@@ -25,13 +25,13 @@ func Rebalance(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Pa
 	return s.finish(start)
 }
 
-// shedRounds is how often overfull parts look for room in their groups, before edges are taken blindly.
-const shedRounds = 3
+// rebalanceRounds is how often overfull parts look for room in their groups, before edges are taken blindly.
+const rebalanceRounds = 3
 
 // rebalance balances the search's parts, and returns a bound on the copies that this made.
 func (s *search) rebalance() (lost int64, err error) {
-	for round := 0; round < shedRounds && slices.Max(s.loads) > s.Limit; round++ {
-		saved, err := s.round(shedding, round)
+	for round := 0; round < rebalanceRounds && slices.Max(s.loads) > s.Limit; round++ {
+		saved, err := s.round(rebalancing, round)
 		if err != nil {
 			return 0, err
 		}
@@ -57,10 +57,10 @@ type transferParams struct {
 
 var transferStage = mr.Register("edges/transfer", func(t *mr.Task, p transferParams) (bool, error) {
 	k := p.From.Partitions
-	out, detours := edgepart.NewRouter(t, p.To), edgepart.NewDetours(k, p.Plan)
+	out, redirects := edgepart.NewRouter(t, p.To), edgepart.NewRedirects(k, p.Plan)
 	for from := t.Index; from < k; from += t.Tasks {
 		err := edgepart.EachListed(t, p.From, from, func(u, v, part int32) {
-			part = detours.Next(part)
+			part = redirects.Next(part)
 			out.Send(int(part), u, v, part)
 		})
 		if err != nil {
@@ -71,26 +71,26 @@ var transferStage = mr.Register("edges/transfer", func(t *mr.Task, p transferPar
 	return true, out.Close()
 })
 
-// shed moves edges out of overfull parts: in one sweep those that need no new copy, then those that
+// unloadOverfull moves edges out of overfull parts: in one sweep those that need no new copy, then those that
 // need one, then any. A copy, once made, lets the vertex's later edges follow it.
-func (a *arena) shed() {
+func (g *subgraph) unloadOverfull() {
 	for allowed := range 3 {
-		for v := range a.vertices() {
-			for at := a.offsets[v]; at < a.offsets[v+1]; at++ {
-				if a.loads[a.parts[at]] > a.limit {
-					a.shedEdge(v, at, allowed)
+		for v := range g.vertices() {
+			for at := g.offsets[v]; at < g.offsets[v+1]; at++ {
+				if g.loads[g.parts[at]] > g.limit {
+					g.unloadEdge(v, at, allowed)
 				}
 			}
 		}
 	}
 }
 
-func (a *arena) shedEdge(v, at int32, allowed int) {
-	near, far := a.presence[v], a.presence[a.arcs[at].target]
-	for _, choices := range [...]partSet{near.in & far.in, near.in | far.in, ^partSet(0) >> (groupWidth - a.width)} {
-		if to, room := a.emptiest(choices); room {
-			if cost(near, far, a.parts[at], to) <= allowed {
-				a.move(v, at, to)
+func (g *subgraph) unloadEdge(v, at int32, allowed int) {
+	near, far := g.replicas[v], g.replicas[g.arcs[at].target]
+	for _, choices := range [...]partSet{near.in & far.in, near.in | far.in, ^partSet(0) >> (groupWidth - g.width)} {
+		if to, room := g.emptiest(choices); room {
+			if cost(near, far, g.parts[at], to) <= allowed {
+				g.move(v, at, to)
 			}
 			return
 		}

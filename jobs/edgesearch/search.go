@@ -1,8 +1,8 @@
 // Package edgesearch lowers the number of vertex copies in an edge partition, by local search.
 //
-// The copies in one set of parts do not depend on the other parts. So a round deals the parts into
-// groups, a task searches each group's edges, and the gains add up exactly. The next round deals
-// again. Every entry point uses up the partition that it is given.
+// The copies in one set of parts do not depend on the other parts. So a round splits the parts into
+// groups, a task searches each group's edges, and the gains add up exactly. The next round has
+// other groups. Every entry point uses up the partition that it is given.
 package edgesearch
 
 import (
@@ -20,7 +20,7 @@ type Options struct {
 	Seed  chance.Seed
 	// Rounds bounds the rounds, and Sweeps is the annealer's passes over the vertices in each.
 	Rounds, Sweeps int
-	// Workers is how many tasks may run at once. It only sizes the memory set aside for them.
+	// Deprecated: Workers has no effect. The runtime knows how many tasks run at once.
 	Workers int
 
 	taskEdges int64 // stands in for mostTaskEdges in tests
@@ -30,7 +30,7 @@ type Options struct {
 type method int
 
 const (
-	shedding method = iota
+	rebalancing method = iota
 	annealing
 	greedyBlocks
 	flowBlocks
@@ -45,49 +45,48 @@ type roundParams struct {
 	Limit, TaskEdges      int64
 	Seed                  chance.Seed
 	Round, Rounds, Sweeps int
-	AtOnce                int // tasks in one process
+	Bytes                 int64
 }
+
+// TaskBytes tells the engine how many of the round's tasks fit into a process.
+func (p roundParams) TaskBytes() int64 { return p.Bytes }
 
 type roundResult struct {
 	Loads []int64 // of the group's parts
 	Saved int64   // copies
 }
 
-var searching = newGate()
-
 var roundStage = mr.Register("edges/search", func(t *mr.Task, p roundParams) (roundResult, error) {
-	searching.enter(p.AtOnce)
-	defer searching.leave()
-	// A buffer of the runtime's would outlive its turn at the gate.
-	a, group := new(arena), p.Groups[t.Index]
-	if err := a.load(t, p); err != nil {
+	// A pooled buffer would stay in memory after the task that was counted for it.
+	g, group := new(subgraph), p.Groups[t.Index]
+	if err := g.load(t, p); err != nil {
 		return roundResult{}, err
 	}
-	before := a.copies()
+	before := g.copies()
 	switch p.Method {
-	case shedding:
-		a.shed()
+	case rebalancing:
+		g.unloadOverfull()
 	case annealing:
-		if err := a.anneal(t.Context(), p.Round*p.Sweeps, p.Sweeps, p.Rounds*p.Sweeps); err != nil {
+		if err := g.anneal(t.Context(), p.Round*p.Sweeps, p.Sweeps, p.Rounds*p.Sweeps); err != nil {
 			return roundResult{}, err
 		}
 	case greedyBlocks:
-		a.moveBlocksGreedily()
+		g.moveBlocksGreedily()
 	case flowBlocks:
-		a.moveBlocksByFlow()
+		g.moveBlocksByFlow()
 	}
-	return roundResult{slices.Clone(a.loads[:len(group)]), before - a.copies()}, a.store(t, p)
+	return roundResult{slices.Clone(g.loads[:len(group)]), before - g.copies()}, g.store(t, p)
 })
 
 // A search is the driver's state between rounds.
 type search struct {
 	Options
-	rt     *mr.Runtime
-	source edgepart.Source
-	lists  mr.Dataset[edgepart.Edges] // by part
-	loads  []int64
-	dealer *dealer
-	dealt  int // rounds so far
+	rt        *mr.Runtime
+	source    edgepart.Source
+	lists     mr.Dataset[edgepart.Edges] // by part
+	loads     []int64
+	grouper   *grouper
+	roundsRun int // rounds so far
 }
 
 // newSearch shuffles the edges by part.
@@ -100,7 +99,7 @@ func newSearch(rt *mr.Runtime, start edgepart.Partition, o Options) (*search, er
 	if s.loads, err = edgepart.Loads(rt, start); err != nil {
 		return nil, err
 	}
-	if s.dealer, err = newDealer(rt, start, groupCount(start.K, start.Edges(), s.taskEdges)); err != nil {
+	if s.grouper, err = newGrouper(rt, start, groupCount(start.K, start.Edges(), s.taskEdges)); err != nil {
 		return nil, err
 	}
 	s.lists, err = edgepart.ByPart(rt, start)
@@ -109,16 +108,14 @@ func newSearch(rt *mr.Runtime, start edgepart.Partition, o Options) (*search, er
 
 // round runs one round of a method and returns the copies that it saved.
 func (s *search) round(m method, round int) (saved int64, err error) {
-	s.dealt++
-	seed := s.Seed.With(s.dealt)
+	s.roundsRun++
+	seed := s.Seed.With(s.roundsRun)
 	p := roundParams{
 		Method: m, From: s.lists, To: mr.NewDataset[edgepart.Edges](s.rt, len(s.loads)),
-		Groups: s.dealer.deal(seed), Loads: s.loads, Vertices: s.source.Graph.Vertices,
+		Groups: s.grouper.regroup(seed), Loads: s.loads, Vertices: s.source.Graph.Vertices,
 		Limit: s.Limit, TaskEdges: s.taskEdges, Seed: seed, Round: round, Rounds: s.Rounds, Sweeps: s.Sweeps,
 	}
-	bytes := taskBytes(s.source.Edges(), len(p.Groups), s.taskEdges)
-	p.AtOnce = tasksThatFit(s.rt.Memory(), bytes)
-	defer s.rt.Reserve(int64(min(len(p.Groups), s.Workers, p.AtOnce)) * bytes)()
+	p.Bytes = taskBytes(s.source.Edges(), len(p.Groups), s.taskEdges)
 	results, err := roundStage.Run(s.rt, len(p.Groups), p)
 	s.replace(p.To)
 	for group, result := range results {

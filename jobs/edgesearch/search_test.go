@@ -177,7 +177,7 @@ func TestAnnealingGathersScatteredCliques(t *testing.T) {
 	}
 }
 
-func TestRebalancingShedsTheCheapestEdges(t *testing.T) {
+func TestRebalancingMovesTheCheapestEdges(t *testing.T) {
 	rt := graphtest.Runtime(t)
 	// Part 0 has one edge too many, and only edge 2 3 can leave it without making a copy.
 	edges := edgetest.Edges(0, 1, 0, 0, 2, 0, 1, 2, 0, 2, 3, 0, 3, 4, 1)

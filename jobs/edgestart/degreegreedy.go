@@ -7,6 +7,7 @@ import (
 
 	"kerf/internal/graph"
 	"kerf/internal/graph/edgepart"
+	"kerf/jobs/internal/ranked"
 	"kerf/mr"
 )
 
@@ -20,7 +21,7 @@ func DegreeGreedy(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partit
 	if err != nil {
 		return edgepart.Partition{}, err
 	}
-	p := soloParams{Options: o, Source: s}
+	p := sequentialParams{Options: o, Source: s}
 	p.Degrees, err = shareDegrees(rt, s)
 	defer p.Degrees.Drop(rt)
 	if err != nil {
@@ -31,7 +32,7 @@ func DegreeGreedy(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partit
 	if err != nil {
 		return edgepart.Partition{}, err
 	}
-	return runSolo(rt, degreeGreedyStage, p)
+	return runSequential(rt, degreeGreedyStage, p)
 }
 
 type streamParams struct {
@@ -46,8 +47,8 @@ var byDegreeStage = mr.Register("edges/by-degree", func(t *mr.Task, p streamPara
 	degrees, ranks, out := p.Degrees.Values(t), p.Ranks.Values(t), edgepart.NewRouter(t, p.Out)
 	err := p.Source.EachEdge(t, t.Index, func(u, v int32) {
 		source, target := orient(p.Source, degrees, u, v)
-		stretch, _ := slices.BinarySearch(p.Bounds[1:], ranks[source]+1)
-		out.Send(stretch, source, target, ranks[source])
+		segment, _ := slices.BinarySearch(p.Bounds[1:], ranks[source]+1)
+		out.Send(segment, source, target, ranks[source])
 	})
 	if err != nil {
 		return false, err
@@ -55,11 +56,11 @@ var byDegreeStage = mr.Register("edges/by-degree", func(t *mr.Task, p streamPara
 	return true, out.Close()
 })
 
-// streamByDegree shuffles the arcs into stretches by the rank of their source, which stands in
+// streamByDegree shuffles the arcs into segments by the rank of their source, which stands in
 // the place of their part.
 func streamByDegree(rt *mr.Runtime, s edgepart.Source, shared mr.Side[uint32]) (mr.Dataset[edgepart.Edges], error) {
 	degrees := slices.Clone(shared.Values(rt))
-	_, ranks := rankByDegree(degrees)
+	_, ranks := ranked.ByDegree(degrees)
 	slices.Sort(degrees)
 	slices.Reverse(degrees)
 	p := streamParams{Source: s, Degrees: shared, Ranks: mr.NewSide(rt, ranks), Bounds: graph.ShardBounds(degrees)}
@@ -69,8 +70,8 @@ func streamByDegree(rt *mr.Runtime, s edgepart.Source, shared mr.Side[uint32]) (
 	return p.Out, err
 }
 
-var degreeGreedyStage = mr.Register("edges/degree-greedy", func(t *mr.Task, p soloParams) (bool, error) {
-	degrees, out := p.Degrees.Values(t), newPlaced(t, p)
+var degreeGreedyStage = mr.Register("edges/degree-greedy", func(t *mr.Task, p sequentialParams) (bool, error) {
+	degrees, out := p.Degrees.Values(t), newEdgeSink(t, p)
 	g := degreeGreedy{
 		risingLoads: risingLoads{loads: make([]int64, p.K)}, copies: newMembership(len(degrees), p.K),
 		placed: make([]bool, len(degrees)), degrees: degrees, high: p.highDegree(degrees), source: -1,
@@ -78,9 +79,9 @@ var degreeGreedyStage = mr.Register("edges/degree-greedy", func(t *mr.Task, p so
 	}
 	type rankedArc struct{ rank, source, target int32 }
 	var arcs []rankedArc
-	for stretch := range p.In.Partitions {
+	for segment := range p.In.Partitions {
 		arcs = arcs[:0]
-		err := edgepart.EachListed(t, p.In, stretch, func(u, v, rank int32) { arcs = append(arcs, rankedArc{rank, u, v}) })
+		err := edgepart.EachListed(t, p.In, segment, func(u, v, rank int32) { arcs = append(arcs, rankedArc{rank, u, v}) })
 		if err := cmp.Or(err, t.Context().Err()); err != nil {
 			return false, err
 		}

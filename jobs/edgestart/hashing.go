@@ -1,12 +1,9 @@
 package edgestart
 
 import (
-	"kerf/internal/chance"
 	"kerf/internal/graph/edgepart"
 	"kerf/mr"
 )
-
-func (o Options) hash(v int32, among int) int { return chance.Below(o.Seed.Hash(uint64(v)), among) }
 
 var gridPlacer = edgepart.RegisterPlacer("edges/grid", func(_ *mr.Task, o Options) edgepart.Rule {
 	columns := 1
@@ -16,8 +13,8 @@ var gridPlacer = edgepart.RegisterPlacer("edges/grid", func(_ *mr.Task, o Option
 	rows := (o.K + columns - 1) / columns
 	return func(u, v int32) int32 {
 		// The last column may be short, and then draws fewer sources.
-		top := o.hash(u, o.K) / rows * rows
-		return int32(top + o.hash(v, min(rows, o.K-top)))
+		top := o.Seed.Bucket(u, o.K) / rows * rows
+		return int32(top + o.Seed.Bucket(v, min(rows, o.K-top)))
 	}
 })
 
@@ -39,9 +36,9 @@ var hybridPlacer = edgepart.RegisterPlacer("edges/hybrid-cut", func(t *mr.Task, 
 	return func(u, v int32) int32 {
 		source, target := orient(p.Source, degrees, u, v)
 		if degrees[target] > p.High {
-			return int32(p.hash(source, p.K))
+			return int32(p.Seed.Bucket(source, p.K))
 		}
-		return int32(p.hash(target, p.K))
+		return int32(p.Seed.Bucket(target, p.K))
 	}
 })
 

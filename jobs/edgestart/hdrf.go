@@ -14,19 +14,19 @@ func HDRF(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partition, err
 	if err := checkRoom(rt, "hdrf", "a bit for each vertex in each part", membershipBytes(vertices, o.K)+4*int64(vertices)); err != nil {
 		return edgepart.Partition{}, err
 	}
-	p := soloParams{Options: o, Source: s, In: mr.NewDataset[edgepart.Edges](rt, shards)}
+	p := sequentialParams{Options: o, Source: s, In: mr.NewDataset[edgepart.Edges](rt, shards)}
 	defer p.In.Drop(rt)
 	if _, err := scatterStage.Run(rt, shards, p); err != nil {
 		return edgepart.Partition{}, err
 	}
-	return runSolo(rt, hdrfStage, p)
+	return runSequential(rt, hdrfStage, p)
 }
 
-// scatterStage sends each edge to a random stretch of the stream.
-var scatterStage = mr.Register("edges/scatter", func(t *mr.Task, p soloParams) (bool, error) {
+// scatterStage sends each edge to a random segment of the stream.
+var scatterStage = mr.Register("edges/scatter", func(t *mr.Task, p sequentialParams) (bool, error) {
 	out := edgepart.NewRouter(t, p.In)
 	err := p.Source.EachEdge(t, t.Index, func(u, v int32) {
-		out.Send(chance.Below(p.Seed.Hash(uint64(u)<<32|uint64(v)), p.In.Partitions), u, v, 0)
+		out.Send(chance.Below(p.Seed.HashEdge(u, v), p.In.Partitions), u, v, 0)
 	})
 	if err != nil {
 		return false, err
@@ -34,19 +34,19 @@ var scatterStage = mr.Register("edges/scatter", func(t *mr.Task, p soloParams) (
 	return true, out.Close()
 })
 
-var hdrfStage = mr.Register("edges/hdrf", func(t *mr.Task, p soloParams) (bool, error) {
-	vertices, out := p.Source.Graph.Vertices, newPlaced(t, p)
+var hdrfStage = mr.Register("edges/hdrf", func(t *mr.Task, p sequentialParams) (bool, error) {
+	vertices, out := p.Source.Graph.Vertices, newEdgeSink(t, p)
 	h := hdrf{
 		risingLoads: risingLoads{loads: make([]int64, p.K)}, copies: newMembership(vertices, p.K),
 		seen: make([]int32, vertices), limit: p.Limit, lambda: int64(min(p.Lambda, mostLambda) * hdrfUnit),
 	}
 	var edges [][2]int32
-	for stretch := range p.In.Partitions {
+	for segment := range p.In.Partitions {
 		edges = edges[:0]
-		if err := edgepart.EachListed(t, p.In, stretch, func(u, v, _ int32) { edges = append(edges, [2]int32{u, v}) }); err != nil {
+		if err := edgepart.EachListed(t, p.In, segment, func(u, v, _ int32) { edges = append(edges, [2]int32{u, v}) }); err != nil {
 			return false, err
 		}
-		for _, i := range p.Seed.With(stretch).Stream().Order(len(edges)) {
+		for _, i := range p.Seed.With(segment).Stream().Order(len(edges)) {
 			u, v := edges[i][0], edges[i][1]
 			out.add(u, v, h.place(u, v))
 		}

@@ -11,11 +11,11 @@ import (
 // Heuristic". One task holds the whole graph and fills one part after another. It heeds Limit and Seed.
 func NE(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partition, error) {
 	// A queue may get two entries for each edge of a part.
-	return runOnWhole(rt, "ne", neStage, soloParams{Options: o, Source: s}, 16*o.Limit+16*int64(s.Graph.Vertices))
+	return runOnWholeGraph(rt, "ne", neStage, sequentialParams{Options: o, Source: s}, 16*o.Limit+16*int64(s.Graph.Vertices))
 }
 
-var neStage = registerOnWhole("edges/ne", func(t *mr.Task, g *whole, o Options) error {
-	e := expansion{whole: g, starts: o.Seed.Stream().Order(int(g.vertices()))}
+var neStage = registerOnWholeGraph("edges/ne", func(t *mr.Task, g *wholeGraph, o Options) error {
+	e := expansion{wholeGraph: g, starts: o.Seed.Stream().Order(int(g.vertices()))}
 	e.left, e.latest = make([]int32, g.vertices()), slices.Repeat([]int32{unplaced}, int(g.vertices()))
 	for v := range e.left {
 		e.left[v] = int32(len(g.row(int32(v))))
@@ -35,7 +35,7 @@ var neStage = registerOnWhole("edges/ne", func(t *mr.Task, g *whole, o Options) 
 
 // An expansion grows a part. The part has every free edge between its vertices, while it has room.
 type expansion struct {
-	*whole
+	*wholeGraph
 	starts []int32 // the vertices in random order
 	left   []int32 // each vertex's free edges
 	kept   []int32 // the length of the head of each row that has them all
@@ -48,9 +48,9 @@ type expansion struct {
 
 // fill takes, again and again, all the free edges of the part's vertex that has the fewest.
 func (e *expansion) fill(part int32, size int64) {
-	e.part, e.room, e.boundary = part, size, e.boundary[:0]
+	e.part, e.room, e.boundary.keys = part, size, e.boundary.keys[:0]
 	for e.room > 0 {
-		if len(e.boundary) == 0 {
+		if len(e.boundary.keys) == 0 {
 			for e.left[e.starts[0]] == 0 {
 				e.starts = e.starts[1:]
 			}
@@ -80,16 +80,16 @@ func (e *expansion) join(v int32) {
 			e.room--
 			e.left[v]--
 			e.left[u]--
-			e.offer(u)
+			e.enqueue(u)
 		default:
 			free = append(free, l)
 		}
 	}
 	e.kept[v] = int32(len(free))
-	e.offer(v)
+	e.enqueue(v)
 }
 
-func (e *expansion) offer(v int32) {
+func (e *expansion) enqueue(v int32) {
 	if e.left[v] > 0 {
 		e.boundary.push(e.left[v], v)
 	}

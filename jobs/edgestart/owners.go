@@ -32,7 +32,7 @@ type ownerParams struct {
 // owner breaks a tie by chance. Breaking it by id would leave a mesh's last vertices with nothing.
 func owner(degrees []uint32, seed chance.Seed, u, v int32) int32 {
 	low, high := min(u, v), max(u, v)
-	if degrees[low] < degrees[high] || degrees[low] == degrees[high] && seed.Hash(uint64(low)<<32|uint64(high))&1 == 0 {
+	if degrees[low] < degrees[high] || degrees[low] == degrees[high] && seed.HashEdge(low, high)&1 == 0 {
 		return low
 	}
 	return high
@@ -68,7 +68,7 @@ var ownStage = mr.Register("edges/own", func(t *mr.Task, p ownerParams) (ownedSh
 })
 
 // weighEdges prices an edge by what cutting it is likely to cost. Many cut edges of a hub share one
-// copy of it, while each at a small vertex needs its own. The root did better than the degree itself.
+// copy of it, while each at a small vertex needs its own.
 func weighEdges(shard *graph.Shard, degrees []uint32) {
 	const heaviest = 100
 	shard.Weights = make([]int64, len(shard.Targets))

@@ -1,6 +1,10 @@
 package edgestart
 
-import "math/bits"
+import (
+	"math/bits"
+
+	"kerf/jobs/internal/ranked"
+)
 
 // membership has a bit for each vertex in each part.
 type membership struct {
@@ -56,29 +60,8 @@ func (r *risingLoads) lightest() int32 {
 }
 
 // A queue of (priority, item) pairs yields the least first.
-type queue []uint64
+type queue struct{ keys ranked.MinHeap[uint64] }
 
-func (q *queue) push(priority, item int32) {
-	key, at := uint64(priority)<<32|uint64(item), len(*q)
-	keys := append(*q, key)
-	for ; at > 0 && keys[(at-1)/2] > key; at = (at - 1) / 2 {
-		keys[at] = keys[(at-1)/2]
-	}
-	keys[at], *q = key, keys
-}
+func (q *queue) push(priority, item int32) { q.keys.Push(uint64(priority)<<32 | uint64(item)) }
 
-func (q *queue) pop() (item int32) {
-	keys := *q
-	top, key, at := keys[0], keys[len(keys)-1], 0
-	for child := 1; child < len(keys)-1; at, child = child, 2*child+1 {
-		if keys[child+1] < keys[child] {
-			child++
-		}
-		if key <= keys[child] {
-			break
-		}
-		keys[at] = keys[child]
-	}
-	keys[at], *q = key, keys[:len(keys)-1]
-	return int32(top)
-}
+func (q *queue) pop() (item int32) { return int32(q.keys.Pop()) }

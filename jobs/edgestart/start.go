@@ -3,14 +3,10 @@
 package edgestart
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
-	"github.com/dustin/go-humanize"
-
 	"kerf/internal/chance"
-	"kerf/internal/fault"
 	"kerf/internal/graph/edgepart"
 	"kerf/mr"
 )
@@ -30,8 +26,8 @@ type Options struct {
 	Capacity float64
 }
 
-// soloParams are those of a method that is sequential, and so one task.
-type soloParams struct {
+// sequentialParams are those of a method that is sequential, and so one task.
+type sequentialParams struct {
 	Options
 	Source  edgepart.Source
 	Degrees mr.Side[uint32]
@@ -39,8 +35,8 @@ type soloParams struct {
 	In, Out mr.Dataset[edgepart.Edges]
 }
 
-// runSolo runs a sequential method, which emits its placed edges to Out by [placed].
-func runSolo(rt *mr.Runtime, stage mr.Stage[soloParams, bool], p soloParams) (edgepart.Partition, error) {
+// runSequential runs a sequential method, which emits its placed edges to Out through an [edgeSink].
+func runSequential(rt *mr.Runtime, stage mr.Stage[sequentialParams, bool], p sequentialParams) (edgepart.Partition, error) {
 	p.Out = mr.NewDataset[edgepart.Edges](rt, p.Source.Graph.ShardCount())
 	defer p.Out.Drop(rt)
 	if _, err := stage.Run(rt, 1, p); err != nil {
@@ -49,17 +45,17 @@ func runSolo(rt *mr.Runtime, stage mr.Stage[soloParams, bool], p soloParams) (ed
 	return edgepart.Assemble(rt, p.Source, p.K, p.Out)
 }
 
-// placed takes a sequential method's edges, and spreads them over the tasks that assemble them.
-type placed struct {
+// An edgeSink takes a sequential method's edges, and spreads them over the tasks that assemble them.
+type edgeSink struct {
 	*edgepart.Router
 	count, partitions int
 }
 
-func newPlaced(t *mr.Task, p soloParams) *placed {
-	return &placed{Router: edgepart.NewRouter(t, p.Out), partitions: p.Out.Partitions}
+func newEdgeSink(t *mr.Task, p sequentialParams) *edgeSink {
+	return &edgeSink{Router: edgepart.NewRouter(t, p.Out), partitions: p.Out.Partitions}
 }
 
-func (p *placed) add(u, v, part int32) {
+func (p *edgeSink) add(u, v, part int32) {
 	const runBits = 16
 	p.Send(p.count>>runBits%p.partitions, u, v, part)
 	p.count++
@@ -67,11 +63,7 @@ func (p *placed) add(u, v, part int32) {
 
 // checkRoom refuses a sequential method whose task needs more than the memory allows.
 func checkRoom(rt *mr.Runtime, method, holds string, bytes int64) error {
-	if least := mr.MemoryFor(bytes); rt.Memory() > 0 && rt.Memory() < least {
-		return fault.BadInput("%s is sequential and holds %s in one task: give it --memory %dMiB or more, not %s, or use --algorithm multilevel",
-			method, holds, least>>20+1, humanize.IBytes(uint64(rt.Memory())))
-	}
-	return nil
+	return rt.CheckMemory(mr.MemoryFor(bytes), method+", which is sequential and holds "+holds+" in one task", "--algorithm multilevel")
 }
 
 // shareDegrees counts the degrees and shares them with tasks.
@@ -83,19 +75,6 @@ func shareDegrees(rt *mr.Runtime, s edgepart.Source) (mr.Side[uint32], error) {
 // highDegree returns the degree above which one is high.
 func (o Options) highDegree(degrees []uint32) uint32 {
 	return uint32(min(o.HighDegree*float64(slices.Max(degrees)), math.MaxUint32))
-}
-
-// rankByDegree orders the vertices by falling degree and then by id, and returns each one's rank too.
-func rankByDegree(degrees []uint32) (order, ranks []int32) {
-	order, ranks = make([]int32, len(degrees)), make([]int32, len(degrees))
-	for v := range order {
-		order[v] = int32(v)
-	}
-	slices.SortFunc(order, func(u, v int32) int { return cmp.Or(cmp.Compare(degrees[v], degrees[u]), cmp.Compare(u, v)) })
-	for rank, v := range order {
-		ranks[v] = int32(rank)
-	}
-	return order, ranks
 }
 
 // orient reads an edge as an arc. An undirected one leaves its end of higher degree, or else u.

@@ -93,7 +93,7 @@ func TestHybridCutSpreadsOnlyTheArcsIntoAHub(t *testing.T) {
 	}
 	o := Options{K: 8, Seed: 1, HighDegree: 0.5}
 	for _, e := range place(t, graphtest.Runtime(t), HybridCut, true, edges, o) {
-		if want := o.hash([]int32{e.U, e.V}[e.V], o.K); int(e.Part) != want {
+		if want := o.Seed.Bucket([]int32{e.U, e.V}[e.V], o.K); int(e.Part) != want {
 			t.Errorf("arc %d %d is in part %d, want %d", e.U, e.V, e.Part, want)
 		}
 	}
@@ -133,7 +133,7 @@ func TestSequentialMethodsRefuseWhatDoesNotFit(t *testing.T) {
 	source := edgetest.Source(t, rt, false, edgetest.Cliques(4, 5))
 	for _, name := range []string{"ne", "hdrf", "degree-greedy", "vertex-cut"} {
 		_, err := methods[name](rt, source, Options{K: 2, Limit: 20})
-		if fault.KindOf(err) != fault.KindBadInput || !strings.Contains(err.Error(), name+" is sequential") || !strings.Contains(err.Error(), "--memory") {
+		if fault.KindOf(err) != fault.KindBadInput || !strings.Contains(err.Error(), name+", which is sequential") || !strings.Contains(err.Error(), "--memory") {
 			t.Errorf("%s: %v", name, err)
 		}
 	}

@@ -13,18 +13,18 @@ import (
 // to merge their neighbour of highest degree, and cut it if another part has it. An edge goes to the
 // first part that has both its ends. One task holds the whole graph, and it knows no limit.
 func VertexCut(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partition, error) {
-	// Each copy of a vertex makes an offer, and each but a part's first takes an edge.
+	// Each copy of a vertex has a cursor, and each but a part's first takes an edge.
 	bytes := 20*s.Edges() + 24*int64(s.Graph.Vertices) + membershipBytes(s.Graph.Vertices, o.K)
-	return runOnWhole(rt, "vertex-cut", vertexCutStage, soloParams{Options: o, Source: s}, bytes)
+	return runOnWholeGraph(rt, "vertex-cut", vertexCutStage, sequentialParams{Options: o, Source: s}, bytes)
 }
 
-var vertexCutStage = registerOnWhole("edges/vertex-cut", func(t *mr.Task, g *whole, o Options) error {
+var vertexCutStage = registerOnWholeGraph("edges/vertex-cut", func(t *mr.Task, g *wholeGraph, o Options) error {
 	for v := range g.vertices() {
 		slices.SortFunc(g.row(v), func(a, b link) int { return cmp.Or(cmp.Compare(a.neighbour, b.neighbour), cmp.Compare(a.edge, b.edge)) })
 	}
-	c := cutter{whole: g, copies: newMembership(int(g.vertices()), o.K), joined: make([]int32, g.vertices()), queues: make([]queue, o.K)}
+	c := vertexCutGrower{wholeGraph: g, copies: newMembership(int(g.vertices()), o.K), joined: make([]int32, g.vertices()), queues: make([]queue, o.K)}
 	var growing []int32
-	for part, seed := range g.hubsApart(o.K) {
+	for part, seed := range g.seeds(o.K) {
 		c.merge(seed, int32(part))
 		growing = append(growing, int32(part))
 	}
@@ -40,9 +40,9 @@ var vertexCutStage = registerOnWhole("edges/vertex-cut", func(t *mr.Task, g *who
 	return t.Context().Err()
 })
 
-// hubsApart returns k vertices of high degree, no two of them neighbours if the graph has so many.
+// seeds returns k vertices of high degree, no two of them neighbours if the graph has so many.
 // Others make up the number, in order of degree, and more than once if they must.
-func (g *whole) hubsApart(k int) (hubs []int32) {
+func (g *wholeGraph) seeds(k int) (hubs []int32) {
 	near := make([]bool, g.vertices())
 	var spare []int32
 	for v := int32(0); v < g.vertices() && len(g.row(v)) > 0 && len(hubs) < k; v++ {
@@ -61,36 +61,36 @@ func (g *whole) hubsApart(k int) (hubs []int32) {
 	return hubs
 }
 
-// An offer is what is left of the neighbours that one copy of a vertex brought to its part.
-type offer struct {
+// A cursor marks what is left of the neighbours that one copy of a vertex brought to its part.
+type cursor struct {
 	at, end uint32 // in links
-	// since is when the vertex was cut, or 0 for its first copy. A cut vertex offers only the
+	// since is when the vertex was cut, or 0 for its first copy. A cut vertex brings only the
 	// neighbours that no part had by then.
 	since int32
 }
 
-type cutter struct {
-	*whole
-	copies membership
-	joined []int32 // when each vertex got its first part, or 0
-	clock  int32
-	fresh  int32 // every vertex before this one has a part
-	offers []offer
-	queues []queue // by part: its offers, by their next neighbour
+type vertexCutGrower struct {
+	*wholeGraph
+	copies  membership
+	joined  []int32 // when each vertex got its first part, or 0
+	clock   int32
+	fresh   int32 // every vertex before this one has a part
+	cursors []cursor
+	queues  []queue // by part: its cursors, by their next neighbour
 }
 
 // grow merges a part's best neighbour. A part that has none jumps to the best vertex that no part
 // has, which the paper does not foresee. It reports false once there is none of those either.
-func (c *cutter) grow(part int32) bool {
-	for len(c.queues[part]) > 0 {
+func (c *vertexCutGrower) grow(part int32) bool {
+	for len(c.queues[part].keys) > 0 {
 		index := c.queues[part].pop()
-		next := c.links[c.offers[index].at]
+		next := c.links[c.cursors[index].at]
 		// An edge that another part has taken meanwhile makes no neighbour: the paper's rule 2.
 		free := c.parts[next.edge] == unplaced
 		if free {
 			c.merge(next.neighbour, part)
 		}
-		if c.renew(index, part); free {
+		if c.advance(index, part); free {
 			return true
 		}
 	}
@@ -103,9 +103,9 @@ func (c *cutter) grow(part int32) bool {
 	return false
 }
 
-func (c *cutter) merge(v, part int32) {
+func (c *vertexCutGrower) merge(v, part int32) {
 	c.clock++
-	made := offer{c.offsets[v], c.offsets[v+1], c.clock}
+	made := cursor{c.offsets[v], c.offsets[v+1], c.clock}
 	if c.joined[v] == 0 {
 		c.joined[v], made.since = c.clock, 0
 	}
@@ -115,15 +115,15 @@ func (c *cutter) merge(v, part int32) {
 			c.parts[l.edge] = part
 		}
 	}
-	c.offers = append(c.offers, made)
-	if !c.renew(int32(len(c.offers)-1), part) {
-		c.offers = c.offers[:len(c.offers)-1]
+	c.cursors = append(c.cursors, made)
+	if !c.advance(int32(len(c.cursors)-1), part) {
+		c.cursors = c.cursors[:len(c.cursors)-1]
 	}
 }
 
-// renew queues an offer under its next neighbour, and reports whether it has one.
-func (c *cutter) renew(index, part int32) bool {
-	for o := &c.offers[index]; o.at < o.end; o.at++ {
+// advance queues a cursor under its next neighbour, and reports whether it has one.
+func (c *vertexCutGrower) advance(index, part int32) bool {
+	for o := &c.cursors[index]; o.at < o.end; o.at++ {
 		l := c.links[o.at]
 		if joined := c.joined[l.neighbour]; (joined == 0 || joined > o.since) && c.parts[l.edge] == unplaced {
 			c.queues[part].push(l.neighbour, index)

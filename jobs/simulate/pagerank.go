@@ -20,7 +20,7 @@ type PageRankOptions struct {
 	Iterations int
 }
 
-// PageRanks are the outcome of [PageRank]. A load counts the arcs along which rank came to a part.
+// PageRanks are the result of [PageRank]. A load counts the arcs along which rank came to a part.
 type PageRanks struct {
 	Traffic
 	// Combined is what remains of the messages if a vertex sends its rank once to each other part.
@@ -30,8 +30,8 @@ type PageRanks struct {
 }
 
 type rankParams struct {
-	Placement placement.Placement
-	Offers    mr.Side[float64] // what a vertex sends along each unit of edge weight
+	Placement     placement.Placement
+	Contributions mr.Side[float64] // what a vertex sends along each unit of edge weight
 }
 
 type gathered struct {
@@ -48,13 +48,13 @@ var gatherStage = mr.Register("simulate/pagerank", func(t *mr.Task, p rankParams
 	if err != nil {
 		return gathered{}, err
 	}
-	offers, heardBy := p.Offers.Values(t), make([]int, p.Placement.K) // 1 + the last row to hear from a part
+	contributions, heardBy := p.Contributions.Values(t), make([]int, p.Placement.K) // 1 + the last row to hear from a part
 	g := gathered{Sums: make([]float64, shard.Rows()), Traffic: newTraffic(p.Placement.K)}
 	for row := range g.Sums {
 		master, copies := shard.Copies(row)
 		for arc := shard.Offsets[row]; arc < shard.Offsets[row+1]; arc++ {
 			// Converting a product keeps it from being fused with the sum on some platforms.
-			g.Sums[row] += float64(offers[shard.Targets[arc]] * float64(shard.ArcWeight(arc)))
+			g.Sums[row] += float64(contributions[shard.Targets[arc]] * float64(shard.ArcWeight(arc)))
 			part := shard.ArcPart(arc)
 			g.Traffic.Loads[part]++
 			if part != master && !p.Placement.PlacesEdges() {
@@ -76,16 +76,16 @@ var gatherStage = mr.Register("simulate/pagerank", func(t *mr.Task, p rankParams
 func PageRank(rt *mr.Runtime, placed placement.Placement, options PageRankOptions) (PageRanks, error) {
 	n := placed.Graph.Vertices
 	defer rt.Reserve(3 * 8 * int64(n))()
-	offers := slices.Repeat([]float64{1}, n)
-	p := rankParams{placed, mr.NewSide(rt, offers)}
-	defer p.Offers.Drop(rt)
-	strengths := make([]float64, n) // offers of 1 sum to the weight of a vertex's edges
+	contributions := slices.Repeat([]float64{1}, n)
+	p := rankParams{placed, mr.NewSide(rt, contributions)}
+	defer p.Contributions.Drop(rt)
+	strengths := make([]float64, n) // contributions of 1 sum to the weight of a vertex's edges
 	if _, err := p.gather(rt, func(v int, sum float64) { strengths[v] = sum }); err != nil {
 		return PageRanks{}, err
 	}
 	out := PageRanks{Traffic: newTraffic(placed.K), Ranks: slices.Repeat([]float64{1 / float64(n)}, n)}
 	for done := false; !done; {
-		base, change := offer(offers, out.Ranks, strengths), 0.0
+		base, change := spread(contributions, out.Ranks, strengths), 0.0
 		cost, err := p.gather(rt, func(v int, sum float64) {
 			rank := base + float64(damping*sum)
 			change, out.Ranks[v] = change+math.Abs(rank-out.Ranks[v]), rank
@@ -101,17 +101,17 @@ func PageRank(rt *mr.Runtime, placed placement.Placement, options PageRankOption
 	return out, nil
 }
 
-// offer sets the offers, and returns the rank that every vertex gets without any edge.
-func offer(offers, ranks, strengths []float64) float64 {
-	stranded := 0.0
+// spread sets the contributions, and returns the rank that every vertex gets without any edge.
+func spread(contributions, ranks, strengths []float64) float64 {
+	dangling := 0.0
 	for v, rank := range ranks {
 		if strengths[v] > 0 {
-			offers[v] = rank / strengths[v]
+			contributions[v] = rank / strengths[v]
 		} else {
-			stranded += rank
+			dangling += rank
 		}
 	}
-	return (1 - damping + float64(damping*stranded)) / float64(len(ranks))
+	return (1 - damping + float64(damping*dangling)) / float64(len(ranks))
 }
 
 // gather runs one pass, visits each vertex's sum in order, and returns the pass's cost.

@@ -8,7 +8,7 @@ import (
 	"kerf/mr"
 )
 
-// TriangleCounts are the outcome of [Triangles]. A message is a list of neighbours, and a load
+// TriangleCounts are the result of [Triangles]. A message is a list of neighbours, and a load
 // counts the ids in the lists that a part compares.
 type TriangleCounts struct {
 	Traffic
@@ -20,19 +20,19 @@ type TriangleCounts struct {
 	Clustering, Transitivity float64
 }
 
-// An upward shard keeps of each row the neighbours that are later in the order of (degree, id).
+// A forwardLists keeps of each row the neighbours that are later in the order of (degree, id).
 // No such list is longer than the square root of the number of arcs.
-type upward struct {
+type forwardLists struct {
 	Offsets        []uint32
 	Targets, Parts []int32
 }
 
-func (u *upward) list(row int32) []int32 { return u.Targets[u.Offsets[row]:u.Offsets[row+1]] }
+func (u *forwardLists) list(row int32) []int32 { return u.Targets[u.Offsets[row]:u.Offsets[row+1]] }
 
 type triangleParams struct {
 	Placement placement.Placement
 	Degrees   mr.Side[uint32]
-	Upward    mr.Dataset[upward]
+	Forward   mr.Dataset[forwardLists]
 }
 
 // neighboursStage counts distinct neighbours, as two opposite arcs name one twice.
@@ -53,7 +53,7 @@ var neighboursStage = mr.Register("simulate/neighbours", func(t *mr.Task, g grap
 	return counts, nil
 })
 
-// orientStage makes a shard's upward lists, and counts the messages that bring each to where it is
+// orientStage makes a shard's forward lists, and counts the messages that bring each to where it is
 // needed. In a vertex partition it goes to every vertex on it. In an edge partition each mirror
 // sends its share to the master, and gets the whole list back.
 var orientStage = mr.Register("simulate/orient", func(t *mr.Task, p triangleParams) (TriangleCounts, error) {
@@ -62,7 +62,7 @@ var orientStage = mr.Register("simulate/orient", func(t *mr.Task, p trianglePara
 		return TriangleCounts{}, err
 	}
 	var sent TriangleCounts
-	degrees, up := p.Degrees.Values(t), &upward{Offsets: make([]uint32, 1, shard.Rows()+1)}
+	degrees, up := p.Degrees.Values(t), &forwardLists{Offsets: make([]uint32, 1, shard.Rows()+1)}
 	for row := range shard.Rows() {
 		v, last, away := shard.First+int32(row), int32(-1), int64(0)
 		master, copies := shard.Copies(row)
@@ -82,24 +82,24 @@ var orientStage = mr.Register("simulate/orient", func(t *mr.Task, p trianglePara
 			sent.Messages, sent.IDsSent = sent.Messages+away, sent.IDsSent+away*length
 		}
 	}
-	return sent, p.Upward.Emit(t, t.Index, up)
+	return sent, p.Forward.Emit(t, t.Index, up)
 })
 
-// closeStage finds the triangles whose first vertex is in a shard. It holds that shard's lists and
+// triangleStage finds the triangles whose first vertex is in a shard. It holds that shard's lists and
 // streams every shard's past them, so no list of wedges is ever made. Its Clustering is a sum.
-var closeStage = mr.Register("simulate/triangles", func(t *mr.Task, p triangleParams) (TriangleCounts, error) {
-	own, err := p.Upward.One(t, t.Index)
+var triangleStage = mr.Register("simulate/triangles", func(t *mr.Task, p triangleParams) (TriangleCounts, error) {
+	own, err := p.Forward.One(t, t.Index)
 	if err != nil {
 		return TriangleCounts{}, err
 	}
 	bounds := p.Placement.Graph.Bounds
-	c := closer{
+	c := triangleFinder{
 		own: own, first: bounds[t.Index], next: slices.Clone(own.Offsets),
 		degrees: p.Degrees.Values(t), listed: make([]uint64, p.Placement.Graph.Vertices/64+1),
 		found: TriangleCounts{Traffic: newTraffic(p.Placement.K)},
 	}
 	for i := range t.Tasks {
-		other, err := p.Upward.One(t, i)
+		other, err := p.Forward.One(t, i)
 		if err == nil {
 			err = t.Context().Err()
 		}
@@ -108,15 +108,15 @@ var closeStage = mr.Register("simulate/triangles", func(t *mr.Task, p trianglePa
 		}
 		for row := range int32(len(own.Offsets) - 1) {
 			if at := c.next[row]; at < own.Offsets[row+1] && own.Targets[at] < bounds[i+1] {
-				c.closeRow(row, other, bounds[i], bounds[i+1])
+				c.intersectRow(row, other, bounds[i], bounds[i+1])
 			}
 		}
 	}
 	return c.found, nil
 })
 
-type closer struct {
-	own     *upward
+type triangleFinder struct {
+	own     *forwardLists
 	first   int32
 	next    []uint32 // by row: the first arc into a shard that is yet to come
 	degrees []uint32
@@ -124,8 +124,8 @@ type closer struct {
 	found   TriangleCounts
 }
 
-// closeRow compares a row's list with those of its members from lo up to hi, which other holds.
-func (c *closer) closeRow(row int32, other *upward, lo, hi int32) {
+// intersectRow compares a row's list with those of its members from lo up to hi, which other holds.
+func (c *triangleFinder) intersectRow(row int32, other *forwardLists, lo, hi int32) {
 	list, at := c.own.list(row), c.next[row]
 	for _, w := range list {
 		c.listed[w/64] |= 1 << (w & 63)
@@ -157,11 +157,11 @@ func Triangles(rt *mr.Runtime, placed placement.Placement) (TriangleCounts, erro
 		return TriangleCounts{}, err
 	}
 	degrees := slices.Concat(counts...)
-	p := triangleParams{placed, mr.NewSide(rt, degrees), mr.NewDataset[upward](rt, shards)}
+	p := triangleParams{placed, mr.NewSide(rt, degrees), mr.NewDataset[forwardLists](rt, shards)}
 	defer p.Degrees.Drop(rt)
-	defer p.Upward.Drop(rt)
+	defer p.Forward.Drop(rt)
 	sum := TriangleCounts{Traffic: newTraffic(placed.K)}
-	for _, stage := range []mr.Stage[triangleParams, TriangleCounts]{orientStage, closeStage} {
+	for _, stage := range []mr.Stage[triangleParams, TriangleCounts]{orientStage, triangleStage} {
 		shares, err := stage.Run(rt, shards, p)
 		if err != nil {
 			return TriangleCounts{}, err

@@ -18,7 +18,7 @@ type WalkOptions struct {
 	Seed    chance.Seed
 }
 
-// Walks are the outcome of [Walk]. A message is a step that changes part, and a load counts the
+// Walks are the result of [Walk]. A message is a step that changes part, and a load counts the
 // steps that end in a part.
 type Walks struct {
 	Traffic
@@ -30,8 +30,8 @@ type Walks struct {
 type walkParams struct {
 	WalkOptions
 	Placement placement.Placement
-	// Ladders has each shard's running sums of arc weights, unless each arc counts as 1.
-	Ladders mr.Dataset[ladder]
+	// ArcSums has each shard's running sums of arc weights, unless each arc counts as 1.
+	ArcSums mr.Dataset[prefixSums]
 	// A task walks in a block of shards: Blocks[i] to Blocks[i+1].
 	Blocks []int
 	// Busy lists the blocks that have walkers in From. Those that leave their block go into To.
@@ -56,43 +56,43 @@ func Walk(rt *mr.Runtime, placed placement.Placement, options WalkOptions) (Walk
 
 func walkInBlocks(rt *mr.Runtime, placed placement.Placement, options WalkOptions, perBlock int) (Walks, error) {
 	shards := placed.Graph.ShardCount()
-	p := walkParams{WalkOptions: options, Placement: placed, Ladders: mr.NewDataset[ladder](rt, shards)}
+	p := walkParams{WalkOptions: options, Placement: placed, ArcSums: mr.NewDataset[prefixSums](rt, shards)}
 	for first := 0; first < shards; first += perBlock {
 		p.Blocks = append(p.Blocks, first)
 	}
 	p.Blocks = append(p.Blocks, shards)
 	p.To = mr.NewDataset[walkers](rt, len(p.Blocks)-1)
-	defer func() { p.Ladders.Drop(rt); p.From.Drop(rt); p.To.Drop(rt) }()
+	defer func() { p.ArcSums.Drop(rt); p.From.Drop(rt); p.To.Drop(rt) }()
 
 	sum := Walks{newTraffic(placed.K), map[int32]int64{}}
-	legs, err := start(rt, p)
+	shares, err := start(rt, p)
 	for err == nil {
-		if p.Busy = sum.take(legs, p.To.Partitions); len(p.Busy) == 0 {
+		if p.Busy = sum.take(shares, p.To.Partitions); len(p.Busy) == 0 {
 			return sum, nil
 		}
 		p.From.Drop(rt)
 		p.From, p.To = p.To, mr.NewDataset[walkers](rt, p.To.Partitions)
-		legs, err = stepStage.Run(rt, len(p.Busy), p)
+		shares, err = stepStage.Run(rt, len(p.Busy), p)
 	}
 	return Walks{}, err
 }
 
-// A leg is what one task saw of the walks.
-type leg struct {
+// A taskWalks is what one task saw of the walks.
+type taskWalks struct {
 	Walks   Walks
 	Reached []bool // the blocks that it sent walkers to
 }
 
-// take adds a round's legs, and returns the blocks that have walkers for the next.
-func (w *Walks) take(legs []leg, blocks int) (busy []int) {
-	for _, l := range legs {
+// take adds a round's shares, and returns the blocks that have walkers for the next.
+func (w *Walks) take(shares []taskWalks, blocks int) (busy []int) {
+	for _, l := range shares {
 		w.add(l.Walks.Traffic)
 		for length, count := range l.Walks.Stays {
 			w.Stays[length] += count
 		}
 	}
 	for block := range blocks {
-		for _, l := range legs {
+		for _, l := range shares {
 			if l.Reached[block] {
 				busy = append(busy, block)
 				break
@@ -102,52 +102,52 @@ func (w *Walks) take(legs []leg, blocks int) (busy []int) {
 	return busy
 }
 
-// A ladder has for each arc of a shard the weight of those before it, and then the total.
-type ladder struct{ Rungs []int64 }
+// A prefixSums has for each arc of a shard the weight of those before it, and then the total.
+type prefixSums struct{ Sums []int64 }
 
 // pick returns the arc from lo up to hi that a random number falls on.
-func (l ladder) pick(lo, hi uint32, random uint64) uint32 {
-	if len(l.Rungs) == 0 {
+func (l prefixSums) pick(lo, hi uint32, random uint64) uint32 {
+	if len(l.Sums) == 0 {
 		return lo + uint32(chance.Below(random, int(hi-lo)))
 	}
-	return l.at(lo, hi, l.Rungs[lo]+int64(chance.Below(random, int(l.Rungs[hi]-l.Rungs[lo]))))
+	return l.at(lo, hi, l.Sums[lo]+int64(chance.Below(random, int(l.Sums[hi]-l.Sums[lo]))))
 }
 
-// at returns the arc from lo up to hi that covers a height.
-func (l ladder) at(lo, hi uint32, height int64) uint32 {
-	if len(l.Rungs) == 0 {
-		return uint32(height)
+// at returns the arc from lo up to hi that covers a point of the total weight.
+func (l prefixSums) at(lo, hi uint32, weight int64) uint32 {
+	if len(l.Sums) == 0 {
+		return uint32(weight)
 	}
-	return lo + uint32(sort.Search(int(hi-lo), func(i int) bool { return l.Rungs[int(lo)+i+1] > height }))
+	return lo + uint32(sort.Search(int(hi-lo), func(i int) bool { return l.Sums[int(lo)+i+1] > weight }))
 }
 
-// ladderStage makes a shard's ladder, and returns its height.
-var ladderStage = mr.Register("simulate/ladder", func(t *mr.Task, p walkParams) (int64, error) {
+// prefixSumStage makes a shard's prefix sums, and returns their total.
+var prefixSumStage = mr.Register("simulate/prefix-sums", func(t *mr.Task, p walkParams) (int64, error) {
 	shard, err := p.Placement.Graph.Shard(t, t.Index)
 	if err != nil {
 		return 0, err
 	}
 	if len(shard.Weights) == 0 || p.Placement.PlacesEdges() {
-		return int64(len(shard.Targets)), p.Ladders.Emit(t, t.Index, &ladder{})
+		return int64(len(shard.Targets)), p.ArcSums.Emit(t, t.Index, &prefixSums{})
 	}
-	rungs := make([]int64, len(shard.Weights)+1)
+	sums := make([]int64, len(shard.Weights)+1)
 	for arc, weight := range shard.Weights {
-		rungs[arc+1] = rungs[arc] + weight
+		sums[arc+1] = sums[arc] + weight
 	}
-	return rungs[len(shard.Weights)], p.Ladders.Emit(t, t.Index, &ladder{rungs})
+	return sums[len(shard.Weights)], p.ArcSums.Emit(t, t.Index, &prefixSums{sums})
 })
 
-func start(rt *mr.Runtime, p walkParams) ([]leg, error) {
-	heights, err := ladderStage.Run(rt, p.Ladders.Partitions, p)
+func start(rt *mr.Runtime, p walkParams) ([]taskWalks, error) {
+	weights, err := prefixSumStage.Run(rt, p.ArcSums.Partitions, p)
 	if err != nil {
 		return nil, err
 	}
-	floors := make([]int64, len(heights)+1)
-	for i, height := range heights {
-		floors[i+1] = floors[i] + height
+	before := make([]int64, len(weights)+1)
+	for i, weight := range weights {
+		before[i+1] = before[i] + weight
 	}
-	if floors[len(heights)] == 0 {
+	if before[len(weights)] == 0 {
 		return nil, fault.BadInput("the graph has no edge to walk along")
 	}
-	return startStage.Run(rt, len(heights), startParams{p, floors})
+	return startStage.Run(rt, len(weights), startParams{p, before})
 }

@@ -84,7 +84,7 @@ var alignStage = mr.Register("edges/align", func(t *mr.Task, p assembleParams) (
 	if err != nil {
 		return MismatchError{}, err
 	}
-	p.Result.eachLead(shard, func(u, v int32, arc uint32) {
+	p.Result.eachEdgeArc(shard, func(u, v int32, arc uint32) {
 		if parts[arc] < 0 {
 			note(Missing, u, v)
 		}

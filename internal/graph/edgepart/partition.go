@@ -32,11 +32,11 @@ func (s Source) EachEdge(scope mr.Scope, index int, visit func(u, v int32)) erro
 	if err != nil {
 		return err
 	}
-	s.eachLead(shard, func(u, v int32, _ uint32) { visit(u, v) })
+	s.eachEdgeArc(shard, func(u, v int32, _ uint32) { visit(u, v) })
 	return nil
 }
 
-func (s Source) eachLead(shard *graph.Shard, visit func(u, v int32, arc uint32)) {
+func (s Source) eachEdgeArc(shard *graph.Shard, visit func(u, v int32, arc uint32)) {
 	for row := range shard.Rows() {
 		u := shard.First + int32(row)
 		for arc := shard.Offsets[row]; arc < shard.Offsets[row+1]; arc++ {
@@ -78,7 +78,7 @@ func (p Partition) EachPlaced(scope mr.Scope, index int, visit func(u, v, part i
 	if err != nil {
 		return err
 	}
-	p.eachLead(shard, func(u, v int32, arc uint32) { visit(u, v, parts[arc]) })
+	p.eachEdgeArc(shard, func(u, v int32, arc uint32) { visit(u, v, parts[arc]) })
 	return nil
 }
 

@@ -35,8 +35,8 @@ func RegisterPlacer[P any](name string, newRule func(t *mr.Task, params P) Rule)
 		return asked, p.Source.EachEdge(t, t.Index, func(u, v int32) { asked[rule(u, v)]++ })
 	})
 	place := mr.Register(name+"/place", func(t *mr.Task, p placeParams[P]) (bool, error) {
-		rule, out, detours := newRule(t, p.Rule), NewRouter(t, p.Lists), NewDetours(p.K, p.Plans[t.Index])
-		err := p.Source.EachEdge(t, t.Index, func(u, v int32) { out.Send(t.Index, u, v, detours.Next(rule(u, v))) })
+		rule, out, redirects := newRule(t, p.Rule), NewRouter(t, p.Lists), NewRedirects(p.K, p.Plans[t.Index])
+		err := p.Source.EachEdge(t, t.Index, func(u, v int32) { out.Send(t.Index, u, v, redirects.Next(rule(u, v))) })
 		if err != nil {
 			return false, err
 		}
@@ -110,20 +110,20 @@ func shareOut(plan []Transfer, asked [][]int64) [][]Transfer {
 	return plans
 }
 
-// Detours carry out transfers, one edge at a time.
-type Detours [][]Transfer
+// Redirects carry out transfers, one edge at a time.
+type Redirects [][]Transfer
 
-// NewDetours returns the detours of a plan among k parts.
-func NewDetours(k int, plan []Transfer) Detours {
-	detours := make(Detours, k)
+// NewRedirects returns the redirects of a plan among k parts.
+func NewRedirects(k int, plan []Transfer) Redirects {
+	redirects := make(Redirects, k)
 	for _, transfer := range plan {
-		detours[transfer.From] = append(detours[transfer.From], transfer)
+		redirects[transfer.From] = append(redirects[transfer.From], transfer)
 	}
-	return detours
+	return redirects
 }
 
 // Next returns the part of the next edge that asks for one.
-func (d Detours) Next(asked int32) int32 {
+func (d Redirects) Next(asked int32) int32 {
 	if len(d[asked]) == 0 {
 		return asked
 	}
@@ -140,7 +140,7 @@ type hashParams struct {
 }
 
 var hashPlacer = RegisterPlacer("edges/hash", func(_ *mr.Task, p hashParams) Rule {
-	return func(u, v int32) int32 { return int32(chance.Below(p.Seed.Hash(uint64(u)<<32|uint64(v)), p.K)) }
+	return func(u, v int32) int32 { return int32(chance.Below(p.Seed.HashEdge(u, v), p.K)) }
 })
 
 // Hash places each edge by a hash of its two ends. A limit of 0 is none.

@@ -90,7 +90,7 @@ func (s *Shard) ArcPart(arc uint32) int32 {
 func (s *Shard) ArcWeight(arc uint32) int64 { return graph.Weights(s.Weights).At(int32(arc)) }
 
 // Copies returns the master of a row's vertex, and all its parts in ascending order, which hold
-// until the next call. An edge partition does not place a vertex with no edge: those are dealt out.
+// until the next call. An edge partition does not place a vertex with no edge: it goes to part v mod K.
 func (s *Shard) Copies(row int) (master int32, parts []int32) {
 	v := s.First + int32(row)
 	switch {

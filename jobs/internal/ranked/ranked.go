@@ -16,15 +16,18 @@ type Graph struct {
 
 // Load reads every shard of g.
 func Load(t *mr.Task, g graph.Graph) (*Graph, error) {
-	r := &Graph{graph: g}
+	r, degrees := &Graph{graph: g}, make([]uint32, 0, g.Vertices)
 	for i := range g.ShardCount() {
 		shard, err := g.Shard(t, i)
 		if err != nil {
 			return nil, err
 		}
 		r.shards = append(r.shards, &graph.Shard{First: shard.First, Offsets: shard.Offsets, Targets: shard.Targets})
+		for row := range shard.Rows() {
+			degrees = append(degrees, uint32(shard.Degree(row)))
+		}
 	}
-	r.rankByDegree()
+	r.Order, r.Rank = ByDegree(degrees)
 	return r, nil
 }
 
@@ -35,32 +38,26 @@ func (r *Graph) Neighbours(v int32) []int32 {
 	return targets
 }
 
-// rankByDegree is a counting sort.
-func (r *Graph) rankByDegree() {
-	n := r.graph.Vertices
-	highest := 0
-	for _, shard := range r.shards {
-		for row := range shard.Rows() {
-			highest = max(highest, shard.Degree(row))
-		}
+// ByDegree returns the vertices by falling degree and then by id, and each one's place in that order.
+// It is a counting sort.
+func ByDegree(degrees []uint32) (order, ranks []int32) {
+	var highest uint32
+	for _, degree := range degrees {
+		highest = max(highest, degree)
 	}
 	next := make([]int32, highest+1) // by degree: the number of vertices, and then the next free rank
-	for _, shard := range r.shards {
-		for row := range shard.Rows() {
-			next[shard.Degree(row)]++
-		}
+	for _, degree := range degrees {
+		next[degree]++
 	}
-	for degree, higher := highest, int32(0); degree >= 0; degree-- {
+	for degree, higher := int(highest), int32(0); degree >= 0; degree-- {
 		next[degree], higher = higher, higher+next[degree]
 	}
-	r.Order, r.Rank = make([]int32, n), make([]int32, n)
-	for _, shard := range r.shards {
-		for row := range shard.Rows() {
-			v, degree := shard.First+int32(row), shard.Degree(row)
-			r.Order[next[degree]], r.Rank[v] = v, next[degree]
-			next[degree]++
-		}
+	order, ranks = make([]int32, len(degrees)), make([]int32, len(degrees))
+	for v, degree := range degrees {
+		order[next[degree]], ranks[v] = int32(v), next[degree]
+		next[degree]++
 	}
+	return order, ranks
 }
 
 // Seeds returns the k best-ranked vertices of which no two are neighbours. If the graph is too dense
@@ -85,24 +82,27 @@ func (r *Graph) Seeds(k int) []int32 {
 }
 
 // A Heap of ranks yields the vertex of highest degree first.
-type Heap []int32
+type Heap = MinHeap[int32]
 
-// Push adds a rank.
-func (h *Heap) Push(rank int32) {
-	*h = append(*h, rank)
-	h.raise(len(*h)-1, rank)
+// A MinHeap yields its least key first.
+type MinHeap[K int32 | uint64] []K
+
+// Push adds a key.
+func (h *MinHeap[K]) Push(key K) {
+	*h = append(*h, key)
+	h.raise(len(*h)-1, key)
 }
 
-func (h *Heap) raise(at int, rank int32) {
+func (h *MinHeap[K]) raise(at int, key K) {
 	items := *h
-	for ; at > 0 && items[(at-1)/2] > rank; at = (at - 1) / 2 {
+	for ; at > 0 && items[(at-1)/2] > key; at = (at - 1) / 2 {
 		items[at] = items[(at-1)/2]
 	}
-	items[at] = rank
+	items[at] = key
 }
 
-// Pop removes the best rank.
-func (h *Heap) Pop() int32 {
+// Pop removes the least key.
+func (h *MinHeap[K]) Pop() K {
 	items := *h
 	top, last, at := items[0], len(items)-1, 0
 	// The last item belongs near the bottom, so sink the hole all the way and raise the item from there.

@@ -7,7 +7,7 @@ import (
 	"kerf/mr"
 )
 
-type censusParams struct {
+type blockCountParams struct {
 	Lists    mr.Dataset[edgepart.Edges] // by part
 	Vertices int
 	// The parts of vertex v are Parts[Offsets[v]:Offsets[v+1]], in ascending order.
@@ -15,7 +15,7 @@ type censusParams struct {
 	Parts   mr.Side[int32]
 }
 
-var membersStage = mr.Register("edges/members", func(t *mr.Task, p censusParams) ([]int32, error) {
+var membersStage = mr.Register("edges/members", func(t *mr.Task, p blockCountParams) ([]int32, error) {
 	members := mr.Buffer[numbering](t)
 	members.reset(p.Vertices)
 	err := edgepart.EachListed(t, p.Lists, t.Index, func(u, v, _ int32) {
@@ -25,7 +25,7 @@ var membersStage = mr.Register("edges/members", func(t *mr.Task, p censusParams)
 	return slices.Clone(members.global), err
 })
 
-var censusStage = mr.Register("edges/blocks", func(t *mr.Task, p censusParams) (int64, error) {
+var blockCountStage = mr.Register("edges/blocks", func(t *mr.Task, p blockCountParams) (int64, error) {
 	offsets, parts, forest := p.Offsets.Values(t), p.Parts.Values(t), mr.Buffer[edgepart.Forest](t)
 	forest.Reset(p.Vertices)
 	err := edgepart.EachListed(t, p.Lists, t.Index, func(u, v, _ int32) {
@@ -58,7 +58,7 @@ func shareTwo(a, b []int32) bool {
 // countBlocks counts the blocks of the whole partition, where an edge may reach any of the k parts
 // and not only those of a group. It holds four bytes for each copy.
 func (s *search) countBlocks() (blocks int64, err error) {
-	p := censusParams{Lists: s.lists, Vertices: s.source.Graph.Vertices}
+	p := blockCountParams{Lists: s.lists, Vertices: s.source.Graph.Vertices}
 	members, err := membersStage.Run(s.rt, len(s.loads), p)
 	if err != nil {
 		return 0, err
@@ -82,7 +82,7 @@ func (s *search) countBlocks() (blocks int64, err error) {
 	p.Offsets, p.Parts = mr.NewSide(s.rt, offsets), mr.NewSide(s.rt, parts)
 	defer p.Offsets.Drop(s.rt)
 	defer p.Parts.Drop(s.rt)
-	counts, err := censusStage.Run(s.rt, len(s.loads), p)
+	counts, err := blockCountStage.Run(s.rt, len(s.loads), p)
 	for _, count := range counts {
 		blocks += count
 	}

@@ -33,20 +33,20 @@ func (s partSet) pick(random uint64) uint8 {
 	return (partSet(bits.RotateLeft64(uint64(s), -from)).first() + uint8(from)) % groupWidth
 }
 
-// presence says where a vertex has copies, and which of those hang on one edge that may move.
-type presence struct{ in, lone partSet }
+// A replicaSet says where a vertex has copies, and which of those hang on one edge that may move.
+type replicaSet struct{ in, lone partSet }
 
 // An arc is one direction of an edge. Its twin is the other.
 type arc struct{ target, twin int32 }
 
-// An arena holds the edges of one group of parts. Vertices and parts have numbers of its own.
+// A subgraph holds the edges of one group of parts. Vertices and parts have numbers of its own.
 // It keeps no count of edges per copy, which would not fit in the cache: two bit sets a vertex
 // price every move, and a short scan of a row mends them after one.
-type arena struct {
+type subgraph struct {
 	offsets  []int32
 	arcs     []arc
 	parts    []uint8 // beside arcs
-	presence []presence
+	replicas []replicaSet
 	// pinned has the copies that rest on edges outside the task's window.
 	pinned []partSet
 
@@ -60,50 +60,50 @@ type arena struct {
 	ends [][2]int32
 }
 
-func (a *arena) vertices() int32 { return int32(len(a.presence)) }
+func (g *subgraph) vertices() int32 { return int32(len(g.replicas)) }
 
-func (a *arena) copies() (copies int64) {
-	for _, at := range a.presence {
+func (g *subgraph) copies() (copies int64) {
+	for _, at := range g.replicas {
 		copies += int64(bits.OnesCount64(uint64(at.in)))
 	}
 	return copies
 }
 
 // cost returns the change in copies if an edge between these ends moves from one part to another.
-func cost(u, v presence, from, to uint8) int {
+func cost(u, v replicaSet, from, to uint8) int {
 	return 2 - u.in.count(to) - v.in.count(to) - u.lone.count(from) - v.lone.count(from)
 }
 
 // move puts the edge of an arc in v's row into another part.
-func (a *arena) move(v, at int32, to uint8) {
-	from, edge := a.parts[at], a.arcs[at]
-	a.parts[at], a.parts[edge.twin] = to, to
-	a.loads[from%groupWidth]--
-	a.loads[to%groupWidth]++
-	a.leave(v, at, from)
-	a.leave(edge.target, edge.twin, from)
-	a.presence[v].enter(to)
-	a.presence[edge.target].enter(to)
+func (g *subgraph) move(v, at int32, to uint8) {
+	from, edge := g.parts[at], g.arcs[at]
+	g.parts[at], g.parts[edge.twin] = to, to
+	g.loads[from%groupWidth]--
+	g.loads[to%groupWidth]++
+	g.leave(v, at, from)
+	g.leave(edge.target, edge.twin, from)
+	g.replicas[v].enter(to)
+	g.replicas[edge.target].enter(to)
 }
 
-func (p *presence) enter(part uint8) {
+func (p *replicaSet) enter(part uint8) {
 	p.lone = p.lone&^only(part) | only(part)&^p.in
 	p.in |= only(part)
 }
 
 // leave notes that an arc in v's row has left a part.
-func (a *arena) leave(v, at int32, part uint8) {
-	here := &a.presence[v]
+func (g *subgraph) leave(v, at int32, part uint8) {
+	here := &g.replicas[v]
 	if here.lone.has(part) {
 		here.in, here.lone = here.in&^only(part), here.lone&^only(part)
 		return
 	}
 	// Looking onward from the arc finds two others soon, wherever in a long row the part's arcs lie.
-	others := countTwo(a.parts[at:a.offsets[v+1]], part)
+	others := countTwo(g.parts[at:g.offsets[v+1]], part)
 	if others < 2 {
-		others += countTwo(a.parts[a.offsets[v]:at], part)
+		others += countTwo(g.parts[g.offsets[v]:at], part)
 	}
-	if others == 1 && !a.pinned[v].has(part) {
+	if others == 1 && !g.pinned[v].has(part) {
 		here.lone |= only(part)
 	}
 }
@@ -119,14 +119,14 @@ func countTwo(parts []uint8, part uint8) (count int) {
 }
 
 // nextArc returns the first arc from at to end that is in a part, or end.
-func (a *arena) nextArc(at, end int32, part uint8) int32 {
+func (g *subgraph) nextArc(at, end int32, part uint8) int32 {
 	for near := min(at+4, end); at < near; at++ {
-		if a.parts[at] == part {
+		if g.parts[at] == part {
 			return at
 		}
 	}
 	if at < end {
-		if skip := bytes.IndexByte(a.parts[at:end], part); skip >= 0 {
+		if skip := bytes.IndexByte(g.parts[at:end], part); skip >= 0 {
 			return at + int32(skip)
 		}
 	}
@@ -135,17 +135,17 @@ func (a *arena) nextArc(at, end int32, part uint8) int32 {
 
 // reachable returns the other parts that have both ends of an arc in v's row. An edge with any is
 // adjustable: it can move without making a copy.
-func (a *arena) reachable(v, at int32) partSet {
-	return a.presence[v].in & a.presence[a.arcs[at].target].in &^ only(a.parts[at])
+func (g *subgraph) reachable(v, at int32) partSet {
+	return g.replicas[v].in & g.replicas[g.arcs[at].target].in &^ only(g.parts[at])
 }
 
 // emptiest returns the part with the fewest edges, the first if several tie, and whether it has room.
-func (a *arena) emptiest(among partSet) (best uint8, room bool) {
-	least := a.limit
+func (g *subgraph) emptiest(among partSet) (best uint8, room bool) {
+	least := g.limit
 	for part := range among.each {
-		if a.loads[part] < least {
-			best, least = part, a.loads[part]
+		if g.loads[part] < least {
+			best, least = part, g.loads[part]
 		}
 	}
-	return best, least < a.limit
+	return best, least < g.limit
 }

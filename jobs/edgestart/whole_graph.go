@@ -6,6 +6,7 @@ import (
 
 	"kerf/internal/fault"
 	"kerf/internal/graph/edgepart"
+	"kerf/jobs/internal/ranked"
 	"kerf/mr"
 )
 
@@ -14,23 +15,23 @@ const unplaced = -1
 // A link is an edge as one of its ends sees it.
 type link struct{ neighbour, edge int32 }
 
-// A whole is all of a graph in one task, with its vertices numbered by falling degree and its edges
+// A wholeGraph is all of a graph in one task, with its vertices numbered by falling degree and its edges
 // in the order of the shards.
-type whole struct {
+type wholeGraph struct {
 	offsets []uint32
 	links   []link
 	parts   []int32 // by edge
 }
 
-// wholeBytes is the size of a whole, and of the arrays that build it.
-func wholeBytes(s edgepart.Source) int64 { return 20*s.Edges() + 20*int64(s.Graph.Vertices) }
+// wholeGraphBytes is the size of a wholeGraph, and of the arrays that build it.
+func wholeGraphBytes(s edgepart.Source) int64 { return 20*s.Edges() + 20*int64(s.Graph.Vertices) }
 
-// runOnWhole runs a method that holds a whole and so many bytes besides, if they fit.
-func runOnWhole(rt *mr.Runtime, method string, stage mr.Stage[soloParams, bool], p soloParams, bytes int64) (_ edgepart.Partition, err error) {
+// runOnWholeGraph runs a method that holds a wholeGraph and so many bytes besides, if they fit.
+func runOnWholeGraph(rt *mr.Runtime, method string, stage mr.Stage[sequentialParams, bool], p sequentialParams, bytes int64) (_ edgepart.Partition, err error) {
 	if p.Source.Edges()+int64(p.Source.Graph.Vertices) > math.MaxInt32 {
 		return edgepart.Partition{}, fault.BadInput("%s is sequential and cannot hold %d edges: use --algorithm multilevel", method, p.Source.Edges())
 	}
-	bytes += wholeBytes(p.Source)
+	bytes += wholeGraphBytes(p.Source)
 	if err := checkRoom(rt, method, "the whole graph", bytes); err != nil {
 		return edgepart.Partition{}, err
 	}
@@ -39,20 +40,20 @@ func runOnWhole(rt *mr.Runtime, method string, stage mr.Stage[soloParams, bool],
 	if err != nil {
 		return edgepart.Partition{}, err
 	}
-	return runSolo(rt, stage, p)
+	return runSequential(rt, stage, p)
 }
 
-// registerOnWhole names a method that gives each edge of a whole its part.
-func registerOnWhole(name string, place func(t *mr.Task, g *whole, o Options) error) mr.Stage[soloParams, bool] {
-	return mr.Register(name, func(t *mr.Task, p soloParams) (bool, error) {
-		g, err := loadWhole(t, p)
+// registerOnWholeGraph names a method that gives each edge of a wholeGraph its part.
+func registerOnWholeGraph(name string, place func(t *mr.Task, g *wholeGraph, o Options) error) mr.Stage[sequentialParams, bool] {
+	return mr.Register(name, func(t *mr.Task, p sequentialParams) (bool, error) {
+		g, err := loadWholeGraph(t, p)
 		if err == nil {
 			err = place(t, g, p.Options)
 		}
 		if err != nil {
 			return false, err
 		}
-		out := newPlaced(t, p)
+		out := newEdgeSink(t, p)
 		err = eachNumbered(t, p.Source, func(u, v, edge int32) { out.add(u, v, g.parts[edge]) })
 		return true, cmp.Or(err, out.Close())
 	})
@@ -68,10 +69,10 @@ func eachNumbered(t *mr.Task, s edgepart.Source, visit func(u, v, edge int32)) e
 	return nil
 }
 
-func loadWhole(t *mr.Task, p soloParams) (*whole, error) {
+func loadWholeGraph(t *mr.Task, p sequentialParams) (*wholeGraph, error) {
 	degrees, edges := p.Degrees.Values(t), p.Source.Edges()
-	order, ranks := rankByDegree(degrees)
-	g := &whole{make([]uint32, len(order)+2), make([]link, 2*edges), make([]int32, edges)}
+	order, ranks := ranked.ByDegree(degrees)
+	g := &wholeGraph{make([]uint32, len(order)+2), make([]link, 2*edges), make([]int32, edges)}
 	next := g.offsets[1:] // filling a row moves its start to its end, where the offsets want it
 	for rank, v := range order {
 		next[rank+1] = next[rank] + degrees[v]
@@ -85,6 +86,6 @@ func loadWhole(t *mr.Task, p soloParams) (*whole, error) {
 	})
 }
 
-func (g *whole) vertices() int32 { return int32(len(g.offsets) - 1) }
+func (g *wholeGraph) vertices() int32 { return int32(len(g.offsets) - 1) }
 
-func (g *whole) row(v int32) []link { return g.links[g.offsets[v]:g.offsets[v+1]] }
+func (g *wholeGraph) row(v int32) []link { return g.links[g.offsets[v]:g.offsets[v+1]] }
