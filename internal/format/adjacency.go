@@ -22,16 +22,16 @@ func (l *Layout) adjacencySeparators() *separators {
 	return nameSeparators
 }
 
-// An adjacencySurvey is what the top of a file holds if each line is a vertex and its neighbours.
-type adjacencySurvey struct {
+// An adjacencySample is what the top of a file holds if each line is a vertex and its neighbours.
+type adjacencySample struct {
 	layout Layout
 	rows   []row
 	// repeats says that two lines begin with the same vertex.
 	repeats bool
 }
 
-func surveyAdjacency(text []byte, opts Options) adjacencySurvey {
-	s := adjacencySurvey{layout: Layout{Comments: opts.comments(), Delimiter: blanks, Integers: true, Weight: noColumn}}
+func sampleAdjacency(text []byte, opts Options) adjacencySample {
+	s := adjacencySample{layout: Layout{Comments: opts.comments(), Delimiter: blanks, Integers: true, Weight: noColumn}}
 	lines := contentLines(text, s.layout.Comments, sampleRows)
 	for _, line := range lines {
 		if slices.ContainsFunc(numberSeparators.first(line.fields[0], maxFields), isNoInteger) {
@@ -58,13 +58,13 @@ func surveyAdjacency(text []byte, opts Options) adjacencySurvey {
 func isNoInteger(word []byte) bool { return !isInteger(word) }
 
 func inspectAdjacency(file *File, head sample, opts Options) error {
-	s := surveyAdjacency(head.text, opts)
+	s := sampleAdjacency(head.text, opts)
 	if opts.Header == HeaderPresent && len(s.rows) > 0 {
 		skip, lines := s.rows[0].line, scanText(head.text)
 		for lines.number < skip {
 			lines.next()
 		}
-		s = surveyAdjacency(lines.window, opts)
+		s = sampleAdjacency(lines.window, opts)
 		s.layout.Skip, s.layout.HeaderLine = skip, skip
 	}
 	file.Layout = s.layout

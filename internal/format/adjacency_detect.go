@@ -9,7 +9,7 @@ import (
 // looksLikeAdjacency needs lines of many lengths, each about another vertex, whose further words
 // are vertices too. Where integers may as well be edges with a further column, it asks.
 func looksLikeAdjacency(file *File, head sample, opts Options) (bool, error) {
-	s := surveyAdjacency(head.text, opts)
+	s := sampleAdjacency(head.text, opts)
 	width, usual := usualWidth(s.rows)
 	if s.repeats || len(s.rows) < 2 || hasKnownNames(s.rows[0].fields) {
 		return false, nil
@@ -48,7 +48,7 @@ func hasEmptyCells(text []byte, opts Options) bool {
 }
 
 // countFurther counts the words beyond the second of a line, and those of them that are among the vertices.
-func (s *adjacencySurvey) countFurther(vertices map[string]bool) (further, known int) {
+func (s *adjacencySample) countFurther(vertices map[string]bool) (further, known int) {
 	for _, r := range s.rows {
 		for _, word := range r.fields[min(2, len(r.fields)):] {
 			if further++; vertices[string(trim(word))] {
@@ -60,7 +60,7 @@ func (s *adjacencySurvey) countFurther(vertices map[string]bool) (further, known
 }
 
 // isSymmetric reports whether each neighbour that is listed lists the vertex in turn.
-func (s *adjacencySurvey) isSymmetric() bool {
+func (s *adjacencySample) isSymmetric() bool {
 	arcs := map[[2]string]bool{}
 	for _, r := range s.rows {
 		for _, neighbour := range r.fields[1:] {

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"kerf/hdfsio"
+	"kerf/internal/source"
 )
 
 // BenchmarkRead reads the same million random edges in each form. Run it with -cpu 1 for figures of one core.
@@ -65,7 +66,7 @@ func namedIDs(ids []int64) any {
 func benchmarkFile(b *testing.B, path string, edges int64) {
 	info, err := os.Stat(path)
 	must(b, err)
-	file, err := Inspect(File{Name: path, Location: path, Size: info.Size()}, detect)
+	file, err := Inspect(File{File: source.File{Name: path, Location: path, Size: info.Size()}}, detect)
 	must(b, err)
 	b.SetBytes(info.Size())
 	for b.Loop() {

@@ -11,40 +11,41 @@ import (
 
 	"kerf/hdfsio"
 	"kerf/internal/fault"
+	"kerf/internal/source"
 )
 
 // withColumns opens a Parquet or Arrow file for use, and explains whatever goes wrong.
 func (f *File) withColumns(use func(*hdfsio.ColumnReader) error) error {
 	var in interface {
-		close()
-		failure() error
+		Close()
+		Failure() error
 	}
 	var reader *hdfsio.ColumnReader
 	var err error
 	if f.Format == Arrow && f.Whole {
-		stream, openErr := openDecoded(f, 0)
+		stream, openErr := source.Open(&f.File, 0)
 		if openErr != nil {
 			return openErr
 		}
 		in = stream
 		reader, err = hdfsio.OpenArrowStream(stream, f.Size)
 	} else {
-		ranges, openErr := openRanges(f)
+		ranges, openErr := source.OpenRanges(&f.File)
 		if openErr != nil {
 			return openErr
 		}
 		in = ranges
 		if f.Format == Parquet {
-			reader, err = hdfsio.OpenParquet(ranges, ranges.size)
+			reader, err = hdfsio.OpenParquet(ranges, ranges.Size)
 		} else {
-			reader, err = hdfsio.OpenArrowFile(ranges, ranges.size)
+			reader, err = hdfsio.OpenArrowFile(ranges, ranges.Size)
 		}
 	}
 	if err == nil {
 		err = use(reader)
 	}
-	in.close()
-	return cmp.Or(in.failure(), f.explainColumns(err))
+	in.Close()
+	return cmp.Or(in.Failure(), f.explainColumns(err))
 }
 
 func (f *File) explainColumns(err error) error {

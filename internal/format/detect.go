@@ -9,13 +9,15 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"kerf/internal/source"
 )
 
 // binaryFormat knows Parquet and Arrow by their first bytes, and names the binary formats that kerf cannot read.
 func binaryFormat(head []byte) (format Format, stream bool, err error) {
 	begins := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
 	marked := func(mark string) bool { // by letters that a name may begin with too
-		return begins(mark) && (len(head) == len(mark) || !isPlainText(head[:min(len(head), 64)]) || head[len(mark)] < '\t')
+		return begins(mark) && (len(head) == len(mark) || !source.IsText(head[:min(len(head), 64)]) || head[len(mark)] < '\t')
 	}
 	const convert = "; convert it in Spark with %s.write.parquet(NEW)"
 	switch {
@@ -25,7 +27,7 @@ func binaryFormat(head []byte) (format Format, stream bool, err error) {
 		return Arrow, false, nil
 	case begins("\xff\xff\xff\xff"):
 		return Arrow, true, nil
-	case marked("ORC") || begins("ORC") && !isPlainText(head):
+	case marked("ORC") || begins("ORC") && !source.IsText(head):
 		err = fmt.Errorf("this is an ORC file"+convert, "spark.read.orc(PATH)")
 	case begins("Obj\x01") && bytes.Contains(head, []byte("avro.")):
 		err = fmt.Errorf("this is an Avro file"+convert, `spark.read.format("avro").load(PATH)`)
@@ -41,9 +43,14 @@ func binaryFormat(head []byte) (format Format, stream bool, err error) {
 	return "", false, err
 }
 
+func isColumnar(head []byte) bool {
+	format, _, _ := binaryFormat(head)
+	return format != ""
+}
+
 // detectFormat tells text formats apart: by their marks first, then by the name, then by the shape of the lines.
 func detectFormat(file *File, head sample, opts Options) (Format, error) {
-	extension := path.Ext(plainName(file.Name))
+	extension := path.Ext(source.PlainName(file.Name))
 	named := func(extensions ...string) bool { return slices.Contains(extensions, extension) }
 	first, _ := firstContentLine(head.text, opts.comments())
 	size, _ := matrixSize(head.text)

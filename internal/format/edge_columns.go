@@ -29,8 +29,8 @@ func (l *Layout) holdsNoIDs(rows []row, column int) bool {
 	return column == 0 && l.Width > 2 && len(rows) > 1 && holdsOnly(rows, 0, func(field []byte) bool { return len(field) == 0 })
 }
 
-// doubtFirstColumns refuses the tables whose first two columns, though nothing names others, are plainly no edges.
-func (l *Layout) doubtFirstColumns(rows []row, opts Options) error {
+// checkFirstColumns refuses the tables whose first two columns, though nothing names others, are plainly no edges.
+func (l *Layout) checkFirstColumns(rows []row, opts Options) error {
 	source, target := usualEnds(l.Header)
 	switch {
 	case opts.Format == EdgeList || opts.namesColumns() || source != noColumn && target != noColumn:

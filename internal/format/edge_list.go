@@ -26,7 +26,7 @@ func (l *Layout) fitEdges(rows []row, opts Options) error {
 	if err := l.chooseEdgeColumns(opts, func(column int) bool { return l.holdsNoIDs(rows, column) }); err != nil {
 		return err
 	}
-	if err := l.doubtFirstColumns(rows, opts); err != nil {
+	if err := l.checkFirstColumns(rows, opts); err != nil {
 		return err
 	}
 	l.learnValues(rows, opts)
@@ -63,7 +63,7 @@ func (l *Layout) learnValues(rows []row, opts Options) {
 		weights = append(weights, r.field(l.Weight))
 	}
 	l.Integers = 2*integers >= len(rows)
-	l.DoubtComments = opts.Comments == "" && !l.Integers && (marked || l.Header != nil)
+	l.AmbiguousComments = opts.Comments == "" && !l.Integers && (marked || l.Header != nil)
 	l.Decimal = detectDecimalMark(weights, opts)
 }
 

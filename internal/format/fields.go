@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"errors"
 	"strings"
+
+	"kerf/internal/source"
 )
 
 // Delimiters that need a name.
@@ -134,7 +136,7 @@ func isNumbers(line []byte) bool {
 // in quotes if a reader of this package would otherwise take it for something else.
 func AppendField(line []byte, id string, delimiter byte) []byte {
 	plain := id != "" && id == strings.TrimSpace(id) && id[0] != '#' && id[0] != '%' &&
-		!strings.HasPrefix(id, byteOrderMark) && !strings.HasPrefix(id, "// ") && !suggestsOrnament(id) &&
+		!strings.HasPrefix(id, source.ByteOrderMark) && !strings.HasPrefix(id, "// ") && !suggestsDecoration(id) &&
 		!strings.ContainsFunc(id, func(r rune) bool { return r < ' ' || r == '"' }) && strings.IndexByte(id, delimiter) < 0
 	if plain {
 		return append(line, id...)

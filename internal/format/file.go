@@ -11,6 +11,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"kerf/internal/source"
 )
 
 // Limits on input, set above real use so that a wrong file is refused before it fills the memory.
@@ -86,20 +88,26 @@ func Names() []string {
 	return names
 }
 
-// A File is one input file. List sets the first three fields, and Inspect the rest.
+// A File is one input file. Inspect sets how it is read.
 type File struct {
-	Name     string // as the user knows it, for messages
-	Location string // for hdfsio.Resolve, from any directory
-	Size     int64
+	source.File
 
-	Format      Format
-	Compression string // "" for none
-	Encoding    string // "" for UTF-8
-	Layout      Layout
-	Declared    Declared
-	HeadBytes   int64 // the first split must reach this far
+	Format    Format
+	Layout    Layout
+	Declared  Declared
+	HeadBytes int64 // the first split must reach this far
 	// Whole forbids splitting. An Arrow stream has it, and so must a file whose Stats say NeedsWhole.
 	Whole bool
+}
+
+// List expands files, directories and globs, as [source.List] does.
+func List(inputs []string) ([]File, error) {
+	found, err := source.List(inputs)
+	files := make([]File, len(found))
+	for i := range found {
+		files[i].File = found[i]
+	}
+	return files, err
 }
 
 // A Split is the lines of a file that begin at a byte in [Start, End).

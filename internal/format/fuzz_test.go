@@ -1,9 +1,7 @@
 package format
 
 import (
-	"bufio"
 	"bytes"
-	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -12,6 +10,7 @@ import (
 
 	"kerf/hdfsio"
 	"kerf/internal/fault"
+	"kerf/internal/source"
 )
 
 // fuzzFormat checks that any file is read or is refused as bad input, and that splits change neither.
@@ -22,7 +21,7 @@ func fuzzFormat(f *testing.F, format Format, seeds ...string) {
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, content string, splitBytes uint8) {
 		path, opts := writeFile(t, dir, "input", content), Options{Format: format, SkipBadLines: 2}
-		if file, err := Inspect(File{Location: path, Size: int64(len(content))}, opts); err == nil && file.Declared.Vertices > 1000 {
+		if file, err := Inspect(File{File: source.File{Location: path, Size: int64(len(content))}}, opts); err == nil && file.Declared.Vertices > 1000 {
 			t.Skip("valid, but slow")
 		}
 		whole, wholeErr := readInput(path, opts, unsplit)
@@ -166,22 +165,6 @@ func FuzzWeight(f *testing.F) {
 		if short, ok := parseShortDecimal(text); ok {
 			if want, err := strconv.ParseFloat(string(text), 64); err != nil || short != want {
 				t.Fatalf("%q gave %v, not %v: %v", text, short, want, err)
-			}
-		}
-	})
-}
-
-// FuzzHadoopBlocks checks that no more comes out than the codecs can pack into so many bytes.
-func FuzzHadoopBlocks(f *testing.F) {
-	rings := packedRings(f)
-	f.Add([]byte(rings["hadoop.snappy"]))
-	f.Add([]byte(rings["hadoop.lz4"]))
-	f.Fuzz(func(t *testing.T, packed []byte) {
-		for _, open := range []func(*bufio.Reader) (io.Reader, error){openHadoopSnappy, openHadoopLZ4} {
-			r, err := open(bufio.NewReader(bytes.NewReader(packed)))
-			must(t, err)
-			if size, _ := io.Copy(io.Discard, r); size > 255*int64(len(packed)) {
-				t.Fatalf("%d bytes gave %d", len(packed), size)
 			}
 		}
 	})

@@ -22,7 +22,7 @@ func findHeader(rows []row, opts Options) int {
 	for at := range min(len(rows), HeaderRows) {
 		header, body := rows[at], rows[at+1:]
 		named := hasKnownNames(header.fields) || namesGivenColumn(header, opts)
-		if named = named || isWordsAboveNames(header, body); named && areStrangers(rows[:at+1], body) {
+		if named = named || isWordsAboveNames(header, body); named && areNoEdges(rows[:at+1], body) {
 			return at
 		}
 		if (named || isTextAboveNumbers(header, body)) && areTitles(rows[:at], header, body) {
@@ -74,7 +74,7 @@ func isWordsAboveNames(header row, body []row) bool {
 	alike := 0
 	for _, r := range body {
 		for _, id := range r.fields[:min(2, len(r.fields))] {
-			if isColumnWord(id) || areKin(id, header.fields[0]) {
+			if isColumnWord(id) || shareStem(id, header.fields[0]) {
 				alike++
 			}
 		}
@@ -82,8 +82,8 @@ func isWordsAboveNames(header row, body []row) bool {
 	return alike <= len(body)/20
 }
 
-// areKin reports whether two ids are single letters, or one word with different endings, as user_7 and user_a are.
-func areKin(a, b []byte) bool {
+// shareStem reports whether two ids are single letters, or one word with different endings, as user_7 and user_a are.
+func shareStem(a, b []byte) bool {
 	stem := func(id []byte) []byte {
 		if last := len(id) - 1; last == 0 || strings.IndexByte("_- ", id[last-1]) >= 0 {
 			return id[:last]
@@ -150,9 +150,9 @@ func isNumericColumn(rows []row, column int) bool {
 
 func isText(field []byte) bool { return len(field) > 0 && !isNumber(field) }
 
-// areStrangers reports whether rows begin with text that no other row has for an id.
+// areNoEdges reports whether rows begin with text that no other row has for an id.
 // Among names, nothing else tells a title of two words from an edge.
-func areStrangers(top, body []row) bool {
+func areNoEdges(top, body []row) bool {
 	for i, r := range top {
 		if !isText(r.field(0)) || recurs(r, top[i+1:]) || recurs(r, body) {
 			return false

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"kerf/internal/fault"
+	"kerf/internal/source"
 )
 
 // A sample is the first lines of a file, as UTF-8.
@@ -61,52 +62,20 @@ func (f *File) explain(cause error) error {
 // readSample sets the file's compression and encoding, or its format if that is binary,
 // and returns the top of its text.
 func (f *File) readSample(opts Options) (sample, error) {
-	in, err := openStored(f, 0)
+	in, content, err := source.Detect(&f.File, opts.Encoding, isColumnar)
 	if err != nil {
 		return sample{}, err
 	}
-	defer in.close()
-	stored, err := in.peek()
-	if err != nil {
-		return sample{}, err
-	}
-	f.Compression = detectCompression(f.Name, stored)
-	if err := in.decompress(); err != nil {
-		return sample{}, err
-	}
-	content, err := in.peek()
-	if err != nil {
-		return sample{}, err
-	}
+	defer in.Close()
 	if f.Format, f.Whole, err = binaryFormat(content); f.Format != "" || err != nil {
 		return sample{}, f.explain(err)
 	}
-	f.Encoding = detectEncoding(content, opts.Encoding)
-	if err := in.decode(); err != nil {
-		return sample{}, err
-	}
 	head, err := sampleLines(in, opts.comments())
 	f.HeadBytes = int64(len(head.text))
-	if err == nil && !isPlainText(head.text) {
+	if err == nil && !source.IsText(head.text) {
 		err = f.explain(errors.New("this is neither text nor a binary format that kerf knows"))
 	}
 	return head, err
-}
-
-// peek returns the first bytes, and leaves them to be read again.
-func (in *input) peek() ([]byte, error) {
-	size := int64(sampleBytes)
-	if in.file.Compression == "" {
-		size = min(size, in.file.Size+1)
-	}
-	head := make([]byte, size)
-	n, err := fill(in.Reader, head)
-	if err == io.EOF {
-		in.Reader = bytes.NewReader(head[:n])
-		return head[:n], nil
-	}
-	in.Reader = io.MultiReader(bytes.NewReader(head[:n]), in.Reader)
-	return head[:n], err
 }
 
 // sampleLines reads on until it has a few lines that are no comments, or more than a line may be.
@@ -114,7 +83,7 @@ func sampleLines(r io.Reader, comments string) (sample, error) {
 	var text []byte
 	for size := sampleBytes; ; size *= 4 {
 		text = slices.Grow(text, size-len(text))
-		n, err := fill(r, text[len(text):size])
+		n, err := source.Fill(r, text[len(text):size])
 		text = text[:len(text)+n]
 		if err == io.EOF {
 			return sample{text, true}, nil

@@ -7,11 +7,11 @@ import (
 
 // A Layout says how the rows of a table are written, and which of its columns are used.
 type Layout struct {
-	Delimiter     byte
-	Comments      string // the marks that begin a comment line
-	DoubtComments bool   // ids may begin with such a mark too
-	Tuples        bool   // a row stands in brackets
-	Decimal       decimalMark
+	Delimiter         byte
+	Comments          string // the marks that begin a comment line
+	AmbiguousComments bool   // ids may begin with such a mark too
+	Tuples            bool   // a row stands in brackets
+	Decimal           decimalMark
 
 	Skip       int64    // lines at the top, down to the header
 	HeaderLine int64    // 0 if there is none

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"io"
 	"slices"
+
+	"kerf/internal/source"
 )
 
 const windowBytes = 128 << 10
@@ -13,7 +15,7 @@ var errLongLine = fmt.Errorf("the line is longer than the limit of %d MiB", MaxL
 
 // A lineScanner yields the lines of one split. A line ends with LF, CRLF, a bare CR or the file.
 type lineScanner struct {
-	source io.Reader
+	in     io.Reader
 	buffer []byte
 	window []byte // whole lines that are not yet consumed
 	rest   []byte // what was read beyond the window
@@ -29,9 +31,9 @@ type lineScanner struct {
 	inPieces bool
 }
 
-// newLineScanner reads a split from a source that stands one byte before it, or at the file's start.
-func newLineScanner(source io.Reader, split Split) *lineScanner {
-	s := &lineScanner{source: source, buffer: make([]byte, windowBytes), left: split.End - split.Start, ending: "\n"}
+// newLineScanner reads a split from a reader that stands one byte before it, or at the file's start.
+func newLineScanner(in io.Reader, split Split) *lineScanner {
+	s := &lineScanner{in: in, buffer: make([]byte, windowBytes), left: split.End - split.Start, ending: "\n"}
 	if split.Start > 0 {
 		s.left++
 		s.skipForeignLine()
@@ -47,10 +49,10 @@ func scanText(text []byte) *lineScanner {
 // skipForeignLine passes the end of the line that the split before this one owns.
 func (s *lineScanner) skipForeignLine() {
 	for {
-		n, err := fill(s.source, s.buffer[:len(s.buffer)-1])
+		n, err := source.Fill(s.in, s.buffer[:len(s.buffer)-1])
 		if n > 0 && err == nil && s.buffer[n-1] == '\r' {
 			var more int
-			more, err = fill(s.source, s.buffer[n:])
+			more, err = source.Fill(s.in, s.buffer[n:])
 			n += more
 		}
 		if err != nil && err != io.EOF {
@@ -123,8 +125,8 @@ func (s *lineScanner) next() []byte {
 	}
 	line := s.window[:end]
 	s.window = s.window[min(end+len(s.ending), len(s.window)):]
-	if len(line) > 0 && line[0] == byteOrderMark[0] { // files that were joined have one in the middle
-		line = bytes.TrimPrefix(line, []byte(byteOrderMark))
+	if len(line) > 0 && line[0] == source.ByteOrderMark[0] { // files that were joined have one in the middle
+		line = bytes.TrimPrefix(line, []byte(source.ByteOrderMark))
 	}
 	return line
 }
@@ -144,7 +146,7 @@ func (s *lineScanner) advance() {
 		s.buffer = make([]byte, min(4*len(s.buffer), MaxLineBytes+2))
 	}
 	kept := copy(s.buffer, s.rest)
-	n, err := fill(s.source, s.buffer[kept:])
+	n, err := source.Fill(s.in, s.buffer[kept:])
 	if err != nil && err != io.EOF {
 		s.err, s.done = err, true
 		return

@@ -8,7 +8,7 @@ func looksLikeMetis(head sample, named bool, comments string) bool {
 	if !ok || header.Vertices == 0 {
 		return false
 	}
-	s := surveyMetis(head.text, number, header, comments)
+	s := sampleMetis(head.text, number, header, comments)
 	s.widths[len(blankSeparators.first(line, 5))] = true
 	table := len(s.widths) == 1
 	switch {
@@ -24,16 +24,16 @@ func looksLikeMetis(head sample, named bool, comments string) bool {
 	return s.matched >= 2 || !head.whole && len(s.widths) > 2
 }
 
-// A metisSurvey is what the top of a file holds if it is read as METIS.
-type metisSurvey struct {
+// A metisSample is what the top of a file holds if it is read as METIS.
+type metisSample struct {
 	rows, arcs int64
 	matched    int          // edges that are listed from both ends
 	widths     map[int]bool // of the lines that are not blank
 	broken     bool
 }
 
-func surveyMetis(text []byte, skip int64, header Declared, comments string) metisSurvey {
-	s := metisSurvey{widths: map[int]bool{}}
+func sampleMetis(text []byte, skip int64, header Declared, comments string) metisSample {
+	s := metisSample{widths: map[int]bool{}}
 	awaited := map[[2]int64]bool{}
 	const enoughArcs = 1 << 16
 	for lines := scanText(text); lines.more() && s.arcs < enoughArcs; {
@@ -46,7 +46,7 @@ func surveyMetis(text []byte, skip int64, header Declared, comments string) meti
 			s.widths[len(words)] = true
 		}
 		if s.broken = s.broken || s.rows > header.Vertices; !s.broken {
-			s.surveyRow(words, header, awaited)
+			s.addRow(words, header, awaited)
 		} else if len(s.widths) > 1 || s.rows > header.Vertices+1 {
 			return s
 		}
@@ -58,7 +58,7 @@ func surveyMetis(text []byte, skip int64, header Declared, comments string) meti
 	return s
 }
 
-func (s *metisSurvey) surveyRow(words [][]byte, header Declared, awaited map[[2]int64]bool) {
+func (s *metisSample) addRow(words [][]byte, header Declared, awaited map[[2]int64]bool) {
 	step := int64(1)
 	if header.Values {
 		step = 2

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"kerf/internal/fault"
+	"kerf/internal/source"
 )
 
 // Header says whether a table's first row names its columns.
@@ -58,8 +59,7 @@ func (o Options) Check() error {
 	if o.SkipBadLines < 0 {
 		return fault.BadInput("--skip-bad-lines %d is negative", o.SkipBadLines)
 	}
-	_, err := lookUpEncoding(o.Encoding)
-	return err
+	return source.CheckEncoding(o.Encoding)
 }
 
 const punctuation = "!#$%&'()*+,-./:;<=>?@[\\]^_`{|}~"

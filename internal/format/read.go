@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+
+	"kerf/internal/source"
 )
 
 // A BadLine is a line, or a row of a binary table, that cannot be read.
@@ -67,11 +69,11 @@ func (p *parser) run(read func(*parser) error) error {
 	if p.file.Format.isColumnar() {
 		return read(p)
 	}
-	in, err := openDecoded(p.file, max(p.split.Start-1, 0))
+	in, err := source.Open(&p.file.File, max(p.split.Start-1, 0))
 	if err != nil {
 		return err
 	}
-	defer in.close()
+	defer in.Close()
 	p.lines = newLineScanner(in, p.split)
 	for p.split.Start == 0 && p.lines.number < p.file.Layout.Skip && p.lines.more() {
 		p.lines.next()

@@ -138,16 +138,16 @@ func (b *builder) flush() {
 	b.emitted += int64(b.Len())
 	batch := &Records{
 		Vertices: b.Vertices,
-		Small:    handOver(&b.Small), Wide: handOver(&b.Wide), Text: handOver(&b.Text), Ends: handOver(&b.Ends),
-		Weights: handOver(&b.Weights),
+		Small:    takeCopy(&b.Small), Wide: takeCopy(&b.Wide), Text: takeCopy(&b.Text), Ends: takeCopy(&b.Ends),
+		Weights: takeCopy(&b.Weights),
 	}
 	if b.err == nil && batch.IDs() > 0 {
 		b.err = b.emit(batch)
 	}
 }
 
-// handOver returns a copy without spare capacity, and keeps the warm buffer for the next batch.
-func handOver[T any](buffer *[]T) []T {
+// takeCopy returns a copy without spare capacity, and keeps the warm buffer for the next batch.
+func takeCopy[T any](buffer *[]T) []T {
 	values := *buffer
 	*buffer = values[:0]
 	if len(values) == 0 {

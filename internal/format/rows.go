@@ -24,10 +24,10 @@ func newRowReader(lines *lineScanner, layout *Layout, whole bool) *rowReader {
 	return &rowReader{splitter: splitter{delimiter: layout.Delimiter, width: layout.Width}, lines: lines, layout: layout, whole: whole}
 }
 
-// next returns the next row, which has no fields if it is blank, a comment, an ornament or the header again.
+// next returns the next row, which has no fields if it is blank, a comment, a decoration or the header again.
 // Call lines.more first.
 func (r *rowReader) next() ([][]byte, error) {
-	if r.simple = !mayBeOrnament(r.lines.window) && r.splitSimple(); r.simple {
+	if r.simple = !mayBeDecoration(r.lines.window) && r.splitSimple(); r.simple {
 		if r.line = r.lines.number; r.layout.isHeader(r.fields) {
 			return nil, nil
 		}
@@ -36,9 +36,9 @@ func (r *rowReader) next() ([][]byte, error) {
 	line := r.lines.next()
 	r.line = r.lines.number
 	if isComment(line, r.layout.Comments) {
-		return nil, r.doubtComment(line)
+		return nil, r.checkComment(line)
 	}
-	if isOrnament(line) {
+	if isDecoration(line) {
 		return nil, nil
 	}
 	if r.layout.Tuples {
@@ -97,12 +97,12 @@ func isComment(line []byte, marks string) bool {
 		marks != "" && bytes.HasPrefix(line, []byte("// "))
 }
 
-// doubtComment refuses a comment that may as well be a row, such as one about a hashtag.
-func (r *rowReader) doubtComment(line []byte) error {
+// checkComment refuses a comment that may as well be a row, such as one about a hashtag.
+func (r *rowReader) checkComment(line []byte) error {
 	if err := r.layout.checkNotLost(line[:fieldEnd(line, r.delimiter)]); err != nil {
 		return err
 	}
-	if !r.layout.DoubtComments || len(line) < 2 || bytes.ContainsAny(line[1:2], " \t#%/") {
+	if !r.layout.AmbiguousComments || len(line) < 2 || bytes.ContainsAny(line[1:2], " \t#%/") {
 		return nil
 	}
 	if fields, err := r.split(line); err != nil || len(fields) != r.layout.Width {

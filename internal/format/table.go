@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"kerf/hdfsio"
+	"kerf/internal/source"
 )
 
 // A Table is a kind of file that gives vertices or edges one value each.
@@ -66,7 +67,7 @@ func (o Options) forTables() Options {
 // PartColumns tells the kind of a table of parts: 1 or 2 columns for vertices, 3 for edges, or 0 if it cannot say.
 func PartColumns(files []File, opts Options) (int, error) {
 	for _, file := range files {
-		if file.Size == Stream {
+		if file.Size == source.Stream {
 			continue
 		}
 		if _, err := file.detectTable(EdgeParts, opts.forTables(), func() error { return nil }); err != nil {

@@ -9,6 +9,7 @@ import (
 	"kerf/hdfsio"
 	"kerf/internal/fault"
 	"kerf/internal/format"
+	"kerf/internal/source"
 	"kerf/mr"
 )
 
@@ -76,7 +77,7 @@ func listFiles(rt *mr.Runtime, inputs []string, opts Options) ([]format.File, er
 		return nil, err
 	}
 	for i := range files {
-		if files[i].Size == format.Stream {
+		if files[i].Size == source.Stream {
 			if err := keepStream(rt, &files[i], opts.Stdin); err != nil {
 				return nil, fmt.Errorf("copying %s to the scratch directory: %w", files[i].Name, err)
 			}
@@ -86,16 +87,16 @@ func listFiles(rt *mr.Runtime, inputs []string, opts Options) ([]format.File, er
 }
 
 // keepStream copies standard input or a pipe to a scratch file, which takes its place.
-func keepStream(rt *mr.Runtime, file *format.File, source io.Reader) (err error) {
-	if file.Location != format.Stdin {
+func keepStream(rt *mr.Runtime, file *format.File, in io.Reader) (err error) {
+	if file.Location != source.Stdin {
 		pipe, err := os.Open(file.Location)
 		if err != nil {
 			return fault.BadInput("%w", err)
 		}
 		defer pipe.Close() //nolint:errcheck // only read
-		source = pipe
-	} else if source == nil {
-		source = os.Stdin
+		in = pipe
+	} else if in == nil {
+		in = os.Stdin
 	}
 	if file.Location, err = rt.ScratchFile("input"); err != nil {
 		return err
@@ -114,7 +115,7 @@ func keepStream(rt *mr.Runtime, file *format.File, source io.Reader) (err error)
 	copied := make(chan error, 1)
 	go func() {
 		var err error
-		size, err = io.Copy(out, source)
+		size, err = io.Copy(out, in)
 		copied <- cmp.Or(err, out.Close())
 	}()
 	select {

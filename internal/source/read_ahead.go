@@ -1,4 +1,4 @@
-package format
+package source
 
 import "io"
 
@@ -25,7 +25,7 @@ func startReadAhead(source io.Reader) *readAhead {
 		defer close(r.filled)
 		for block := range r.empty {
 			var n int
-			n, r.err = fill(source, block)
+			n, r.err = Fill(source, block)
 			r.filled <- block[:n]
 			if r.err != nil {
 				return

@@ -1,4 +1,4 @@
-package format
+package source
 
 import (
 	"io"
@@ -7,9 +7,9 @@ import (
 	"kerf/hdfsio"
 )
 
-// ranges reads a file's content at any offset, for the formats whose index is at their end.
-type ranges struct {
-	size int64
+// Ranges reads a file's content at any offset, for the formats whose index is at their end.
+type Ranges struct {
+	Size int64
 	err  error // of the file system, which must not be taken for a damaged file
 
 	fsys     hdfsio.FS
@@ -17,14 +17,15 @@ type ranges struct {
 	unpacked *os.File // takes the place of a compressed file
 }
 
-func openRanges(file *File) (r *ranges, err error) {
-	r = &ranges{size: file.Size}
+// OpenRanges opens a file, which it first decompresses if it must.
+func OpenRanges(file *File) (r *Ranges, err error) {
+	r = &Ranges{Size: file.Size}
 	if r.fsys, r.path, err = hdfsio.Resolve(file.Location); err != nil {
 		return nil, err
 	}
 	if file.Compression != "" {
 		if err := r.unpack(file); err != nil {
-			r.close()
+			r.Close()
 			return nil, err
 		}
 	}
@@ -32,30 +33,30 @@ func openRanges(file *File) (r *ranges, err error) {
 }
 
 // unpack decompresses into a file without a name, which no killed run can leave behind.
-func (r *ranges) unpack(file *File) error {
-	in, err := openDecoded(file, 0)
+func (r *Ranges) unpack(file *File) error {
+	in, err := Open(file, 0)
 	if err != nil {
 		return err
 	}
-	defer in.close()
+	defer in.Close()
 	if r.unpacked, err = os.CreateTemp("", "kerf-unpacked-"); err != nil {
 		return err
 	}
 	if err := os.Remove(r.unpacked.Name()); err != nil {
 		return err
 	}
-	r.size, err = io.Copy(r.unpacked, in)
+	r.Size, err = io.Copy(r.unpacked, in)
 	return err
 }
 
 // ReadAt opens the file anew for each range, since a reader of HDFS cannot be moved safely.
-func (r *ranges) ReadAt(p []byte, offset int64) (n int, err error) {
+func (r *Ranges) ReadAt(p []byte, offset int64) (n int, err error) {
 	if r.unpacked != nil {
 		n, err = r.unpacked.ReadAt(p, offset)
 	} else if in, openErr := r.fsys.Open(r.path, offset); openErr != nil {
 		err = openErr
 	} else {
-		n, err = fill(in, p)
+		n, err = Fill(in, p)
 		_ = in.Close()
 	}
 	if err != nil && err != io.EOF && offset >= 0 {
@@ -66,9 +67,11 @@ func (r *ranges) ReadAt(p []byte, offset int64) (n int, err error) {
 	return n, err
 }
 
-func (r *ranges) failure() error { return r.err }
+// Failure returns an error of the file system, if reading met one.
+func (r *Ranges) Failure() error { return r.err }
 
-func (r *ranges) close() {
+// Close reports nothing, since nothing was written.
+func (r *Ranges) Close() {
 	if r.unpacked != nil {
 		_ = r.unpacked.Close()
 	}

@@ -1,4 +1,4 @@
-package format
+package source
 
 import (
 	"bufio"
@@ -41,21 +41,16 @@ var codecs = []codec{
 
 // detectCompression goes by content, so a file that a browser has unpacked is read despite its name.
 // The name decides only for what is too short or too damaged to be known, and is not text.
-func detectCompression(name string, head []byte) string {
+func detectCompression(name string, head []byte, isBinary func([]byte) bool) string {
 	for _, c := range codecs {
 		if c.begins(head) {
 			return c.name
 		}
 	}
-	if len(head) == 0 || len(head) > 3 && head[0] >= '\t' && isPlainText(head) || guessWideEncoding(head) != "" || isColumnar(head) {
+	if len(head) == 0 || len(head) > 3 && head[0] >= '\t' && IsText(head) || guessWideEncoding(head) != "" || isBinary(head) {
 		return ""
 	}
 	return codecNamedBy(name).name
-}
-
-func isColumnar(head []byte) bool {
-	format, _, _ := binaryFormat(head)
-	return format != ""
 }
 
 func codecNamedBy(name string) codec {
@@ -68,8 +63,8 @@ func codecNamedBy(name string) codec {
 	return codec{}
 }
 
-// plainName is a file's own name, in lower case, without the extension of its compression.
-func plainName(name string) string {
+// PlainName is a file's own name, in lower case, without the extension of its compression.
+func PlainName(name string) string {
 	name = strings.ToLower(path.Base(name))
 	if codecNamedBy(name).name != "" {
 		return strings.TrimSuffix(name, path.Ext(name))
@@ -109,7 +104,7 @@ func beginsZlib(head []byte) bool {
 		return false
 	}
 	n, err := io.Copy(io.Discard, r)
-	return err == nil || n > 0 && errors.Is(err, io.ErrUnexpectedEOF) && !isPlainText(head)
+	return err == nil || n > 0 && errors.Is(err, io.ErrUnexpectedEOF) && !IsText(head)
 }
 
 func openGzip(r *bufio.Reader) (io.Reader, error)   { return gzip.NewReader(r) }

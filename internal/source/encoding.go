@@ -1,4 +1,4 @@
-package format
+package source
 
 import (
 	"bytes"
@@ -14,13 +14,14 @@ import (
 	"kerf/internal/fault"
 )
 
-const byteOrderMark = "\ufeff"
+// ByteOrderMark begins some UTF-8 files, and is no part of their text.
+const ByteOrderMark = "\ufeff"
 
 // detectEncoding trusts a byte-order mark, then the zero bytes of UTF-16, then the user.
 // A code page is never guessed: an id that is not UTF-8 is refused where it is met.
 func detectEncoding(head []byte, given string) string {
 	for _, mark := range [][2]string{
-		{byteOrderMark, ""},
+		{ByteOrderMark, ""},
 		{"\xff\xfe\x00\x00", "utf-32le"},
 		{"\x00\x00\xfe\xff", "utf-32be"},
 		{"\xff\xfe", "utf-16le"},
@@ -70,6 +71,12 @@ func guessWideEncoding(head []byte) string {
 	return ""
 }
 
+// CheckEncoding refuses a name that is no known encoding.
+func CheckEncoding(name string) error {
+	_, err := lookUpEncoding(name)
+	return err
+}
+
 // lookUpEncoding returns nil for UTF-8, which needs no decoding.
 func lookUpEncoding(name string) (encoding.Encoding, error) {
 	switch name = strings.ToLower(name); name {
@@ -93,11 +100,11 @@ func lookUpEncoding(name string) (encoding.Encoding, error) {
 	return nil, fault.BadInput("--encoding %q is unknown; try a name such as windows-1252, latin1, shift_jis or utf-16le", name)
 }
 
-// isPlainText reports whether text is nearly free of the control characters that binary files are full of.
-func isPlainText(text []byte) bool {
+// IsText reports whether text is nearly free of the control characters that binary files are full of.
+func IsText(text []byte) bool {
 	controls := 0
 	for _, c := range text {
-		if c < ' ' && (c < '\t' || c > '\r') && (c < ctrlA || c > ctrlA+2) {
+		if c < ' ' && (c < '\t' || c > '\r') && (c < 1 || c > 3) { // 1 to 3 are Hive's delimiters
 			controls++
 		}
 	}

@@ -1,4 +1,6 @@
-package format
+// Package source finds and opens the bytes of users' files: it expands directories and globs,
+// and undoes compression and text encodings. It knows nothing of what the bytes mean.
+package source
 
 import (
 	"errors"
@@ -13,6 +15,16 @@ import (
 	"kerf/hdfsio"
 	"kerf/internal/fault"
 )
+
+// A File is one input file. List sets the first three fields, and Detect the rest.
+type File struct {
+	Name     string // as the user knows it, for messages
+	Location string // for hdfsio.Resolve, from any directory
+	Size     int64
+
+	Compression string // "" for none
+	Encoding    string // "" for UTF-8
+}
 
 // List expands files, directories and globs into files, in the order given and then by name.
 // A file that is reached twice is listed once.
@@ -56,7 +68,7 @@ func listInput(input string) ([]File, error) {
 		l.prefix = scheme + "://" + host
 	}
 	if err = l.addMatches(name); err == nil {
-		err = l.addCompanions()
+		err = l.completePairs()
 	}
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR), errors.Is(err, fs.ErrPermission):

@@ -7,11 +7,11 @@ import (
 	"strings"
 )
 
-// ornament matches what a tool prints around a table: a rule, a count of rows, or Excel's "sep=;".
-var ornament = regexp.MustCompile(`^([-+|:,; \t]*---[-+|:,; \t]*|\(\d+ rows?( affected)?\)|sep=[,;|\t])\s*$`)
+// decoration matches what a tool prints around a table: a rule, a count of rows, or Excel's "sep=;".
+var decoration = regexp.MustCompile(`^([-+|:,; \t]*---[-+|:,; \t]*|\(\d+ rows?( affected)?\)|sep=[,;|\t])\s*$`)
 
-// mayBeOrnament judges a line by its start, which is cheap enough for every line.
-func mayBeOrnament(text []byte) bool {
+// mayBeDecoration judges a line by its start, which is cheap enough for every line.
+func mayBeDecoration(text []byte) bool {
 	switch text[0] {
 	case '+', '|', '(':
 		return true
@@ -21,12 +21,12 @@ func mayBeOrnament(text []byte) bool {
 	return text[0] == 's' && bytes.HasPrefix(text, []byte("sep="))
 }
 
-func isOrnament(line []byte) bool {
-	return len(line) > 0 && mayBeOrnament(line) && ornament.Match(line)
+func isDecoration(line []byte) bool {
+	return len(line) > 0 && mayBeDecoration(line) && decoration.Match(line)
 }
 
-// suggestsOrnament reports whether a row with this id, unquoted, could be taken for an ornament.
-func suggestsOrnament(id string) bool {
+// suggestsDecoration reports whether a row with this id, unquoted, could be taken for a decoration.
+func suggestsDecoration(id string) bool {
 	return strings.Contains(id, "---") && strings.Trim(id, "-+|:,; ") == ""
 }
 
