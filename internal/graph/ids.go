@@ -5,6 +5,8 @@ import (
 	"slices"
 	"sort"
 	"strconv"
+
+	"kerf/internal/format"
 )
 
 // IDs are the user's names of the vertices, in ascending order: a vertex's number is its rank.
@@ -61,9 +63,8 @@ func (ids *IDs) FindText(id []byte) (v int, found bool) {
 	if ids.AreStrings() {
 		return sort.Find(len(ids.Ends), func(v int) int { return bytes.Compare(id, ids.Bytes(v)) })
 	}
-	number, err := strconv.ParseInt(string(id), 10, 64)
-	var digits [20]byte
-	if err != nil || !bytes.Equal(id, strconv.AppendInt(digits[:0], number, 10)) {
+	number, isInteger := format.ParseInteger(id)
+	if !isInteger {
 		return 0, false
 	}
 	return ids.FindInt(number)
