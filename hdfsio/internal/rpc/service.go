@@ -56,7 +56,7 @@ func NewService(options Options) *Service {
 // Dial is the library's NamenodeDialFunc. It ignores the address.
 func (s *Service) Dial(context.Context, string, string) (net.Conn, error) {
 	library, relay := net.Pipe()
-	go (&session{service: s, renewed: time.Now()}).serve(relay)
+	go (&session{service: s, renewed: time.Now(), closing: lastBlocks{}}).serve(relay)
 	return library, nil
 }
 

@@ -19,6 +19,7 @@ type session struct {
 	conn    *connection // nil while there is none
 	writes  bool        // whether it may hold a lease
 	renewed time.Time   // when leases were last renewed
+	closing lastBlocks
 }
 
 const (
@@ -68,6 +69,8 @@ func (s *session) answer(request packet) packet {
 		request[2] = request[2].withNumber(createFlags, request[2].number(createFlags)|shouldReplicate)
 	case "getFileInfo", "getBlockLocations":
 		return s.service.Tails.answer(request, s.relay)
+	case "complete":
+		return s.closing.complete(request, s.relay)
 	case "addBlock":
 		return s.service.Pipelines.addBlock(request, s.relay)
 	}
