@@ -71,7 +71,8 @@ func dispatch(ctx context.Context, out *console, args []string) error {
 
 func (c command) run(ctx context.Context, out *console, args []string) error {
 	flags, act := c.flags(out)
-	if err := flags.Parse(args); err != nil {
+	warnings, err := parseFlags(flags, args)
+	if err != nil {
 		return c.misuse(err)
 	}
 	if flags.Changed("help") {
@@ -79,6 +80,12 @@ func (c command) run(ctx context.Context, out *console, args []string) error {
 	}
 	if err := checkRequired(flags); err != nil {
 		return c.misuse(err)
+	}
+	if err := out.warnOrRefuse(flags, warnings); err != nil {
+		return err
+	}
+	if !c.hidden { // a worker should die with the container that holds its pipes
+		surviveClosedPipes()
 	}
 	applyProcessFlags(flags)
 	return act(ctx, out, flags.Args())

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -41,7 +42,7 @@ type console struct {
 }
 
 func newConsole(stdout io.Writer, stderr *os.File) *console {
-	c := &console{stdout: stdout, stderr: stderr, started: time.Now()}
+	c := &console{stdout: pipeWriter{stdout}, stderr: stderr, started: time.Now()}
 	if columns, _, err := term.GetSize(int(stderr.Fd())); err == nil && os.Getenv("TERM") != "dumb" {
 		if c.columns = columns; columns == 0 {
 			c.columns = 80
@@ -59,15 +60,18 @@ func (c *console) print(text string) error {
 
 // summarize ends a run that wrote its work elsewhere. It prints the summary's text unless --quiet.
 // With --json it prints the summary's JSON, and the text goes to standard error.
-func (c *console) summarize(summary fmt.Stringer) error {
+func (c *console) summarize(summary fmt.Stringer) (err error) {
 	switch {
 	case c.json:
 		c.say(strings.TrimSuffix(summary.String(), "\n"))
-		return c.printJSON(summary)
-	case c.quiet:
-		return nil
+		err = c.printJSON(summary)
+	case !c.quiet:
+		err = c.print(printable(summary.String()))
 	}
-	return c.print(harmless(summary.String()))
+	if errors.Is(err, errClosedPipe) {
+		return nil // the work is done, though nobody reads of it
+	}
+	return err
 }
 
 // answer ends a command whose figures are its work, so --quiet does not hold them back.
@@ -75,7 +79,7 @@ func (c *console) answer(figures fmt.Stringer) error {
 	if c.json {
 		return c.printJSON(figures)
 	}
-	return c.print(harmless(figures.String()))
+	return c.print(printable(figures.String()))
 }
 
 // checkStdoutFree refuses --json where a command's data would go to standard output as well.
@@ -104,7 +108,7 @@ func (c *console) say(line string) {
 // warn writes a line to standard error, whatever the flags say.
 func (c *console) warn(line string) {
 	c.clearBar()
-	_, _ = fmt.Fprintln(c.stderr, harmless(line))
+	_, _ = fmt.Fprintln(c.stderr, printable(line))
 }
 
 func (c *console) clearBar() {
@@ -151,8 +155,8 @@ func bar(event pipeline.Event) string {
 	return fmt.Sprintf("  [%-*s] %s %d/%d", barCells, strings.Repeat("=", filled), event.Job, event.Done, event.Total)
 }
 
-// harmless keeps an id or a path from sending commands to the terminal.
-func harmless(text string) string {
+// printable keeps an id or a path from sending commands to the terminal.
+func printable(text string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) && r != '\n' && r != '\t' {
 			return unicode.ReplacementChar

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
@@ -10,19 +11,23 @@ import (
 	"kerf/internal/fault"
 )
 
-// The exit codes. 75 is EX_TEMPFAIL of sysexits.h.
+// The exit codes. 75 is EX_TEMPFAIL of sysexits.h, and 141 is what a shell reports of SIGPIPE.
 const (
 	exitDone       = 0
 	exitFailed     = 1
 	exitBadInput   = 2
 	exitUnbalanced = 3
 	exitLocked     = 75
+	exitClosedPipe = 141
 )
 
 // exit reports how a command ended and returns its exit code.
 func (c *console) exit(err error) int {
 	if err == nil {
 		return exitDone
+	}
+	if errors.Is(err, errClosedPipe) {
+		return exitClosedPipe
 	}
 	c.warn("kerf: " + err.Error())
 	switch fault.KindOf(err) {

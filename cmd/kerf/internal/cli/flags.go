@@ -47,12 +47,8 @@ func require(flags *pflag.FlagSet, names ...string) {
 func checkRequired(flags *pflag.FlagSet) error {
 	var missing []string
 	flags.VisitAll(func(flag *pflag.Flag) {
-		switch {
-		case flag.Changed || flag.Annotations[requiredNote] == nil:
-		case flag.Shorthand != "":
-			missing = append(missing, "-"+flag.Shorthand)
-		default:
-			missing = append(missing, "--"+flag.Name)
+		if !flag.Changed && flag.Annotations[requiredNote] != nil {
+			missing = append(missing, spelling(flag))
 		}
 	})
 	if missing != nil {
