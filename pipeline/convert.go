@@ -5,14 +5,11 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"path"
-	"strings"
 
 	"github.com/dustin/go-humanize"
 
 	"kerf/internal/export"
-	"kerf/internal/fault"
-	"kerf/internal/location"
+	"kerf/internal/output"
 )
 
 // ConvertOptions configure [Convert]. Inputs are required, and so is one of Output and Writer.
@@ -55,19 +52,20 @@ func (c *Converted) String() string {
 }
 
 // ConvertFormats lists the values of [ConvertOptions.To].
-func ConvertFormats() []string { return []string{export.METIS, export.TSV, export.Parquet} }
+func ConvertFormats() []string { return []string{export.METIS, export.TSV, export.CSV, export.Parquet} }
 
 // Convert writes the cleaned graph: as METIS, whose vertex i has the i-th id in order,
 // or as a table of source, target and any weight, with each edge once.
 func Convert(ctx context.Context, options ConvertOptions) (*Converted, error) {
-	format, err := choose("--to", options.To, graphFormatOfName(options.Output), ConvertFormats())
+	format, err := output.Format(options.Output, "--to", options.To, ConvertFormats())
 	if err != nil {
 		return nil, err
 	}
-	if location.IsStdout(options.Output) && options.Writer == nil {
-		return nil, fault.BadInput("a conversion needs a file or a writer")
+	file := output.File{
+		Location: options.Output, Overwrite: options.Overwrite, Stdout: options.Writer,
+		Inputs: Partitioned{Inputs: options.Inputs, Input: options.Input}.reads(),
 	}
-	if err := options.checkSpared(); err != nil {
+	if err := file.Check(); err != nil {
 		return nil, err
 	}
 	s, err := startSession(ctx, options.Run)
@@ -81,7 +79,7 @@ func Convert(ctx context.Context, options ConvertOptions) (*Converted, error) {
 	}
 	s.stage("write")
 	writer := &export.Graph{Graph: in.graph, IDs: in.ids, Facts: in.facts, Weighted: in.weighted}
-	err = location.Write(options.Output, options.Overwrite, options.Writer, func(w io.Writer) error {
+	err = file.Write(func(w io.Writer) error {
 		return writer.Write(s.rt, w, format)
 	})
 	if err != nil {
@@ -92,22 +90,4 @@ func Convert(ctx context.Context, options ConvertOptions) (*Converted, error) {
 		Vertices: in.facts.Vertices, Edges: in.facts.Edges, Repeats: in.facts.Repeats, SelfLoops: in.facts.SelfLoops,
 		Fingerprint: in.facts.Fingerprint, Notes: append(in.notes, writer.Notes()...),
 	}, nil
-}
-
-// checkSpared refuses to write over an input, since cleaning drops columns and repeats for good.
-func (o ConvertOptions) checkSpared() error {
-	if location.IsStdout(o.Output) {
-		return nil
-	}
-	return checkSpared(o.Output, Partitioned{Inputs: o.Inputs, Input: o.Input}.reads())
-}
-
-func graphFormatOfName(output string) string {
-	switch strings.ToLower(path.Ext(output)) {
-	case ".graph", ".metis":
-		return export.METIS
-	case ".parquet":
-		return export.Parquet
-	}
-	return export.TSV
 }

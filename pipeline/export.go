@@ -4,14 +4,11 @@ import (
 	"cmp"
 	"context"
 	"io"
-	"path"
-	"slices"
-	"strings"
 
 	"kerf/hdfsio"
 	"kerf/internal/export"
 	"kerf/internal/fault"
-	"kerf/internal/location"
+	"kerf/internal/output"
 	"kerf/internal/result"
 )
 
@@ -38,26 +35,29 @@ type Exported struct {
 	Format string `json:"format"`
 	Rows   int64  `json:"rows"`
 	// Vertices and Edges are those of the partitioned graph.
-	Vertices int64 `json:"vertices"`
-	Edges    int64 `json:"edges"`
+	Vertices int64    `json:"vertices"`
+	Edges    int64    `json:"edges"`
+	Notes    []string `json:"notes,omitempty"`
 }
 
 // ExportFormats lists the values of [ExportOptions.Format].
-func ExportFormats() []string { return []string{export.TSV, export.CSV, export.METIS, export.Parquet} }
+func ExportFormats() []string {
+	return []string{export.TSV, export.CSV, export.METIS, export.Parquet, export.NumPy}
+}
 
 // Export writes a result as one table: vertex, part in order of id; or source, target, part.
 func Export(ctx context.Context, options ExportOptions) (*Exported, error) {
-	format, err := choose("--format", options.Format, formatOfName(options.Output), ExportFormats())
+	format, err := output.Format(options.Output, "--format", options.Format, ExportFormats())
 	if err != nil {
 		return nil, err
 	}
-	streaming := location.IsStdout(options.Output)
-	if options.Result == "" || (streaming && options.Writer == nil) {
-		return nil, fault.BadInput("an export needs a result, and a file or a writer")
+	if options.Result == "" {
+		return nil, fault.BadInput("no result given: name a directory that kerf wrote")
 	}
+	file := output.File{Location: options.Output, Overwrite: options.Overwrite, Stdout: options.Writer}
 	var done *Exported
 	err = result.View(options.Result, func(r *result.Result) error {
-		if streaming && done != nil && done.Rows > 0 {
+		if file.IsStdout() && done != nil && done.Rows > 0 {
 			return fault.Locked("another run replaced %s in the middle of this export; try again", options.Result)
 		}
 		done = &Exported{Format: format, Vertices: r.Graph.Vertices, Edges: r.Graph.Edges}
@@ -65,9 +65,8 @@ func Export(ctx context.Context, options ExportOptions) (*Exported, error) {
 		if err != nil {
 			return err
 		}
-		return location.Write(options.Output, options.Overwrite, options.Writer, func(w io.Writer) error {
-			return export.Table(w, format, done.counting(ctx, table))
-		})
+		file.Inputs = r.Sources()
+		return done.write(ctx, file, table)
 	})
 	if err != nil {
 		return nil, err
@@ -75,12 +74,16 @@ func Export(ctx context.Context, options ExportOptions) (*Exported, error) {
 	return done, nil
 }
 
-func formatOfName(output string) string {
-	extension := strings.ToLower(strings.TrimPrefix(path.Ext(output), "."))
-	if slices.Contains([]string{export.CSV, export.Parquet}, extension) {
-		return extension
+func (e *Exported) write(ctx context.Context, file output.File, table result.Rows) error {
+	if e.Format != export.NumPy {
+		return file.Write(func(w io.Writer) error { return export.Table(w, e.Format, e.counting(ctx, table)) })
 	}
-	return export.TSV
+	array, err := export.NewArray(e.counting(ctx, table))
+	if e.Rows = 0; err != nil {
+		return err
+	}
+	e.Notes = array.Notes()
+	return file.Write(array.Write)
 }
 
 // choose returns the rows that the options ask for.
@@ -88,8 +91,8 @@ func (o ExportOptions) choose(r *result.Result, format string) (result.Rows, err
 	switch {
 	case r.Kind != result.KindVertex && r.Kind != result.KindEdge:
 		return nil, fault.BadInput("%s is a result of kind %q, which has no table to export", o.Result, r.Kind)
-	case format == export.METIS && (o.Moves || r.Kind != result.KindVertex):
-		return nil, fault.BadInput("the metis format holds only the part of each vertex; choose tsv, csv or parquet")
+	case (format == export.METIS || format == export.NumPy) && (o.Moves || r.Kind != result.KindVertex):
+		return nil, fault.BadInput("the %s format holds only the part of each vertex; choose tsv, csv or parquet", format)
 	case o.Moves && o.Replicas:
 		return nil, fault.BadInput("choose one of --moves and --replicas")
 	case o.Replicas:

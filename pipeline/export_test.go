@@ -33,7 +33,7 @@ func partitionAwkwardIDs(t *testing.T) (PartitionOptions, map[string]int) {
 	return o, exportedParts(t, o.Output)
 }
 
-func TestAwkwardIDsSurviveTextAndStayInert(t *testing.T) {
+func TestAwkwardIDsSurviveTextAndAreNoFormulas(t *testing.T) {
 	o, parts := partitionAwkwardIDs(t)
 	ids := slices.Sorted(maps.Keys(awkwardIDs))
 	if got := slices.Sorted(maps.Keys(parts)); !slices.Equal(got, ids) {

@@ -44,6 +44,9 @@ type NightlyOptions struct {
 // With nothing new it changes nothing and returns a nil summary. However it fails, Root stands
 // for last night's result or tonight's. A summary beside an error says that tonight's was published.
 func Nightly(ctx context.Context, options NightlyOptions) (*Summary, error) {
+	if err := options.checkOutputs(); err != nil {
+		return nil, err
+	}
 	run := &nightlyRun{NightlyOptions: options, started: time.Now()}
 	err := run.catchUp(ctx)
 	outcome := nightly.NothingNew
@@ -195,7 +198,7 @@ func (run *nightlyRun) publish(ctx context.Context, lock *nightly.Lock) error {
 		return err
 	}
 	staged := lock.Scratch()
-	draft, err := result.Begin(result.Target{Location: run.root.Prefix + staged})
+	draft, err := result.Begin(result.Target{Location: run.root.Prefix + staged, Nightly: true})
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,7 +10,6 @@ import (
 
 	"kerf/internal/fault"
 	"kerf/internal/graph/placement"
-	"kerf/internal/location"
 	"kerf/internal/result"
 	"kerf/jobs/ingest"
 	"kerf/mr"
@@ -33,18 +31,6 @@ type Partitioned struct {
 func (o Partitioned) reads() []string {
 	reads := append([]string{o.Parts, o.Input.VertexWeights}, o.Inputs...)
 	return slices.DeleteFunc(reads, func(where string) bool { return where == "" })
-}
-
-// checkSpared refuses to write a file over what the run reads.
-func checkSpared(output string, reads []string) error {
-	at, err := location.Open(output)
-	if err != nil {
-		return err
-	}
-	if slices.ContainsFunc(reads, at.Holds) {
-		err = fault.BadInput("%s is an input of this run, so it is not replaced; choose another output", output)
-	}
-	return cmp.Or(err, at.FS.Close())
 }
 
 // placed is a graph that has been read with its partition.

@@ -6,8 +6,8 @@ import (
 	"io"
 
 	"kerf/internal/fault"
-	"kerf/internal/location"
 	"kerf/internal/nightly"
+	"kerf/internal/output"
 	"kerf/internal/report"
 	"kerf/internal/result"
 )
@@ -29,9 +29,7 @@ func Report(ctx context.Context, options ReportOptions) ([]*Summary, error) {
 	if len(options.Results) == 0 {
 		return nil, fault.BadInput("no result given: name one or more directories that kerf wrote")
 	}
-	if location.IsStdout(options.Output) && options.Writer == nil {
-		return nil, fault.BadInput("no output given")
-	}
+	file := output.File{Location: options.Output, Overwrite: options.Overwrite, Stdout: options.Writer}
 	var entries []report.Entry
 	var summaries []*Summary
 	for _, where := range options.Results {
@@ -40,9 +38,9 @@ func Report(ctx context.Context, options ReportOptions) ([]*Summary, error) {
 			return nil, err
 		}
 		entries, summaries = append(entries, entry), append(summaries, summarize(where, entry.Manifest))
+		file.Inputs = append(file.Inputs, entry.Manifest.Sources()...)
 	}
-	err := location.Write(options.Output, options.Overwrite, options.Writer, func(w io.Writer) error { return report.Write(w, entries) })
-	if err != nil {
+	if err := file.Write(func(w io.Writer) error { return report.Write(w, entries) }); err != nil {
 		return nil, err
 	}
 	return summaries, nil

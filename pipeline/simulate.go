@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
 	"io"
 	"math"
@@ -10,10 +9,12 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"kerf/internal/chance"
+	"kerf/internal/export"
 	"kerf/internal/fault"
 	"kerf/internal/graph/edgepart"
 	"kerf/internal/graph/placement"
-	"kerf/internal/location"
+	"kerf/internal/output"
+	"kerf/internal/result"
 	"kerf/jobs/simulate"
 	"kerf/mr"
 )
@@ -45,7 +46,7 @@ type SimulateOptions struct {
 
 	// Iterations of PageRank. The default is as many as it takes to settle.
 	Iterations int
-	// Output, if set, is a file for lines of "vertex<TAB>rank". "-" sends them to Writer.
+	// Output, if set, is a file for rows of vertex and rank, in the format of its name. "-" sends TSV to Writer.
 	Output    string
 	Overwrite bool
 	Writer    io.Writer
@@ -72,20 +73,17 @@ func Simulate(ctx context.Context, options SimulateOptions) (*Simulation, error)
 	if options.Output == "" {
 		return runSimulation(ctx, options, nil)
 	}
-	if err := checkSpared(options.Output, options.reads()); err != nil {
+	format, err := output.Format(options.Output, "", "", export.TableFormats())
+	if err != nil {
 		return nil, err
 	}
-	// The output is claimed first, so that a refusal comes before the work.
-	var simulation *Simulation
-	var runErr error
-	err := location.Write(options.Output, options.Overwrite, options.Writer, func(ranks io.Writer) error {
-		simulation, runErr = runSimulation(ctx, options, ranks)
-		return runErr
-	})
-	if err != nil {
-		return nil, cmp.Or(runErr, err)
+	file := output.File{Location: options.Output, Overwrite: options.Overwrite, Stdout: options.Writer, Inputs: options.reads()}
+	if err := file.Check(); err != nil {
+		return nil, err
 	}
-	return simulation, nil
+	return runSimulation(ctx, options, func(ranks result.Rows) error {
+		return file.Write(func(w io.Writer) error { return export.Table(w, format, ranks) })
+	})
 }
 
 func (o SimulateOptions) check() error {
@@ -98,8 +96,6 @@ func (o SimulateOptions) check() error {
 		return fault.BadInput("--iterations and -o are for pagerank, not %s", o.Workload)
 	case min(o.Walkers, o.Steps, o.Iterations) < 0 || max(o.Walkers, o.Steps) > math.MaxInt32:
 		return fault.BadInput("--walkers, --steps and --iterations must be from 1 to %d", math.MaxInt32)
-	case o.Output != "" && location.IsStdout(o.Output) && o.Writer == nil:
-		return fault.BadInput("no writer given for the ranks")
 	case o.Restart > 1:
 		return fault.BadInput("--restart is a chance from 0 to 1, not %v", o.Restart)
 	}
@@ -117,7 +113,7 @@ type comparison struct {
 	Simulation
 }
 
-func runSimulation(ctx context.Context, options SimulateOptions, ranks io.Writer) (*Simulation, error) {
+func runSimulation(ctx context.Context, options SimulateOptions, writeRanks func(result.Rows) error) (*Simulation, error) {
 	s, err := startSession(ctx, options.Run)
 	if err != nil {
 		return nil, err
@@ -142,7 +138,7 @@ func runSimulation(ctx context.Context, options SimulateOptions, ranks io.Writer
 	case workloadWalk:
 		fields, err = t.walk()
 	case workloadPageRank:
-		fields, err = t.pageRank(ranks)
+		fields, err = t.pageRank(writeRanks)
 	default:
 		fields, err = t.triangles()
 	}

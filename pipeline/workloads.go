@@ -3,15 +3,14 @@ package pipeline
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/dustin/go-humanize"
 
-	"kerf/internal/format"
+	"kerf/hdfsio"
+	"kerf/internal/result"
 	"kerf/jobs/simulate"
 )
 
@@ -82,7 +81,7 @@ func (t *comparison) walk() (any, error) {
 	}, nil
 }
 
-func (t *comparison) pageRank(out io.Writer) (any, error) {
+func (t *comparison) pageRank(writeRanks func(result.Rows) error) (any, error) {
 	// Every iteration costs the same, so one is enough of hashing's.
 	hashed, err := simulate.PageRank(t.rt, t.baseline, simulate.PageRankOptions{Iterations: 1})
 	if err != nil {
@@ -90,8 +89,8 @@ func (t *comparison) pageRank(out io.Writer) (any, error) {
 	}
 	hashed.Ranks = nil
 	ours, err := simulate.PageRank(t.rt, t.given, simulate.PageRankOptions{Iterations: t.Iterations})
-	if err == nil && out != nil {
-		err = t.writeRanks(out, ours.Ranks)
+	if err == nil && writeRanks != nil {
+		err = writeRanks(t.rankRows(ours.Ranks))
 	}
 	if err != nil {
 		return nil, err
@@ -115,16 +114,16 @@ func (t *comparison) pageRank(out io.Writer) (any, error) {
 	}{c, rounds, ours.Messages / rounds, ours.Combined, rounds * hashed.Combined}, nil
 }
 
-func (t *comparison) writeRanks(out io.Writer, ranks []float64) error {
-	var line []byte
-	for v, rank := range ranks {
-		line = append(format.AppendField(line[:0], t.ids.Name(v), '\t'), '\t')
-		line = append(strconv.AppendFloat(line, rank, 'g', -1, 64), '\n')
-		if _, err := out.Write(line); err != nil {
-			return fmt.Errorf("cannot write %s: %w", t.Output, err)
+func (t *comparison) rankRows(ranks []float64) result.Rows {
+	const batchRows = 1 << 14
+	ids := result.NewIDColumns(t.ids)
+	return func(visit func([]hdfsio.TableColumn) error) (err error) {
+		for lo := 0; lo < len(ranks) && err == nil; lo += batchRows {
+			hi := min(lo+batchRows, len(ranks))
+			err = visit([]hdfsio.TableColumn{ids.Span("vertex", lo, hi), {Name: "rank", Values: ranks[lo:hi]}})
 		}
+		return err
 	}
-	return nil
 }
 
 func (t *comparison) triangles() (any, error) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"strconv"
 
 	"kerf/hdfsio"
 	"kerf/internal/format"
@@ -23,6 +22,7 @@ type Graph struct {
 	rt          *mr.Runtime
 	isolated    int64 // vertices written as self-loops
 	zeroWeights bool  // in a METIS file
+	notes       []string
 }
 
 // Write writes the graph in a format.
@@ -58,7 +58,7 @@ func (g *Graph) Notes() (notes []string) {
 	if g.zeroWeights {
 		notes = append(notes, "Some edges weigh 0, which METIS itself refuses.")
 	}
-	return notes
+	return append(notes, g.notes...)
 }
 
 func (g *Graph) eachRow(visit func(v int32, targets []int32, weights graph.Weights) error) error {
@@ -73,43 +73,6 @@ func (g *Graph) eachRow(visit func(v int32, targets []int32, weights graph.Weigh
 		}
 	}
 	return nil
-}
-
-// writeMETIS writes weights as kerf scaled them, since METIS takes only whole ones.
-func (g *Graph) writeMETIS(w io.Writer) error {
-	vertexWeights := g.Graph.VertexWeights(g.rt)
-	line := fmt.Appendf(nil, "%d %d", g.Facts.Vertices, g.Facts.Edges)
-	switch {
-	case len(vertexWeights) > 0 && g.Weighted:
-		line = append(line, " 011"...)
-	case len(vertexWeights) > 0:
-		line = append(line, " 010"...)
-	case g.Weighted:
-		line = append(line, " 001"...)
-	}
-	if _, err := w.Write(append(line, '\n')); err != nil {
-		return err
-	}
-	add := func(number int64) {
-		if len(line) > 0 {
-			line = append(line, ' ')
-		}
-		line = strconv.AppendInt(line, number, 10)
-	}
-	return g.eachRow(func(v int32, targets []int32, weights graph.Weights) error {
-		if line = line[:0]; len(vertexWeights) > 0 {
-			add(vertexWeights[v])
-		}
-		for i, target := range targets {
-			if add(int64(target) + 1); g.Weighted {
-				add(weights[i])
-				g.zeroWeights = g.zeroWeights || weights[i] == 0
-			}
-		}
-		line = append(line, '\n')
-		_, err := w.Write(line)
-		return err
-	})
 }
 
 const convertBatchRows = 16 << 10

@@ -13,15 +13,19 @@ const (
 	TSV     = "tsv"
 	CSV     = "csv"
 	METIS   = "metis"
+	NumPy   = "npy"
 	Arrow   = "arrow"
 	Parquet = "parquet"
 )
+
+// TableFormats lists the formats that hold any table.
+func TableFormats() []string { return []string{TSV, CSV, Parquet} }
 
 // Table writes rows in a format. METIS has the second column alone, which is each vertex's part.
 func Table(w io.Writer, format string, table result.Rows) error {
 	switch format {
 	case CSV:
-		return textTable{separator: ',', header: true, inert: true}.write(w, table)
+		return textTable{separator: ',', header: true, escapeFormulas: true}.write(w, table)
 	case METIS:
 		return Table(w, TSV, func(visit func([]hdfsio.TableColumn) error) error {
 			return table(func(columns []hdfsio.TableColumn) error { return visit(columns[1:]) })

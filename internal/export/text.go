@@ -14,8 +14,8 @@ import (
 type textTable struct {
 	separator byte
 	header    bool
-	// inert keeps a spreadsheet from running an id as a formula.
-	inert bool
+	// escapeFormulas keeps a spreadsheet from running an id as a formula.
+	escapeFormulas bool
 }
 
 func (t textTable) write(w io.Writer, table result.Rows) error {
@@ -55,9 +55,9 @@ func (t textTable) appendCell(text []byte, values any, row int) []byte {
 	return text
 }
 
-// appendText writes an id so that kerf reads it back, and a spreadsheet keeps it in one inert cell.
+// appendText writes an id so that kerf reads it back, and a spreadsheet keeps it in one cell, as text.
 func (t textTable) appendText(text []byte, id string) []byte {
-	if !t.inert {
+	if !t.escapeFormulas {
 		return format.AppendField(text, id, t.separator)
 	}
 	if looksLikeFormula(id) {

@@ -3,16 +3,19 @@
 package generate
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"maps"
 	"math/bits"
 	"slices"
-	"strconv"
 	"strings"
 
+	"kerf/hdfsio"
 	"kerf/internal/chance"
+	"kerf/internal/export"
 	"kerf/internal/fault"
+	"kerf/internal/result"
 )
 
 // The kinds of graph.
@@ -83,26 +86,40 @@ func (o Options) Check() error {
 	return nil
 }
 
-// Write writes the graph as lines of "u<TAB>v" to w, which should be buffered, and returns their number.
-func Write(ctx context.Context, w io.Writer, o Options) (edges int64, err error) {
-	if err := o.Check(); err != nil {
-		return 0, err
+// Rows returns the graph as a table of source and target, and adds the rows that it yields to edges.
+func Rows(ctx context.Context, o Options, edges *int64) result.Rows {
+	const batchRows = 1 << 14
+	return func(visit func([]hdfsio.TableColumn) error) (err error) {
+		if err := o.Check(); err != nil {
+			return err
+		}
+		seed := chance.Seed(o.Seed)
+		rename := shuffler(o.Vertices, seed.With(0))
+		var sources, targets []int64
+		flush := func() {
+			*edges += int64(len(sources))
+			err = cmp.Or(ctx.Err(), visit([]hdfsio.TableColumn{{Name: "source", Values: sources}, {Name: "target", Values: targets}}))
+			sources, targets = sources[:0], targets[:0]
+		}
+		models[o.Kind](o, seed.With(1), func(u, v int) bool {
+			if !o.Ordered {
+				u, v = rename(u), rename(v)
+			}
+			if sources, targets = append(sources, int64(u)), append(targets, int64(v)); len(sources) == batchRows {
+				flush()
+			}
+			return err == nil
+		})
+		if err == nil {
+			flush()
+		}
+		return err
 	}
-	seed := chance.Seed(o.Seed)
-	rename := shuffler(o.Vertices, seed.With(0))
-	var line []byte
-	models[o.Kind](o, seed.With(1), func(u, v int) bool {
-		if !o.Ordered {
-			u, v = rename(u), rename(v)
-		}
-		line = append(strconv.AppendInt(line[:0], int64(u), 10), '\t')
-		line = append(strconv.AppendInt(line, int64(v), 10), '\n')
-		_, err = w.Write(line)
-		if edges++; err == nil && edges%(1<<16) == 0 {
-			err = ctx.Err()
-		}
-		return err == nil
-	})
+}
+
+// Write writes the graph as lines of "u<TAB>v", and returns their number.
+func Write(ctx context.Context, w io.Writer, o Options) (edges int64, err error) {
+	err = export.Table(w, export.TSV, Rows(ctx, o, &edges))
 	return edges, err
 }
 

@@ -22,6 +22,12 @@ const (
 // IsStdout reports whether an output goes to standard output.
 func IsStdout(where string) bool { return where == "" || where == "-" || where == "/dev/stdout" }
 
+// IsDevice reports whether an output is a pipe or a device, which is written in place.
+func IsDevice(where string) bool {
+	info, err := os.Stat(where)
+	return err == nil && !info.IsDir() && !info.Mode().IsRegular()
+}
+
 // Write writes one output of a command through a buffer: to stdout if where is "" or "-", and
 // otherwise to a file, which appears whole or not at all. It replaces a file that has contents
 // only if overwrite is set.
@@ -29,7 +35,7 @@ func Write(where string, overwrite bool, stdout io.Writer, write func(io.Writer)
 	if IsStdout(where) {
 		return buffered(stdout, write)
 	}
-	if info, err := os.Stat(where); err == nil && !info.IsDir() && !info.Mode().IsRegular() {
+	if IsDevice(where) {
 		return writeDevice(where, write)
 	}
 	at, err := Open(where)
@@ -52,9 +58,16 @@ func Write(where string, overwrite bool, stdout io.Writer, write func(io.Writer)
 		func(file io.Writer) error { return buffered(file, write) })
 }
 
-// Replace writes a file under the unused name draft, and then renames it.
+// Replace writes a file under the unused name draft, and then renames it. It keeps the mode of
+// the file that it replaces.
 func Replace(fsys hdfsio.FS, draft, name string, write func(io.Writer) error) error {
-	err := Create(fsys, draft, write)
+	err := Create(fsys, draft, func(file io.Writer) error {
+		if earlier, err := fsys.Stat(name); err == nil {
+			// Some mounts refuse every change of mode, and have none to lose.
+			_ = hdfsio.Chmod(fsys, draft, earlier.Mode().Perm())
+		}
+		return write(file)
+	})
 	if err == nil {
 		err = fsys.Rename(draft, name)
 	}

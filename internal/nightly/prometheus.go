@@ -9,6 +9,7 @@ import (
 
 	"kerf/hdfsio"
 	"kerf/internal/location"
+	"kerf/internal/output"
 )
 
 // A Run is what the metrics file tells of one call.
@@ -58,7 +59,7 @@ func WriteMetrics(where string, run Run) error {
 			page.gauge(gauge.name, gauge.help, value)
 		}
 	}
-	return location.Write(where, true, io.Discard, func(w io.Writer) error {
+	return output.File{Location: where, Overwrite: true}.Write(func(w io.Writer) error {
 		_, err := io.WriteString(w, page.String())
 		return err
 	})

@@ -30,6 +30,12 @@ func (d *Draft) claim(target Target) error {
 		return err
 	case !info.IsDir():
 		return fault.BadInput("%s exists and is a file; a result is a directory", d.location)
+	}
+	d.mode = info.Mode()
+	entries, err := d.fs.List(d.dir)
+	switch {
+	case err != nil || len(entries) == 0:
+		return err
 	case !target.Overwrite:
 		return d.exists()
 	}
@@ -41,11 +47,7 @@ func (d *Draft) claim(target Target) error {
 	if d.replaces, err = manifestIn(d.fs, d.dir); err != nil || isKerfManifest(d.replaces) {
 		return err
 	}
-	entries, err := d.fs.List(d.dir)
-	if len(entries) > 0 {
-		return fault.BadInput("%s is not a kerf result, so it is not replaced; remove it yourself or choose another output", d.location)
-	}
-	return err
+	return fault.BadInput("%s is not a kerf result, so it is not replaced; remove it yourself or choose another output", d.location)
 }
 
 // claimSetAside puts back the result that a killed overwrite left beside a missing target.
@@ -97,6 +99,10 @@ func (d *Draft) seal(m *Manifest) ([]byte, error) {
 	m.Files = slices.SortedFunc(slices.Values(d.files), func(a, b File) int {
 		return cmp.Or(cmp.Compare(len(a.Name), len(b.Name)), cmp.Compare(a.Name, b.Name)) // 99999 before 100000
 	})
+	m.InputLocations = nil
+	for _, input := range m.Inputs {
+		m.InputLocations = append(m.InputLocations, location.Absolute(input))
+	}
 	manifest, err := m.stamp()
 	if err == nil {
 		err = hdfsio.WriteFile(d.fs, path.Join(d.Dir(), ManifestName), manifest)

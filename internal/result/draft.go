@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"io/fs"
 	"path"
 	"runtime"
 	"sync"
@@ -32,7 +33,8 @@ type Draft struct {
 	location string // as the user wrote it
 	target   location.Location
 	work     string
-	replaces []byte // the manifest of the result that was there at the start
+	replaces []byte      // the manifest of the result that was there at the start
+	mode     fs.FileMode // of the directory that was there, or 0
 
 	mu    sync.Mutex
 	files []File
@@ -43,6 +45,7 @@ type Target struct {
 	Location  string
 	Overwrite bool
 	Inputs    []string // what the run reads; a directory that holds any of them is never replaced
+	Nightly   bool     // the location is in a directory of nightly results, whose lock the run holds
 }
 
 // Begin checks that a result may and can be written, so call it before the work, and defer [Draft.Close].
@@ -50,22 +53,41 @@ func Begin(target Target) (*Draft, error) {
 	if target.Location == "" {
 		return nil, fault.BadInput("no output directory given")
 	}
+	if location.IsStdout(target.Location) {
+		return nil, fault.BadInput("a result is a directory, so it cannot go to standard output; name one with -o, and print it with 'kerf export'")
+	}
 	at, err := location.Open(target.Location)
 	if err != nil {
 		return nil, err
 	}
 	d := &Draft{place: place{at.FS, at.Path}, location: target.Location, target: at}
 	d.work = d.workDir(owner.NewToken())
-	if err = d.claim(target); err == nil {
-		if err = d.fs.Mkdir(d.Dir()); err != nil {
-			err = fmt.Errorf("cannot write %s: %w", d.location, err)
-		}
+	if !target.Nightly {
+		err = CheckOutside(at, target.Location)
+	}
+	if err == nil {
+		err = d.claim(target)
+	}
+	if err == nil {
+		err = d.makeDir()
 	}
 	if err != nil {
 		d.Close()
 		return nil, err
 	}
 	return d, nil
+}
+
+// makeDir gives the draft the mode of the directory that it will replace.
+func (d *Draft) makeDir() error {
+	if err := d.fs.Mkdir(d.Dir()); err != nil {
+		return fmt.Errorf("cannot write %s: %w", d.location, err)
+	}
+	if d.mode != 0 {
+		const ownerAll = 0o700
+		_ = hdfsio.Chmod(d.fs, d.Dir(), d.mode|ownerAll) // some mounts refuse every change of mode
+	}
+	return nil
 }
 
 // FS returns the file system that the draft is on.

@@ -45,6 +45,16 @@ type Manifest struct {
 	Notes   []string `json:"notes,omitempty"` // sentences for the summary
 	Run     Run      `json:"run"`
 	Files   []File   `json:"files"`
+	// InputLocations are the Inputs as they are named from any directory. Early results lack them.
+	InputLocations []string `json:"input_locations,omitempty"`
+}
+
+// Sources lists what the result was made from, which no export or report of it may replace.
+func (m *Manifest) Sources() []string {
+	if m.InputLocations != nil {
+		return m.InputLocations
+	}
+	return m.Inputs
 }
 
 // Header is what [Draft.Commit] stamps on a manifest.

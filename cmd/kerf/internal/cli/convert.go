@@ -13,7 +13,7 @@ func init() {
 	register(command{
 		name:    "convert",
 		usage:   "INPUT... --to FORMAT -o PATH",
-		summary: "write the cleaned graph as METIS, TSV or Parquet",
+		summary: "write the cleaned graph as METIS, TSV, CSV or Parquet",
 		description: `
 Writes the graph as kerf sees it, simple and undirected, so that another tool can be given the
 same one. In METIS, vertex i has the i-th id in sorted order, as in 'kerf export --format metis'.`,
@@ -27,7 +27,7 @@ same one. In METIS, vertex i has the i-th id in sorted order, as in 'kerf export
 
 func defineConvert(flags *pflag.FlagSet) action {
 	var o pipeline.ConvertOptions
-	choiceFlag(flags, &o.To, "to", pipeline.ConvertFormats(), "write this `FORMAT`; tsv, unless PATH ends in .graph or .parquet")
+	choiceFlag(flags, &o.To, "to", pipeline.ConvertFormats(), "write this `FORMAT`; by default that of the name of PATH, or tsv")
 	flags.StringVarP(&o.Output, "output", "o", "", "write to `PATH`, whole or not at all (default: standard output)")
 	overwriteFlag(flags, &o.Overwrite)
 	inputFlags(flags, &o.Input)

@@ -16,13 +16,15 @@ func init() {
 	register(command{
 		name:    "export",
 		usage:   "DIR [--format FORMAT] [-o PATH]",
-		summary: "write a result as TSV, CSV, METIS or Parquet",
+		summary: "write a result as TSV, CSV, METIS, Parquet or a NumPy array",
 		description: `
 Writes a result as one table: "vertex<TAB>part" in order of id, or "u<TAB>v<TAB>part" for an edge
-partition. DIR may be a directory of nightly results, which stands for its latest.`,
+partition. DIR may be a directory of nightly results, which stands for its latest.
+The format npy is a NumPy array of parts, indexed by vertex id.`,
 		examples: []string{
 			"kerf export parts > parts.tsv",
 			"kerf export parts --format parquet -o hdfs://namenode/tables/parts.parquet",
+			"kerf export parts -o parts.npy",
 			"kerf export today --moves",
 		},
 		define: defineExport,
@@ -31,7 +33,7 @@ partition. DIR may be a directory of nightly results, which stands for its lates
 
 func defineExport(flags *pflag.FlagSet) action {
 	var o pipeline.ExportOptions
-	choiceFlag(flags, &o.Format, "format", pipeline.ExportFormats(), "write this `FORMAT`; tsv, unless PATH ends in .csv or .parquet")
+	choiceFlag(flags, &o.Format, "format", pipeline.ExportFormats(), "write this `FORMAT`; by default that of the name of PATH, or tsv")
 	flags.StringVarP(&o.Output, "output", "o", "", "write to `PATH`, whole or not at all (default: standard output)")
 	flags.BoolVar(&o.Moves, "moves", false, "write vertex, from, to for each vertex that moved, arrived or left")
 	flags.BoolVar(&o.Replicas, "replicas", false, "write vertex, parts, master for each vertex of an edge partition")
@@ -46,8 +48,14 @@ func defineExport(flags *pflag.FlagSet) action {
 		}
 		o.Result, o.Writer = args[0], out.stdout
 		done, err := pipeline.Export(ctx, o)
-		if err != nil || location.IsStdout(o.Output) {
+		if err != nil {
 			return err
+		}
+		for _, note := range done.Notes {
+			out.say(note)
+		}
+		if location.IsStdout(o.Output) {
+			return nil
 		}
 		return out.summarize(exported{o.Output, done})
 	}

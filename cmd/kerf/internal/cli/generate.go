@@ -8,12 +8,12 @@ import (
 	"strings"
 
 	"github.com/dustin/go-humanize"
-	"github.com/klauspost/compress/gzip"
 	"github.com/spf13/pflag"
 
+	"kerf/internal/export"
 	"kerf/internal/fault"
 	"kerf/internal/generate"
-	"kerf/internal/location"
+	"kerf/internal/output"
 )
 
 func init() {
@@ -45,22 +45,19 @@ var kindOfFlag = map[string]string{
 }
 
 func defineGenerate(flags *pflag.FlagSet) action {
-	var (
-		o         generate.Options
-		output    string
-		overwrite bool
-	)
+	var o generate.Options
+	var file output.File
 	flags.IntVarP(&o.Vertices, "vertices", "n", 0, "make `N` vertices; one that gets no edge does not appear")
 	flags.IntVar(&o.Degree, "degree", 10, "give a vertex `D` edges on average")
 	flags.Int64Var(&o.Seed, "seed", 1, "the same `N` and options give the same graph")
 	flags.BoolVar(&o.Ordered, "ordered", false, "number the vertices in the model's order, not at random")
-	flags.StringVarP(&output, "output", "o", "", "write to `PATH`, compressed if it ends in .gz (default: standard output)")
+	flags.StringVarP(&file.Location, "output", "o", "", "write to `PATH`, in the format and compression of its name (default: standard output)")
 	flags.Float64Var(&o.Rewire, "rewire", 0.1, "watts-strogatz: the `CHANCE` that a ring edge leads elsewhere")
 	flags.Float64Var(&o.Shortcuts, "shortcuts", 0, "watts-strogatz: the `CHANCE` that a ring edge brings a shortcut besides")
 	flags.Float64Var(&o.Triangles, "triangles", 0.8, "holme-kim: the `CHANCE` that a link is followed by a triangle")
 	flags.IntVar(&o.Communities, "communities", 16, "planted: make `N` communities")
 	flags.Float64Var(&o.Mixing, "mixing", 0.1, "planted: the `SHARE` of edges between communities")
-	overwriteFlag(flags, &overwrite)
+	overwriteFlag(flags, &file.Overwrite)
 	require(flags, "vertices")
 
 	return func(ctx context.Context, out *console, args []string) error {
@@ -68,15 +65,17 @@ func defineGenerate(flags *pflag.FlagSet) action {
 			return fault.BadInput("name one kind of graph: %s", strings.Join(generate.Kinds(), ", "))
 		}
 		o.Kind = args[0]
-		if err := cmp.Or(o.Check(), checkKindFlags(flags, o.Kind), out.checkStdoutFree(output)); err != nil {
+		if err := cmp.Or(o.Check(), checkKindFlags(flags, o.Kind), out.checkStdoutFree(file.Location)); err != nil {
 			return err
 		}
-		made := generated{Output: output, Vertices: o.Vertices}
-		err := location.Write(output, overwrite, out.stdout, func(w io.Writer) (err error) {
-			made.Edges, err = writeGraph(ctx, w, o, strings.HasSuffix(output, ".gz"))
+		format, err := output.Format(file.Location, "", "", export.TableFormats())
+		if err != nil {
 			return err
-		})
-		if err != nil || location.IsStdout(output) {
+		}
+		made := generated{Output: file.Location, Vertices: o.Vertices}
+		file.Stdout = out.stdout
+		err = file.Write(func(w io.Writer) error { return export.Table(w, format, generate.Rows(ctx, o, &made.Edges)) })
+		if err != nil || file.IsStdout() {
 			return err
 		}
 		return out.summarize(made)
@@ -90,15 +89,6 @@ func checkKindFlags(flags *pflag.FlagSet, kind string) (err error) {
 		}
 	})
 	return err
-}
-
-func writeGraph(ctx context.Context, w io.Writer, o generate.Options, compress bool) (int64, error) {
-	if !compress {
-		return generate.Write(ctx, w, o)
-	}
-	packer := gzip.NewWriter(w)
-	edges, err := generate.Write(ctx, packer, o)
-	return edges, cmp.Or(err, packer.Close())
 }
 
 type generated struct {

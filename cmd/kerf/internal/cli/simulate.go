@@ -41,7 +41,7 @@ func defineSimulate(flags *pflag.FlagSet) action {
 	})
 	inGroup(flags, "pagerank", func() {
 		positiveFlag(flags, &o.Iterations, "iterations", "", "run `N` iterations (default: until the ranks settle)")
-		flags.StringVarP(&o.Output, "output", "o", "", "write lines of 'vertex<TAB>rank' to `FILE`")
+		flags.StringVarP(&o.Output, "output", "o", "", "write rows of vertex and rank to `FILE`, in the format of its name")
 	})
 	partitionedFlags(flags, &o.Partitioned)
 	runFlags(flags, &o.Run)
