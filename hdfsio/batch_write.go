@@ -6,10 +6,10 @@ import (
 	"io"
 	"reflect"
 
-	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/array"
-	"github.com/apache/arrow/go/v15/arrow/ipc"
-	"github.com/apache/arrow/go/v15/arrow/memory"
+	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
+	"github.com/apache/arrow-go/v18/arrow/ipc"
+	"github.com/apache/arrow-go/v18/arrow/memory"
 )
 
 // A BatchWriter writes batches of one type as one Arrow IPC file.
@@ -70,7 +70,7 @@ func flushAfter(arrowErr error, buffer *bufio.Writer) error {
 }
 
 // record wraps a struct's memory as Arrow arrays, without copying it.
-func (l *batchLayout) record(value reflect.Value) arrow.Record {
+func (l *batchLayout) record(value reflect.Value) arrow.RecordBatch {
 	arrays := make([]arrow.Array, len(l.columns))
 	for i, column := range l.columns {
 		raw := column.bytesOf(value.FieldByIndex(column.index))
@@ -85,7 +85,7 @@ func (l *batchLayout) record(value reflect.Value) arrow.Record {
 		}
 		arrays[i] = array.MakeFromData(data)
 	}
-	return array.NewRecord(l.schema, arrays, 1)
+	return array.NewRecordBatch(l.schema, arrays, 1)
 }
 
 // arrayData makes an array without nulls from its buffers.

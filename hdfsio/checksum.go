@@ -1,14 +1,15 @@
 package hdfsio
 
 import (
-	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"
+
+	"kerf/internal/columnar"
 )
 
 // ErrDamaged is matched by errors about data that is not what was written.
-var ErrDamaged = errors.New("the data is damaged")
+var ErrDamaged = columnar.ErrDamaged
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 

@@ -8,9 +8,9 @@ import (
 	"io"
 	"math"
 
-	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/array"
-	"github.com/apache/arrow/go/v15/arrow/ipc"
+	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
+	"github.com/apache/arrow-go/v18/arrow/ipc"
 )
 
 // A TableColumn is a run of rows of one column of a flat table.
@@ -60,7 +60,7 @@ func (w *TableWriter) Close() (Extent, error) {
 	return w.out.cut(), err
 }
 
-func tableRecord(columns []TableColumn) (arrow.Record, error) {
+func tableRecord(columns []TableColumn) (arrow.RecordBatch, error) {
 	if len(columns) == 0 {
 		return nil, errors.New("a table needs at least one column")
 	}
@@ -76,7 +76,7 @@ func tableRecord(columns []TableColumn) (arrow.Record, error) {
 			return nil, fmt.Errorf("column %s has %d rows, and column %s %d", column.Name, data.Len(), columns[0].Name, arrays[0].Len())
 		}
 	}
-	return array.NewRecord(arrow.NewSchema(fields, nil), arrays, int64(arrays[0].Len())), nil
+	return array.NewRecordBatch(arrow.NewSchema(fields, nil), arrays, int64(arrays[0].Len())), nil
 }
 
 func (c TableColumn) arrowData() (arrow.ArrayData, error) {
@@ -133,7 +133,7 @@ func ReadTable(fsys FS, path string, extent Extent, visit func([]TableColumn) er
 }
 
 func tableColumns(file *ipc.FileReader, batch int) ([]TableColumn, error) {
-	record, err := file.RecordAt(batch)
+	record, err := file.RecordBatchAt(batch)
 	if err != nil {
 		return nil, err
 	}

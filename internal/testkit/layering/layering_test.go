@@ -18,7 +18,7 @@ import (
 // those below, whether directly or through a helper that is in no layer.
 var layers = []string{"kerf/hdfsio", "kerf/mr", "kerf/internal/graph", "kerf/jobs", "kerf/pipeline", "kerf/cmd"}
 
-var storageLibraries = []string{"github.com/colinmarc/hdfs", "github.com/apache/arrow"}
+var storageLibraries = []string{"github.com/colinmarc/hdfs", "github.com/apache/arrow-go"}
 
 // imports maps each package to those that it imports outside its tests.
 type imports map[string][]string
@@ -53,8 +53,8 @@ func (g imports) violations() []string {
 	var found []string
 	for pkg, direct := range g {
 		for _, dep := range direct {
-			if !within(pkg, "kerf/hdfsio") && slices.ContainsFunc(storageLibraries, func(lib string) bool { return within(dep, lib) }) {
-				found = append(found, fmt.Sprintf("%s imports %s, which only hdfsio may", pkg, dep))
+			if !within(pkg, "kerf/hdfsio") && !within(pkg, "kerf/internal/columnar") && slices.ContainsFunc(storageLibraries, func(lib string) bool { return within(dep, lib) }) {
+				found = append(found, fmt.Sprintf("%s imports %s, which only hdfsio and columnar may", pkg, dep))
 			}
 		}
 		for dep := range g.reach(pkg, map[string]bool{}) {
@@ -120,8 +120,8 @@ func TestEachRuleCanFail(t *testing.T) {
 		"kerf/jobs/a depends on kerf/jobs/b; only the pipeline chains jobs": {
 			"kerf/jobs/a": {"kerf/jobs/b", "kerf/jobs/a/part", "kerf/jobs/internal/shared"},
 		},
-		"kerf/pipeline imports github.com/apache/arrow/go, which only hdfsio may": {
-			"kerf/pipeline": {"github.com/apache/arrow/go"}, "kerf/hdfsio": {"github.com/apache/arrow/go"},
+		"kerf/pipeline imports github.com/apache/arrow-go/v18, which only hdfsio and columnar may": {
+			"kerf/pipeline": {"github.com/apache/arrow-go/v18"}, "kerf/hdfsio": {"github.com/apache/arrow-go/v18"},
 		},
 	} {
 		if got := graph.violations(); !slices.Equal(got, []string{want}) {

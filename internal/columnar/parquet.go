@@ -1,4 +1,4 @@
-package hdfsio
+package columnar
 
 import (
 	"cmp"
@@ -8,11 +8,11 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/apache/arrow/go/v15/parquet"
-	"github.com/apache/arrow/go/v15/parquet/compress"
-	"github.com/apache/arrow/go/v15/parquet/file"
-	"github.com/apache/arrow/go/v15/parquet/metadata"
-	"github.com/apache/arrow/go/v15/parquet/schema"
+	"github.com/apache/arrow-go/v18/parquet"
+	"github.com/apache/arrow-go/v18/parquet/compress"
+	"github.com/apache/arrow-go/v18/parquet/file"
+	"github.com/apache/arrow-go/v18/parquet/metadata"
+	"github.com/apache/arrow-go/v18/parquet/schema"
 )
 
 // OpenParquet reads the footer of a Parquet file. A column that uses LZ4, LZO or the encoding
@@ -37,7 +37,7 @@ func describeParquetColumn(column *schema.Column) ColumnInfo {
 	switch logical := column.LogicalType().(type) {
 	case nil, schema.NoLogicalType:
 		info.Readable = column.PhysicalType() != parquet.Types.Boolean && column.PhysicalType() != parquet.Types.Int96
-	case *schema.IntLogicalType, *schema.DecimalLogicalType, schema.StringLogicalType, schema.EnumLogicalType,
+	case schema.IntLogicalType, schema.DecimalLogicalType, schema.StringLogicalType, schema.EnumLogicalType,
 		schema.UUIDLogicalType, schema.NullLogicalType:
 		info.Readable = true
 	default:
@@ -193,7 +193,7 @@ func readRun[T any](c *parquetChunk, read func(int64, []T, []int16, []int16) (in
 
 func applyLogicalType(values *ColumnValues, logical schema.LogicalType) {
 	switch logical := logical.(type) {
-	case *schema.IntLogicalType:
+	case schema.IntLogicalType:
 		if !logical.IsSigned() && logical.BitWidth() == 64 {
 			values.respellUnsigned()
 		} else if !logical.IsSigned() {
@@ -201,7 +201,7 @@ func applyLogicalType(values *ColumnValues, logical schema.LogicalType) {
 				values.Ints[row] = int64(uint32(value))
 			}
 		}
-	case *schema.DecimalLogicalType:
+	case schema.DecimalLogicalType:
 		for row, value := range values.Texts {
 			values.Texts[row] = decimalText(twosComplement(value), logical.Scale())
 		}

@@ -1,4 +1,4 @@
-package hdfsio
+package columnar
 
 import (
 	"bytes"
@@ -7,9 +7,9 @@ import (
 	"io"
 	"math"
 
-	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/array"
-	"github.com/apache/arrow/go/v15/arrow/ipc"
+	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
+	"github.com/apache/arrow-go/v18/arrow/ipc"
 )
 
 // OpenArrowFile reads the footer of an Arrow IPC file, which is also called Feather.
@@ -71,7 +71,7 @@ func (f arrowFile) scan(start, end int64, columns []int, visit func([]ColumnValu
 		if at := f.size / int64(f.file.NumRecords()) * int64(i); at < start || at >= end {
 			continue
 		}
-		record, err := f.file.RecordAt(i)
+		record, err := f.file.RecordBatchAt(i)
 		if err != nil {
 			return err
 		}
@@ -90,7 +90,7 @@ type arrowStream struct {
 func (s arrowStream) scan(_, _ int64, columns []int, visit func([]ColumnValues) error) error {
 	values := make([]ColumnValues, len(columns))
 	for s.stream.Next() {
-		if err := scanRecord(s.stream.Record(), columns, values, visit); err != nil {
+		if err := scanRecord(s.stream.RecordBatch(), columns, values, visit); err != nil {
 			return err
 		}
 	}
@@ -106,7 +106,7 @@ func (s arrowStream) scan(_, _ int64, columns []int, visit func([]ColumnValues) 
 	return err
 }
 
-func scanRecord(record arrow.Record, columns []int, values []ColumnValues, visit func([]ColumnValues) error) error {
+func scanRecord(record arrow.RecordBatch, columns []int, values []ColumnValues, visit func([]ColumnValues) error) error {
 	for from := 0; from < int(record.NumRows()); from += scanRows {
 		to := min(from+scanRows, int(record.NumRows()))
 		for i, column := range columns {

@@ -1,4 +1,4 @@
-package hdfsio
+package columnar
 
 import (
 	"encoding/binary"
