@@ -1,6 +1,7 @@
 package hdfsio
 
 import (
+	"errors"
 	"fmt"
 	"hash/crc32"
 	"io"

@@ -1,235 +1,141 @@
 package columnar
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"io"
-	"math/big"
 	"slices"
 
 	"github.com/apache/arrow-go/v18/parquet"
 	"github.com/apache/arrow-go/v18/parquet/compress"
 	"github.com/apache/arrow-go/v18/parquet/file"
-	"github.com/apache/arrow-go/v18/parquet/metadata"
-	"github.com/apache/arrow-go/v18/parquet/schema"
 )
 
-// OpenParquet reads the footer of a Parquet file. A column that uses LZ4, LZO or the encoding
-// BYTE_STREAM_SPLIT cannot be scanned: the error matches [errors.ErrUnsupported].
-func OpenParquet(r io.ReaderAt, size int64) (reader *ColumnReader, err error) {
-	defer damageOnPanic(&err)
+// OpenParquet reads the footer of a Parquet file.
+func OpenParquet(r io.ReaderAt, size int64) (reader *Reader, err error) {
+	defer refuseOnPanic(&err)
 	properties := parquet.NewReaderProperties(newCappedAllocator(size))
-	properties.BufferedStreamEnabled, properties.BufferSize = true, min(max(size, 32<<10), 1<<20)
+	properties.BufferedStreamEnabled = true
 	opened, err := file.NewParquetReader(io.NewSectionReader(r, 0, size), file.WithReadProps(properties))
 	if err != nil {
 		return nil, err
 	}
-	reader = &ColumnReader{source: parquetSource{opened}}
-	for i := range opened.MetaData().Schema.NumColumns() {
-		reader.columns = append(reader.columns, describeParquetColumn(opened.MetaData().Schema.Column(i)))
-	}
-	return reader, nil
-}
-
-func describeParquetColumn(column *schema.Column) ColumnInfo {
-	info := ColumnInfo{Name: column.Path(), Type: column.PhysicalType().String()}
-	switch logical := column.LogicalType().(type) {
-	case nil, schema.NoLogicalType:
-		info.Readable = column.PhysicalType() != parquet.Types.Boolean && column.PhysicalType() != parquet.Types.Int96
-	case schema.IntLogicalType, schema.DecimalLogicalType, schema.StringLogicalType, schema.EnumLogicalType,
-		schema.UUIDLogicalType, schema.NullLogicalType:
-		info.Readable = true
-	default:
-		info.Type = logical.String()
-	}
-	if column.MaxRepetitionLevel() > 0 {
-		info.Type, info.Readable = "list", false
-	}
-	return info
+	root, layout := describeParquet(opened.MetaData().Schema.Root())
+	return newReader(root.Children, &parquetSource{opened, properties, layout, size}), nil
 }
 
 // parquetSource uses the library's lower level, which starts no goroutines and so panics where it can be caught.
-type parquetSource struct{ file *file.Reader }
+type parquetSource struct {
+	file       *file.Reader
+	properties *parquet.ReaderProperties
+	layout     parquetLayout
+	size       int64
+}
 
-// scan gives a row group to the range in which its first column's data begins.
-func (s parquetSource) scan(start, end int64, columns []int, visit func([]ColumnValues) error) error {
+func (p *parquetSource) scan(start, end int64, s *scan) error {
+	var leaves []*parquetLeaf
+	for i, column := range s.root.wanted {
+		leaves = p.layout.children[i].appendLeaves(leaves, column, nil)
+	}
+	return p.eachRowGroup(start, end, len(leaves), func(group *file.RowGroupReader) error { return scanRowGroup(group, leaves, s) })
+}
+
+// eachRowGroup gives a row group to the range in which its first column's data begins.
+func (p *parquetSource) eachRowGroup(start, end int64, columnsRead int, visit func(*file.RowGroupReader) error) error {
+	p.properties.BufferSize = min(max(p.size, 32<<10), streamBuffer(columnsRead))
 	var rows int64
-	for i := range s.file.NumRowGroups() {
-		group := s.file.RowGroup(i)
+	for i := range p.file.NumRowGroups() {
+		group := p.file.RowGroup(i)
 		rows += group.NumRows()
 		first, err := group.MetaData().ColumnChunk(0)
 		if err != nil {
 			return err
 		}
-		if at := min(max(first.DataPageOffset(), 0), 1<<62); at >= start && at < end {
-			if err := scanRowGroup(group, columns, visit); err != nil {
+		if at := min(max(first.DataPageOffset(), 0), p.size-1); at >= start && at < end && group.NumRows() > 0 {
+			if err := visit(group); err != nil {
 				return err
 			}
 		}
 	}
-	if rows != s.file.NumRows() {
-		return fmt.Errorf("%w: the footer claims %d rows, and the row groups %d", ErrDamaged, s.file.NumRows(), rows)
+	if rows != p.file.NumRows() {
+		return damaged("the footer claims %d rows, and the row groups %d", p.file.NumRows(), rows)
 	}
 	return nil
 }
 
-func scanRowGroup(group *file.RowGroupReader, columns []int, visit func([]ColumnValues) error) (err error) {
-	chunks, values := make([]parquetChunk, len(columns)), make([]ColumnValues, len(columns))
-	for i, column := range columns {
-		if chunks[i].reader, err = openChunk(group, column); err != nil {
+// streamBuffer is the size of each of several buffers through which one file is read.
+// They are large, since every read from HDFS opens the file anew.
+func streamBuffer(streams int) int64 {
+	const least, most, together = 64 << 10, 1 << 20, 8 << 20
+	return min(most, max(least, together/int64(max(streams, 1))))
+}
+
+func scanRowGroup(group *file.RowGroupReader, leaves []*parquetLeaf, s *scan) error {
+	for _, leaf := range leaves {
+		if err := leaf.open(group); err != nil {
 			return err
 		}
 	}
-	for left := group.NumRows(); left > 0; left -= scanRows {
-		for i := range chunks {
-			if err := chunks[i].read(&values[i], int(min(left, scanRows))); err != nil {
-				return fmt.Errorf("column %s: %w", chunks[i].reader.Descriptor().Path(), err)
+	err := s.inRuns(group.NumRows(), func(rows int) error {
+		for _, leaf := range leaves {
+			if err := leaf.read(rows); err != nil {
+				return fmt.Errorf("column %s: %w", leaf.reader.Descriptor().Path(), err)
 			}
 		}
-		if err := visit(values); err != nil {
-			return err
+		return s.root.checkLengths()
+	})
+	for _, leaf := range leaves {
+		if err == nil && (leaf.unread > 0 || leaf.nextLevel < len(leaf.repetitions)) {
+			err = damaged("column %s has more rows than its row group", leaf.reader.Descriptor().Path())
 		}
 	}
-	return nil
-}
-
-func openChunk(group *file.RowGroupReader, column int) (file.ColumnChunkReader, error) {
-	chunk, err := group.MetaData().ColumnChunk(column)
-	if err != nil {
-		return nil, err
-	}
-	if feature := unsupportedIn(chunk); feature != "" {
-		return nil, fmt.Errorf("column %s uses %s: %w", chunk.PathInSchema(), feature, errors.ErrUnsupported)
-	}
-	if chunk.NumValues() != group.NumRows() {
-		return nil, fmt.Errorf("%w: column %s has %d values in %d rows", ErrDamaged, chunk.PathInSchema(), chunk.NumValues(), group.NumRows())
-	}
-	return group.Column(column)
-}
-
-func unsupportedIn(chunk *metadata.ColumnChunkMetaData) string {
-	const byteStreamSplit parquet.Encoding = 9
-	if _, err := compress.GetCodec(chunk.Compression()); err != nil {
-		return "the compression " + chunk.Compression().String()
-	}
-	if slices.Contains(chunk.Encodings(), byteStreamSplit) {
-		return "the encoding BYTE_STREAM_SPLIT"
-	}
-	return ""
-}
-
-// A parquetChunk reads one column of one row group.
-type parquetChunk struct {
-	reader file.ColumnChunkReader
-	levels []int16
-
-	int32s   []int32
-	float32s []float32
-	arrays   []parquet.ByteArray
-	fixed    []parquet.FixedLenByteArray
-}
-
-func (c *parquetChunk) read(into *ColumnValues, rows int) (err error) {
-	into.reset()
-	switch reader := c.reader.(type) {
-	case *file.Int64ColumnChunkReader:
-		into.Ints, err = readRun(c, reader.ReadBatch, into.Ints, rows, into)
-	case *file.Float64ColumnChunkReader:
-		into.Floats, err = readRun(c, reader.ReadBatch, into.Floats, rows, into)
-	case *file.Int32ColumnChunkReader:
-		c.int32s, err = readRun(c, reader.ReadBatch, c.int32s, rows, into)
-		into.Ints = appendIntegers(into.Ints, c.int32s)
-	case *file.Float32ColumnChunkReader:
-		c.float32s, err = readRun(c, reader.ReadBatch, c.float32s, rows, into)
-		for _, value := range c.float32s {
-			into.Floats = append(into.Floats, widenFloat(value))
-		}
-	case *file.ByteArrayColumnChunkReader:
-		c.arrays, err = readRun(c, reader.ReadBatch, c.arrays, rows, into)
-		for _, value := range c.arrays {
-			into.Texts = append(into.Texts, value)
-		}
-	case *file.FixedLenByteArrayColumnChunkReader:
-		c.fixed, err = readRun(c, reader.ReadBatch, c.fixed, rows, into)
-		for _, value := range c.fixed {
-			into.Texts = append(into.Texts, value)
-		}
-	default:
-		return errors.New("its values are neither numbers nor strings")
-	}
-	applyLogicalType(into, c.reader.Descriptor().LogicalType())
 	return err
 }
 
-// readRun reads exactly so many rows, and leaves a zero value in each that is null.
-// The library reports some failures only by returning too few.
-func readRun[T any](c *parquetChunk, read func(int64, []T, []int16, []int16) (int64, int, error),
-	values []T, rows int, into *ColumnValues,
-) ([]T, error) {
-	values, c.levels = slices.Grow(values[:0], rows)[:rows], slices.Grow(c.levels[:0], rows)[:rows]
-	got, present, err := read(int64(rows), values, c.levels, nil)
-	if err = cmp.Or(err, c.reader.Err()); err != nil {
-		return nil, err
-	}
-	if got != int64(rows) {
-		return nil, fmt.Errorf("%w: it ends before its last row", ErrDamaged)
-	}
-	if present == rows {
-		return values, nil
-	}
-	var zero T
-	into.Nulls = slices.Grow(into.Nulls, rows)[:rows]
-	for row := rows - 1; row >= 0; row-- {
-		if into.Nulls[row] = c.levels[row] < c.reader.Descriptor().MaxDefinitionLevel(); into.Nulls[row] {
-			values[row] = zero
-		} else {
-			present--
-			values[row] = values[present]
+// checkLengths makes sure that the leaves below a struct or a list agree on its shape.
+func (n *node) checkLengths() error {
+	for _, child := range n.wanted {
+		if n.IsList() && child.Len() != int(n.Offsets[len(n.Offsets)-1]) || n.Kind == Struct && n.Len() > 0 && child.Len() != n.Len() {
+			return damaged("the fields of %s differ in length", n.Name)
+		}
+		if err := child.checkLengths(); err != nil {
+			return err
 		}
 	}
-	return values, nil
+	return nil
 }
 
-func applyLogicalType(values *ColumnValues, logical schema.LogicalType) {
-	switch logical := logical.(type) {
-	case schema.IntLogicalType:
-		if !logical.IsSigned() && logical.BitWidth() == 64 {
-			values.respellUnsigned()
-		} else if !logical.IsSigned() {
-			for row, value := range values.Ints {
-				values.Ints[row] = int64(uint32(value))
+func (l *parquetLeaf) open(group *file.RowGroupReader) error {
+	chunk, err := group.MetaData().ColumnChunk(l.column)
+	if err != nil {
+		return err
+	}
+	if _, err := compress.GetCodec(chunk.Compression()); err != nil {
+		return unsupported("column %s uses the compression %s", chunk.PathInSchema(), chunk.Compression())
+	}
+	l.unread, l.repetitions, l.nextLevel = chunk.NumValues(), l.repetitions[:0], 0
+	l.reader, err = group.Column(l.column)
+	return err
+}
+
+// ParquetLeaves returns a Parquet file's columns as it stores them. A leaf inside a list stands for the whole list.
+func (r *Reader) ParquetLeaves() []Column {
+	p := r.source.(*parquetSource)
+	leaves := make([]Column, p.file.MetaData().Schema.NumColumns())
+	var visit func(Column, *parquetLayout, bool)
+	visit = func(column Column, layout *parquetLayout, inList bool) {
+		if len(layout.children) == 0 && column.Kind != Unreadable {
+			column.Name = p.file.MetaData().Schema.Column(layout.column).Path()
+			leaves[layout.column] = column
+		}
+		inList = inList || column.IsList()
+		for i := range layout.children {
+			inner := column
+			if !inList {
+				inner = Column{column.Children[i], append(slices.Clip(column.Path), i)}
 			}
-		}
-	case schema.DecimalLogicalType:
-		for row, value := range values.Texts {
-			values.Texts[row] = decimalText(twosComplement(value), logical.Scale())
-		}
-		if logical.Scale() != 0 {
-			values.respell(func(value int64) []byte { return decimalText(big.NewInt(value), logical.Scale()) })
-		}
-	case schema.UUIDLogicalType:
-		for row, value := range values.Texts {
-			if !values.IsNull(row) {
-				values.Texts[row] = uuidText(value)
-			}
+			visit(inner, &layout.children[i], inList)
 		}
 	}
-}
-
-func twosComplement(bigEndian []byte) *big.Int {
-	number := new(big.Int).SetBytes(bigEndian)
-	if len(bigEndian) > 0 && bigEndian[0] >= 0x80 {
-		number.Sub(number, new(big.Int).Lsh(big.NewInt(1), uint(8*len(bigEndian))))
-	}
-	return number
-}
-
-func appendIntegers[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32 | uint64](wide []int64, values []T) []int64 {
-	start := len(wide)
-	wide = slices.Grow(wide, len(values))[:start+len(values)]
-	for i, value := range values {
-		wide[start+i] = int64(value)
-	}
-	return wide
+	visit(Column{Field: r.root}, &p.layout, false)
+	return leaves
 }
