@@ -81,7 +81,7 @@ func TestFilesThatPyarrowWrote(t *testing.T) {
 	}
 	for pattern, want := range map[string]string{
 		"null.*": `row 42: column "dst": the id is null`, "null-name.*": "row 2: ", "fraction.*": "1.5 is a float",
-		"time.*": `column "when" holds the type`, "split.parquet": "BYTE_STREAM_SPLIT",
+		"time.*": `column "when" holds the type`,
 	} {
 		each(t, pattern, func(path string) {
 			_, err := readInput(path, detect, 700)

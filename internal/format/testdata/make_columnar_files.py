@@ -38,11 +38,11 @@ def write_types() -> None:
 
 def write_layouts() -> None:
     table = pa.table({"src": SOURCES, "dst": pa.array(TARGETS).cast("string")})
-    for codec in ["none", "gzip", "brotli", "zstd"]:
+    for codec in ["none", "gzip", "brotli", "zstd", "lz4"]:
         pq.write_table(table, OUT / f"ring-{codec}.parquet", compression=codec, data_page_version="2.0")
     deltas = {"src": "DELTA_BINARY_PACKED", "dst": "DELTA_BYTE_ARRAY"}
     pq.write_table(table, OUT / "ring-delta.parquet", use_dictionary=False, column_encoding=deltas)
-    pq.write_table(table, OUT / "split.parquet", use_dictionary=False, use_byte_stream_split=["src"])
+    pq.write_table(table, OUT / "ring-split.parquet", use_dictionary=False, use_byte_stream_split=["src"])
     for codec in ["lz4", "zstd"]:
         options = pa.ipc.IpcWriteOptions(compression=codec)
         with pa.ipc.new_file(OUT / f"ring-{codec}.arrow", table.schema, options=options) as writer:
