@@ -54,7 +54,7 @@ func TestAwkwardIDsSurviveTextAndAreNoFormulas(t *testing.T) {
 func TestEveryExportReadsBackAsThePartition(t *testing.T) {
 	o, parts := partitionAwkwardIDs(t)
 	first := o.Output
-	for _, format := range ExportFormats() {
+	for _, format := range []string{"tsv", "csv", "metis", "parquet"} { // an array holds no such ids
 		t.Run(format, func(t *testing.T) {
 			o.Previous, o.Output, o.Moves.MaxShare = t.TempDir()+"/parts", t.TempDir()+"/out", new(0.0)
 			_, err := Export(t.Context(), ExportOptions{Result: first, Format: format, Output: o.Previous})
