@@ -13,7 +13,7 @@ import (
 type Cluster struct {
 	// prepare checks the options and fills in those that the cluster decides.
 	prepare func(options *Options) error
-	launch  func(ctx context.Context, hire hiring) (fleet, error)
+	launch  func(ctx context.Context, asked launchRequest) (application, error)
 	// everyRound sends even the smallest rounds, and those that use local files, to the workers.
 	everyRound bool
 	tuning     tuning
@@ -22,10 +22,10 @@ type Cluster struct {
 // tuning holds what decides where and when tasks run. Tests shorten it.
 type tuning struct {
 	wait        time.Duration // for a worker, when there is none
-	muster      time.Duration // for the next worker, at the start
+	arrivalGap  time.Duration // for the next worker, at the start
 	silence     time.Duration // after which a worker's tasks go to others
 	lag         time.Duration // the least by which a worker must be late for others to take its tasks
-	reportEvery time.Duration // while an order is under way
+	reportEvery time.Duration // while a request is under way
 	smallWork   time.Duration // the most task time of a round that stays in the driver
 	smallBytes  int64         // and the most input
 	inlineBytes int64         // the most data that travels in messages, not in files, for all workers together
@@ -33,7 +33,7 @@ type tuning struct {
 
 var defaultTuning = tuning{
 	wait:        10 * time.Minute,
-	muster:      10 * time.Second,
+	arrivalGap:  10 * time.Second,
 	silence:     10 * time.Second,
 	lag:         time.Second,
 	reportEvery: time.Second,
@@ -44,32 +44,32 @@ var defaultTuning = tuning{
 
 // inlineFor returns one message's share of inlineBytes. Every message passes through the driver,
 // but below some size a file costs it more.
-func (t tuning) inlineFor(seats int) int64 { return t.inlineBytes / int64(min(seats, 16)) }
+func (t tuning) inlineFor(ranks int) int64 { return t.inlineBytes / int64(min(ranks, 16)) }
 
-// hiring is what a cluster needs to start a run's workers.
-type hiring struct {
+// launchRequest is what a cluster needs to start a run's workers.
+type launchRequest struct {
 	dir    *scratch.Dir
-	seats  int
+	ranks  int
 	memory int64
-	news   chan<- any // takes each arrival, a string for the user, and the fleet's departure
+	news   chan<- any // takes each arrival, a string for the user, and the application's departure
 }
 
-// A fleet is the workers of one run.
-type fleet interface {
-	// state says what the fleet is waiting for, as far as it knows.
+// A application is the workers of one run.
+type application interface {
+	// state says what the application is waiting for, as far as it knows.
 	state() string
 	// stop ends the workers. present says that all have arrived and are idle.
 	stop(present bool) error
 }
 
-// An arrival is a worker that has come to take a seat, and replaces any that had it.
+// An arrival is a worker that has come to take a rank, and replaces any that had it.
 type arrival struct {
-	seat int
+	rank int
 	name string
 	link link
 }
 
-// A submission names the fleet's application.
+// A submission names the application's application.
 type submission struct{ application string }
 
 // A departure says that no more workers will come.
@@ -93,9 +93,9 @@ type clusterEngine struct {
 	rt      *Runtime
 	cluster *Cluster
 	local   localEngine
-	crew    *crew // nil until a round needs workers
+	pool    *workerPool // nil until a round needs workers
 	shadows map[uint64]*shadow
-	history map[string]habits // by stage
+	history map[string]stageHistory // by stage
 	stats   ClusterStats
 	warned  bool // of local files
 }
@@ -106,12 +106,12 @@ func newClusterEngine(rt *Runtime) *clusterEngine {
 		cluster: rt.options.Cluster,
 		local:   localEngine{store: rt.store, slots: taskSlots(runtime.GOMAXPROCS(0), rt.options.Memory)},
 		shadows: map[uint64]*shadow{},
-		history: map[string]habits{},
+		history: map[string]stageHistory{},
 		stats:   ClusterStats{WorkerTasks: map[string]int{}},
 	}
 }
 
-func (e *clusterEngine) run(ctx context.Context, r *round) (outcomes []outcome, err error) {
+func (e *clusterEngine) run(ctx context.Context, r *round) (outputs []taskOutput, err error) {
 	e.forgetDropped()
 	r.sizes = e.rt.store.datasetBytes(r.handles)
 	past, known := e.history[r.def.name]
@@ -120,24 +120,24 @@ func (e *clusterEngine) run(ctx context.Context, r *round) (outcomes []outcome, 
 	// A stage's first round goes to the workers, since nothing is known of it.
 	small := !e.cluster.everyRound && known && past.predictsSmall(r, smallBytes, e.cluster.tuning.smallWork)
 	if r.tasks == 0 || small || local {
-		outcomes, err = e.local.run(ctx, r)
-		e.stats.DriverTasks += len(outcomes)
+		outputs, err = e.local.run(ctx, r)
+		e.stats.DriverTasks += len(outputs)
 	} else {
-		outcomes, err = e.runRemotely(ctx, r)
+		outputs, err = e.runRemotely(ctx, r)
 	}
-	if len(outcomes) > 0 {
-		e.history[r.def.name] = past.after(r, outcomes)
+	if len(outputs) > 0 {
+		e.history[r.def.name] = past.after(r, outputs)
 	}
-	return outcomes, err
+	return outputs, err
 }
 
-func (e *clusterEngine) runRemotely(ctx context.Context, r *round) ([]outcome, error) {
+func (e *clusterEngine) runRemotely(ctx context.Context, r *round) ([]taskOutput, error) {
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	if e.crew == nil {
-		e.crew = newCrew(e)
-		if err := e.crew.hire(ctx); err != nil {
+	if e.pool == nil {
+		e.pool = newWorkerPool(e)
+		if err := e.pool.launch(ctx); err != nil {
 			return nil, err
 		}
 		r.startup = e.stats.Startup
@@ -146,11 +146,11 @@ func (e *clusterEngine) runRemotely(ctx context.Context, r *round) ([]outcome, e
 }
 
 func (e *clusterEngine) close() error {
-	if e.crew == nil {
+	if e.pool == nil {
 		return nil
 	}
-	err := e.crew.dismiss()
-	e.crew = nil
+	err := e.pool.close()
+	e.pool = nil
 	return err
 }
 

@@ -13,61 +13,61 @@ import (
 	"kerf/mr/internal/scratch"
 )
 
-// A troupe is a cluster whose workers a test starts and harms.
-type troupe struct {
-	goroutineFleet
+// A testCluster is a cluster whose workers a test starts and harms.
+type testCluster struct {
+	goroutineWorkers
 	*Cluster
-	ctx    context.Context
-	hire   hiring
-	actors []*actor
+	ctx     context.Context
+	asked   launchRequest
+	workers []*testWorker
 }
 
-// An actor is a worker that can be struck dumb, as if its machine had died.
-type actor struct {
+// A testWorker is a worker that can be struck dumb, as if its machine had died.
+type testWorker struct {
 	*pipe
 	dumb atomic.Bool
 }
 
-func (a *actor) Send(message []byte) {
+func (a *testWorker) Send(message []byte) {
 	if !a.dumb.Load() {
 		a.pipe.Send(message)
 	}
 }
 
-// audience is the driver's end of an actor's link.
-type audience struct {
+// driverEnd is the driver's end of a testWorker's link.
+type driverEnd struct {
 	*pipe
-	of *actor
+	of *testWorker
 }
 
-func (a audience) Silence() time.Duration {
+func (a driverEnd) Silence() time.Duration {
 	if a.of.dumb.Load() {
 		return time.Hour
 	}
 	return 0
 }
 
-// newTroupe returns a cluster in which only the first few seats are taken at the start.
-func newTroupe(present int) *troupe {
-	tr := &troupe{Cluster: InProcess()}
-	tr.tuning.muster, tr.tuning.lag, tr.tuning.reportEvery = 50*time.Millisecond, 40*time.Millisecond, 0
-	tr.launch = func(ctx context.Context, hire hiring) (fleet, error) {
-		tr.ctx, tr.hire = ctx, hire
-		for seat := range present {
-			tr.enter(seat)
+// newTestCluster returns a cluster in which only the first few ranks are taken at the start.
+func newTestCluster(present int) *testCluster {
+	tr := &testCluster{Cluster: InProcess()}
+	tr.tuning.arrivalGap, tr.tuning.lag, tr.tuning.reportEvery = 50*time.Millisecond, 40*time.Millisecond, 0
+	tr.launch = func(ctx context.Context, asked launchRequest) (application, error) {
+		tr.ctx, tr.asked = ctx, asked
+		for rank := range present {
+			tr.enter(rank)
 		}
 		return tr, nil
 	}
 	return tr
 }
 
-func (tr *troupe) enter(seat int) {
+func (tr *testCluster) enter(rank int) {
 	near, far := newPipe()
-	a, name := &actor{pipe: far}, fmt.Sprint("actor-", len(tr.actors))
-	tr.actors = append(tr.actors, a)
+	a, name := &testWorker{pipe: far}, fmt.Sprint("worker-", len(tr.workers))
+	tr.workers = append(tr.workers, a)
 	tr.Go(func() {
-		w := &worker{link: a, dir: scratch.Join(tr.hire.dir.Location(), name), seat: seat, cores: 1, tuning: tr.tuning}
-		if announce(tr.ctx, tr.hire.news, arrival{seat, name, audience{near, a}}) {
+		w := &worker{link: a, dir: scratch.Join(tr.asked.dir.Location(), name), rank: rank, cores: 1, tuning: tr.tuning}
+		if announce(tr.ctx, tr.asked.news, arrival{rank, name, driverEnd{near, a}}) {
 			_ = w.serve(tr.ctx)
 		}
 	})
@@ -85,17 +85,17 @@ func once(t *testing.T, index int, harm func(*Task)) hookName {
 }
 
 func TestTheOthersTakeOverAWorkersTasks(t *testing.T) {
-	harms := map[string]func(tr *troupe, t *Task){
-		"killed":   func(tr *troupe, _ *Task) { tr.actors[1].Close() },
-		"silent":   func(tr *troupe, _ *Task) { tr.actors[1].dumb.Store(true) },
-		"stuck":    func(_ *troupe, t *Task) { <-t.Context().Done() },
-		"replaced": func(tr *troupe, t *Task) { tr.enter(1); <-t.Context().Done() },
+	harms := map[string]func(tr *testCluster, t *Task){
+		"killed":   func(tr *testCluster, _ *Task) { tr.workers[1].Close() },
+		"silent":   func(tr *testCluster, _ *Task) { tr.workers[1].dumb.Store(true) },
+		"stuck":    func(_ *testCluster, t *Task) { <-t.Context().Done() },
+		"replaced": func(tr *testCluster, t *Task) { tr.enter(1); <-t.Context().Done() },
 	}
 	for name, harm := range harms {
 		for _, stage := range []string{"map", "reduce"} {
 			t.Run(name+" in the "+stage, func(t *testing.T) {
 				t.Parallel()
-				tr := newTroupe(3)
+				tr := newTestCluster(3)
 				rt := start(t, Options{Workers: 3, Cluster: tr.Cluster})
 				hook := map[string]hookName{stage: once(t, 4, func(t *Task) { harm(tr, t) })}
 				data := NewDataset[numbers](rt, 9)
@@ -111,12 +111,12 @@ func TestTheOthersTakeOverAWorkersTasks(t *testing.T) {
 }
 
 func TestALateWorkerCatchesUp(t *testing.T) {
-	tr := newTroupe(1)
+	tr := newTestCluster(1)
 	rt := start(t, Options{Workers: 2, Cluster: tr.Cluster})
 	values, data := make([]int32, 1000), NewDataset[numbers](rt, 4)
 	side := NewSide(rt, values)
 	run(t, rt, scatter, 2, scatterParams{To: data, Length: 2000})
-	for round := 0; rt.ClusterStats().WorkerTasks["actor-1"] < 4; round++ {
+	for round := 0; rt.ClusterStats().WorkerTasks["worker-1"] < 4; round++ {
 		if values[round%1000]++; round == 3 {
 			tr.enter(1)
 		}
@@ -144,14 +144,14 @@ func TestATaskThatFailsOnOneWorkerGoesToAnother(t *testing.T) {
 
 func TestARunWithoutWorkersStopsAndSaysWhy(t *testing.T) {
 	for present, want := range []string{"no worker came within 20ms (see --wait): the workers are goroutines", "the queue was closed"} {
-		tr := newTroupe(present)
+		tr := newTestCluster(present)
 		if present == 0 {
 			tr.tuning.wait = 20 * time.Millisecond
 		}
 		rt := start(t, Options{Workers: 1, Cluster: tr.Cluster})
 		hook := once(t, 0, func(*Task) {
-			announce(tr.ctx, tr.hire.news, departure{errors.New(want)})
-			tr.actors[0].Close()
+			announce(tr.ctx, tr.asked.news, departure{errors.New(want)})
+			tr.workers[0].Close()
 		})
 		if _, err := weighSide.Run(rt, 2, sideParams(Side[int32]{}, hook)); err == nil || err.Error() != want {
 			t.Errorf("got %v, want %s", err, want)
@@ -203,7 +203,7 @@ func TestSmallRoundsAndLocalFilesStayInTheDriver(t *testing.T) {
 	cluster.tuning.smallBytes = mebi
 	rt := start(t, Options{Workers: 2, Cluster: cluster})
 	run(t, rt, useFile, 2, fileParams{"/data/edges"})
-	if rt.engine.(*clusterEngine).crew != nil {
+	if rt.engine.(*clusterEngine).pool != nil {
 		t.Error("workers were started for a local file")
 	}
 	large, small := fill(t, rt, 2*mebi), fill(t, rt, mebi/4)
@@ -238,7 +238,7 @@ func TestAWorkerOfAnotherBuildRefuses(t *testing.T) {
 	driver, far := newPipe()
 	w := &worker{link: far, dir: scratch.Join(t.TempDir(), "w"), cores: 1}
 	go func() { _ = w.serve(t.Context()) }()
-	for _, message := range []any{charter{Seats: 1, Build: "another"}, order{Stage: "test/touch", Tasks: 1, Indexes: []int{0}}} {
+	for _, message := range []any{handshake{Workers: 1, Build: "another"}, request{Stage: "test/touch", Tasks: 1, Indexes: []int{0}}} {
 		data, _ := encode(message)
 		driver.Send(data)
 	}

@@ -10,16 +10,16 @@ import (
 // A dispatch is one round on its way through the workers. A task may be out with several of them;
 // being pure, it has one result, and the first to come is used.
 type dispatch struct {
-	engine   *clusterEngine
-	crew     *crew
-	round    *round
-	briefing *briefing
+	engine        *clusterEngine
+	pool          *workerPool
+	round         *round
+	requestWriter *requestWriter
 
-	outcomes []outcome // a task is done once it has a result
+	outputs  []taskOutput // a task is done once it has a result
 	done     int
 	issued   []bool
 	failures map[int]int // by task
-	shunned  map[*member]bool
+	excluded map[*remoteWorker]bool
 
 	// Tasks from limit on no longer matter, because that one failed with err. Those before it are
 	// still run, so that the error is the same as on any other engine.
@@ -33,19 +33,19 @@ type dispatch struct {
 
 func newDispatch(e *clusterEngine, r *round) *dispatch {
 	return &dispatch{
-		engine: e, crew: e.crew, round: r, briefing: newBriefing(e, r),
-		outcomes: make([]outcome, r.tasks), issued: make([]bool, r.tasks), limit: r.tasks,
-		failures: map[int]int{}, shunned: map[*member]bool{}, started: time.Now(),
+		engine: e, pool: e.pool, round: r, requestWriter: newRequestWriter(e, r),
+		outputs: make([]taskOutput, r.tasks), issued: make([]bool, r.tasks), limit: r.tasks,
+		failures: map[int]int{}, excluded: map[*remoteWorker]bool{}, started: time.Now(),
 	}
 }
 
-func (d *dispatch) run(ctx context.Context) ([]outcome, error) {
-	d.crew.catchUp()
+func (d *dispatch) run(ctx context.Context) ([]taskOutput, error) {
+	d.pool.catchUp()
 	err := d.await(ctx)
 	d.end()
-	outcomes, data := d.outcomes, d.engine.rt.store
-	d.outcomes = nil // a dead worker's record keeps the dispatch alive
-	for _, done := range outcomes {
+	outputs, data := d.outputs, d.engine.rt.store
+	d.outputs = nil // a dead worker's record keeps the dispatch alive
+	for _, done := range outputs {
 		data.release(done.drained)
 		if err != nil {
 			data.discard(done.emitted)
@@ -55,60 +55,60 @@ func (d *dispatch) run(ctx context.Context) ([]outcome, error) {
 		return nil, err
 	}
 	d.round.traffic.Rounds = 1
-	return outcomes, nil
+	return outputs, nil
 }
 
 func (d *dispatch) await(ctx context.Context) error {
-	for mannedAt := d.started; slices.ContainsFunc(d.outcomes[:d.limit], outcome.missing); {
-		if len(d.crew.living()) > 0 {
-			mannedAt = time.Now()
+	for staffedAt := d.started; slices.ContainsFunc(d.outputs[:d.limit], taskOutput.missing); {
+		if len(d.pool.living()) > 0 {
+			staffedAt = time.Now()
 		}
 		if err := d.assign(); err != nil {
 			return err
 		}
-		if err := d.crew.await(ctx, mannedAt); err != nil {
+		if err := d.pool.await(ctx, staffedAt); err != nil {
 			return err
 		}
 	}
 	return d.err
 }
 
-func (o outcome) missing() bool { return o.result == nil }
+func (o taskOutput) missing() bool { return o.result == nil }
 
-// end calls off the orders that are still out.
+// end calls off the requests that are still out.
 func (d *dispatch) end() {
 	d.over = true
-	for _, m := range d.crew.seats {
+	for _, m := range d.pool.ranks {
 		if m != nil && m.busy == d {
-			cancel, _ := encode(order{})
+			cancel, _ := encode(request{})
 			m.link.Send(cancel)
 		}
 	}
-	d.briefing.close()
-	d.briefing = nil
+	d.requestWriter.close()
+	d.requestWriter = nil
 }
 
-// idle returns the workers that can take an order, leaving out those that failed in this round
+// idle returns the workers that can take a request, leaving out those that failed in this round
 // for as long as there are others.
-func (d *dispatch) idle() []*member {
-	living := d.crew.living()
-	if !slices.ContainsFunc(living, func(m *member) bool { return !d.shunned[m] }) {
-		clear(d.shunned)
+func (d *dispatch) idle() []*remoteWorker {
+	living := d.pool.living()
+	if !slices.ContainsFunc(living, func(m *remoteWorker) bool { return !d.excluded[m] }) {
+		clear(d.excluded)
 	}
-	return slices.DeleteFunc(living, func(m *member) bool { return m.busy != nil || d.shunned[m] })
+	return slices.DeleteFunc(living, func(m *remoteWorker) bool { return m.busy != nil || d.excluded[m] })
 }
 
 // wanted returns the unfinished tasks that are out with so many living workers.
 func (d *dispatch) wanted(copies int) (tasks []int) {
 	out := make([]int, d.round.tasks)
-	for _, m := range d.crew.living() {
+	for _, m := range d.pool.living() {
 		if m.busy == d {
 			for _, index := range m.owes {
 				out[index]++
 			}
 		}
 	}
-	for index, result := range d.outcomes[:d.limit] {
+	for index, result := range d.outputs[:d.limit] {
 		if result.missing() && out[index] == copies {
 			tasks = append(tasks, index)
 		}
@@ -122,17 +122,17 @@ func (d *dispatch) assign() error {
 		return nil
 	}
 	tasks := d.wanted(0)
-	if len(tasks) == 0 && d.pace > 0 && time.Since(d.started) > d.crew.tuning.lag+d.pace*3/2 {
+	if len(tasks) == 0 && d.pace > 0 && time.Since(d.started) > d.pool.tuning.lag+d.pace*3/2 {
 		// A worker runs its tasks in order, so the later half is the least likely to have begun.
 		tasks = d.wanted(1)
 		tasks = tasks[len(tasks)/2:]
 	}
-	shares := map[*member][]int{}
-	homeless := 0
+	shares := map[*remoteWorker][]int{}
+	reassigned := 0
 	for _, index := range tasks {
-		m := d.crew.seats[index%len(d.crew.seats)]
+		m := d.pool.ranks[index%len(d.pool.ranks)]
 		if !slices.Contains(idle, m) {
-			m, homeless = idle[homeless%len(idle)], homeless+1
+			m, reassigned = idle[reassigned%len(idle)], reassigned+1
 		}
 		shares[m] = append(shares[m], index)
 	}
@@ -144,8 +144,8 @@ func (d *dispatch) assign() error {
 	return nil
 }
 
-func (d *dispatch) send(m *member, tasks []int) error {
-	message, err := d.briefing.orderFor(m, tasks)
+func (d *dispatch) send(m *remoteWorker, tasks []int) error {
+	message, err := d.requestWriter.requestFor(m, tasks)
 	if err != nil {
 		clear(m.holds) // the worker never hears of what was noted there
 		return fmt.Errorf("%s: %w", d.round.def.name, err)
@@ -162,8 +162,8 @@ func (d *dispatch) send(m *member, tasks []int) error {
 	return nil
 }
 
-// take reads a report on one of the round's orders.
-func (d *dispatch) take(m *member, l letter) {
+// take reads a report on one of the round's requests.
+func (d *dispatch) take(m *remoteWorker, l incoming) {
 	if d.over {
 		for _, list := range l.report.Emitted {
 			for _, name := range list.Files {
@@ -176,8 +176,8 @@ func (d *dispatch) take(m *member, l letter) {
 	if err := d.accept(m, l.report); err != nil {
 		d.limit, d.err = 0, fmt.Errorf("%s: the report of worker %s: %w", d.round.def.name, m.name, err)
 	}
-	if f := l.report.Failure; f != nil && f.Index < d.limit && d.outcomes[f.Index].missing() {
-		d.shunned[m] = true
+	if f := l.report.Failure; f != nil && f.Index < d.limit && d.outputs[f.Index].missing() {
+		d.excluded[m] = true
 		if d.failures[f.Index]++; f.Lasting || d.failures[f.Index] == maxAttempts {
 			d.limit, d.err = f.Index, f.err()
 			if l.report.Forgot {
@@ -190,7 +190,7 @@ func (d *dispatch) take(m *member, l letter) {
 }
 
 // accept keeps the results and the output of the tasks that were not done already.
-func (d *dispatch) accept(m *member, r report) error {
+func (d *dispatch) accept(m *remoteWorker, r report) error {
 	data, traffic := d.engine.rt.store, &d.round.traffic
 	emitted := map[int][]emission{}
 	for _, list := range r.Emitted {
@@ -204,18 +204,18 @@ func (d *dispatch) accept(m *member, r report) error {
 		traffic.add(Traffic{Files: len(list.Files), FileBytes: list.writtenBytes()})
 	}
 	for _, task := range r.Done {
-		if !d.outcomes[task.Index].missing() {
+		if !d.outputs[task.Index].missing() {
 			data.discard(emitted[task.Index])
 			continue
 		}
-		done := outcome{result: d.round.def.newResult(), emitted: emitted[task.Index], read: task.Read, counters: task.Counters, elapsed: task.Elapsed}
+		done := taskOutput{result: d.round.def.newResult(), emitted: emitted[task.Index], read: task.Read, counters: task.Counters, elapsed: task.Elapsed}
 		if err := decode(task.Result, done.result); err != nil {
 			return err
 		}
 		for _, drained := range task.Drained {
 			done.drained = append(done.drained, partitionID{drained[0], int(drained[1])})
 		}
-		d.outcomes[task.Index] = done
+		d.outputs[task.Index] = done
 		d.engine.stats.WorkerTasks[m.name]++
 		traffic.TaskTime += task.Elapsed
 		d.done++

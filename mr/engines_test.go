@@ -14,20 +14,20 @@ import (
 // noRoom is a budget under which every batch goes to a file.
 const noRoom = 1
 
-// postCluster has workers that reach the driver through the scratch directory, as on YARN.
-func postCluster(everyRound bool) *Cluster {
+// mailboxCluster has workers that reach the driver through the scratch directory, as on YARN.
+func mailboxCluster(everyRound bool) *Cluster {
 	c := InProcess()
 	c.everyRound = everyRound
-	c.launch = func(ctx context.Context, hire hiring) (fleet, error) {
-		p, err := openPost(ctx, hire)
+	c.launch = func(ctx context.Context, asked launchRequest) (application, error) {
+		p, err := openTransport(ctx, asked)
 		if err != nil {
 			return nil, err
 		}
-		workers := &postFleet{post: p}
-		for seat := range hire.seats {
+		workers := &mailboxLauncher{transport: p}
+		for rank := range asked.ranks {
 			workers.running.Go(func() {
-				w := worker{seat: seat, cores: 2, tuning: c.tuning}
-				_ = serveByPost(context.Background(), hire.dir.Location(), fmt.Sprint("worker-", seat), w, time.Minute)
+				w := worker{rank: rank, cores: 2, tuning: c.tuning}
+				_ = serveByMailbox(context.Background(), asked.dir.Location(), fmt.Sprint("worker-", rank), w, time.Minute)
 			})
 		}
 		return workers, nil
@@ -35,25 +35,25 @@ func postCluster(everyRound bool) *Cluster {
 	return c
 }
 
-type postFleet struct {
-	*post
+type mailboxLauncher struct {
+	*transport
 	running sync.WaitGroup
 }
 
-func (f *postFleet) stop(present bool) error {
+func (f *mailboxLauncher) stop(present bool) error {
 	defer f.running.Wait()
-	return f.post.stop(present)
+	return f.transport.stop(present)
 }
 
 var engines = map[string]Options{
-	"local":               {Workers: 1},
-	"local, 7 workers":    {Workers: 7},
-	"local, no room":      {Workers: 2, Memory: noRoom},
-	"wire":                {Workers: 1, Cluster: InProcess()},
-	"wire, 7 workers":     {Workers: 7, Cluster: InProcess()},
-	"wire, no room":       {Workers: 3, Cluster: InProcess(), Memory: noRoom},
-	"post":                {Workers: 2, Cluster: postCluster(true)},
-	"post and the driver": {Workers: 2, Cluster: postCluster(false)},
+	"local":                    {Workers: 1},
+	"local, 7 workers":         {Workers: 7},
+	"local, no room":           {Workers: 2, Memory: noRoom},
+	"wire":                     {Workers: 1, Cluster: InProcess()},
+	"wire, 7 workers":          {Workers: 7, Cluster: InProcess()},
+	"wire, no room":            {Workers: 3, Cluster: InProcess(), Memory: noRoom},
+	"transport":                {Workers: 2, Cluster: mailboxCluster(true)},
+	"transport and the driver": {Workers: 2, Cluster: mailboxCluster(false)},
 }
 
 func onEveryEngine(t *testing.T, test func(t *testing.T, options Options)) {

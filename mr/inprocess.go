@@ -16,16 +16,16 @@ import (
 func InProcess() *Cluster {
 	c := &Cluster{prepare: func(*Options) error { return nil }, everyRound: true, tuning: defaultTuning}
 	c.tuning.inlineBytes = 32 << 10 // so that small tests use files too
-	c.launch = func(ctx context.Context, hire hiring) (fleet, error) {
-		workers := &goroutineFleet{}
-		for seat := range hire.seats {
+	c.launch = func(ctx context.Context, asked launchRequest) (application, error) {
+		workers := &goroutineWorkers{}
+		for rank := range asked.ranks {
 			workers.Go(func() {
 				near, far := newPipe()
 				defer far.Close()
-				name := fmt.Sprint("worker-", seat)
-				w := &worker{link: far, dir: scratch.Join(hire.dir.Location(), name), seat: seat, cores: 1, tuning: c.tuning}
+				name := fmt.Sprint("worker-", rank)
+				w := &worker{link: far, dir: scratch.Join(asked.dir.Location(), name), rank: rank, cores: 1, tuning: c.tuning}
 				defer func() { _ = w.dir.Close(false) }()
-				if announce(ctx, hire.news, arrival{seat, name, near}) {
+				if announce(ctx, asked.news, arrival{rank, name, near}) {
 					_ = w.serve(ctx) // the driver sees the link close
 				}
 			})
@@ -35,11 +35,11 @@ func InProcess() *Cluster {
 	return c
 }
 
-type goroutineFleet struct{ sync.WaitGroup }
+type goroutineWorkers struct{ sync.WaitGroup }
 
-func (*goroutineFleet) state() string { return "the workers are goroutines" }
+func (*goroutineWorkers) state() string { return "the workers are goroutines" }
 
-func (f *goroutineFleet) stop(bool) error {
+func (f *goroutineWorkers) stop(bool) error {
 	f.Wait()
 	return nil
 }
@@ -51,7 +51,7 @@ type pipe struct {
 	close   context.CancelFunc
 }
 
-// newPipe has room for all that a driver sends unanswered: a charter, an order and its cancellation.
+// newPipe has room for all that a driver sends unanswered: a handshake, a request and its cancellation.
 // A worker's reports are read as they come.
 func newPipe() (near, far *pipe) {
 	const room = 8

@@ -28,16 +28,16 @@ type listed struct {
 	Bytes           int64
 }
 
-// A placed block is one with its place in a dataset.
-type placed struct {
+// A partitionBlock block is one with its place in a dataset.
+type partitionBlock struct {
 	task, partition int
 	*block
 }
 
 // listBlocks makes blocks readable by others and says where they are. Those not yet in a file go
 // to one, in the order in which the workers will read them, unless they are few enough for a message.
-func listBlocks(dir *scratch.Dir, dataset uint64, blocks []placed, seats int, t tuning) (listing, error) {
-	if err := saveForSeats(dir, blocks, seats, t.inlineFor(seats)); err != nil {
+func listBlocks(dir *scratch.Dir, dataset uint64, blocks []partitionBlock, ranks int, t tuning) (listing, error) {
+	if err := saveByRank(dir, blocks, ranks, t.inlineFor(ranks)); err != nil {
 		return listing{}, err
 	}
 	list := listing{Dataset: dataset, Blocks: make([]listed, len(blocks))}
@@ -60,10 +60,10 @@ func listBlocks(dir *scratch.Dir, dataset uint64, blocks []placed, seats int, t 
 	return list, nil
 }
 
-func saveForSeats(dir *scratch.Dir, blocks []placed, seats int, inlineBytes int64) error {
-	blocks = slices.DeleteFunc(slices.Clone(blocks), func(b placed) bool { return b.file != nil })
-	slices.SortStableFunc(blocks, func(a, b placed) int {
-		return cmp.Or(a.partition%seats-b.partition%seats, a.partition-b.partition)
+func saveByRank(dir *scratch.Dir, blocks []partitionBlock, ranks int, inlineBytes int64) error {
+	blocks = slices.DeleteFunc(slices.Clone(blocks), func(b partitionBlock) bool { return b.file != nil })
+	slices.SortStableFunc(blocks, func(a, b partitionBlock) int {
+		return cmp.Or(a.partition%ranks-b.partition%ranks, a.partition-b.partition)
 	})
 	sorted := make([]*block, len(blocks))
 	for i, b := range blocks {
@@ -78,12 +78,12 @@ func saveForSeats(dir *scratch.Dir, blocks []placed, seats int, inlineBytes int6
 
 // receive turns a listing into blocks of this store. Inline batches count as loaded at once, and
 // the next round evicts them if they do not fit.
-func (s *store) receive(list listing, blank func() any, borrowed bool) ([]placed, error) {
+func (s *store) receive(list listing, blank func() any, borrowed bool) ([]partitionBlock, error) {
 	files := make([]*spillFile, len(list.Files))
 	for i, name := range list.Files {
 		files[i] = &spillFile{dir: s.scratch, name: name, borrowed: borrowed}
 	}
-	blocks := make([]placed, len(list.Blocks))
+	blocks := make([]partitionBlock, len(list.Blocks))
 	decoder := gob.NewDecoder(bytes.NewReader(list.Inline))
 	var loaded int64
 	for i, entry := range list.Blocks {
@@ -97,7 +97,7 @@ func (s *store) receive(list listing, blank func() any, borrowed bool) ([]placed
 				return nil, fmt.Errorf("decoding %T: %w", b.batch, err)
 			}
 		}
-		blocks[i] = placed{entry.Task, entry.Partition, b}
+		blocks[i] = partitionBlock{entry.Task, entry.Partition, b}
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -106,7 +106,7 @@ func (s *store) receive(list listing, blank func() any, borrowed bool) ([]placed
 }
 
 // relist replaces a worker's view of a dataset, keeping the batches that it has in memory.
-func (s *store) relist(dataset *entry, blocks []placed) {
+func (s *store) relist(dataset *entry, blocks []partitionBlock) {
 	type address struct {
 		file   string
 		offset int64

@@ -10,10 +10,10 @@ import (
 	"kerf/internal/fault"
 )
 
-// An engine decides where tasks run. It returns an outcome for each task of the round, and frees
+// An engine decides where tasks run. It returns an taskOutput for each task of the round, and frees
 // the partitions that they drained.
 type engine interface {
-	run(ctx context.Context, r *round) ([]outcome, error)
+	run(ctx context.Context, r *round) ([]taskOutput, error)
 	close() error
 }
 
@@ -23,19 +23,19 @@ const maxAttempts = 3
 type localEngine struct {
 	store   *store
 	slots   int
-	helpers helpers
+	threads threadPool
 }
 
 func (*localEngine) close() error { return nil }
 
-func (e *localEngine) run(ctx context.Context, r *round) ([]outcome, error) {
+func (e *localEngine) run(ctx context.Context, r *round) ([]taskOutput, error) {
 	atOnce, release, err := e.store.admitTasks(r, min(e.slots, r.tasks))
 	defer release()
 	if err != nil {
 		return nil, err
 	}
 	var (
-		outcomes = make([]outcome, r.tasks)
+		outputs  = make([]taskOutput, r.tasks)
 		errs     = make([]error, r.tasks)
 		next     atomic.Int64
 		failed   atomic.Bool
@@ -49,41 +49,41 @@ func (e *localEngine) run(ctx context.Context, r *round) ([]outcome, error) {
 			if index >= r.tasks {
 				return
 			}
-			if outcomes[index], errs[index] = retry(ctx, e.store, r, index); errs[index] != nil {
+			if outputs[index], errs[index] = retry(ctx, e.store, r, index); errs[index] != nil {
 				failed.Store(true)
 				return
 			}
-			e.store.release(outcomes[index].drained)
+			e.store.release(outputs[index].drained)
 			progress.Lock()
 			done++
 			r.progress(done)
 			progress.Unlock()
 		}
 	}
-	e.helpers.share(atOnce-1, work)
+	e.threads.share(atOnce-1, work)
 	for _, err := range errs {
 		if err != nil {
-			for _, finished := range outcomes {
+			for _, finished := range outputs {
 				e.store.discard(finished.emitted)
 			}
 			return nil, err
 		}
 	}
-	return outcomes, nil
+	return outputs, nil
 }
 
 // retry runs a task until it succeeds or fails in a way that another attempt cannot mend.
-func retry(ctx context.Context, data *store, r *round, index int) (outcome, error) {
+func retry(ctx context.Context, data *store, r *round, index int) (taskOutput, error) {
 	for tries := 1; ; tries++ {
 		if ctx.Err() != nil {
-			return outcome{}, context.Cause(ctx)
+			return taskOutput{}, context.Cause(ctx)
 		}
 		done, err := attempt(ctx, data, r, index)
 		if err == nil || fault.KindOf(err) != fault.KindOther {
 			return done, err
 		}
 		if tries == maxAttempts || errors.Is(err, errPanic) {
-			return outcome{}, fmt.Errorf("%s, task %d: %w", r.def.name, index, err)
+			return taskOutput{}, fmt.Errorf("%s, task %d: %w", r.def.name, index, err)
 		}
 	}
 }

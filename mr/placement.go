@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// habits are what a stage's past rounds say of its next.
-type habits struct {
+// stageHistory are what a stage's past rounds say of its next.
+type stageHistory struct {
 	// reads has the kinds of dataset that it has been seen to read. Parameters name others too,
 	// as when a reduce shares those of its map.
 	reads []reflect.Type
@@ -17,7 +17,7 @@ type habits struct {
 	bytes int64
 }
 
-func (h habits) inputBytes(r *round) (total int64) {
+func (h stageHistory) inputBytes(r *round) (total int64) {
 	for id, bytes := range r.sizes {
 		if slices.Contains(h.reads, reflect.TypeOf(r.handles[id])) {
 			total += bytes
@@ -28,14 +28,14 @@ func (h habits) inputBytes(r *round) (total int64) {
 
 // predictsSmall reports whether a round should stay in the driver: if its input is small enough for
 // the driver to keep, and its tasks will add up to less than a few round trips.
-func (h habits) predictsSmall(r *round, smallBytes int64, smallWork time.Duration) bool {
+func (h stageHistory) predictsSmall(r *round, smallBytes int64, smallWork time.Duration) bool {
 	bytes := h.inputBytes(r)
 	return bytes <= smallBytes && float64(h.work)*float64(bytes+1)/float64(h.bytes+1) < float64(smallWork)
 }
 
-func (h habits) after(r *round, outcomes []outcome) habits {
+func (h stageHistory) after(r *round, outputs []taskOutput) stageHistory {
 	h.work = 0
-	for _, done := range outcomes {
+	for _, done := range outputs {
 		h.work += done.elapsed
 		for _, id := range done.read {
 			if kind := reflect.TypeOf(r.handles[id]); !slices.Contains(h.reads, kind) {

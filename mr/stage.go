@@ -46,12 +46,12 @@ func Register[P, R any](name string, run func(t *Task, params P) (R, error)) Sta
 // Run runs the stage's tasks side by side and returns their results in order. What they emitted
 // becomes visible together, in the order of the tasks. If several fail, the error is the first one's.
 func (s Stage[P, R]) Run(rt *Runtime, tasks int, params P) ([]R, error) {
-	outcomes, err := rt.run(&round{def: s.def, tasks: tasks, params: &params})
+	outputs, err := rt.run(&round{def: s.def, tasks: tasks, params: &params})
 	if err != nil {
 		return nil, err
 	}
 	results := make([]R, tasks)
-	for i, done := range outcomes {
+	for i, done := range outputs {
 		results[i] = *done.result.(*R)
 	}
 	return results, nil
@@ -71,8 +71,8 @@ type round struct {
 	startup time.Duration // spent waiting for the first workers
 }
 
-// outcome is all that a finished task leaves behind.
-type outcome struct {
+// taskOutput is all that a finished task leaves behind.
+type taskOutput struct {
 	result   any // a *R
 	emitted  []emission
 	read     []uint64 // datasets
@@ -81,7 +81,7 @@ type outcome struct {
 	elapsed  time.Duration
 }
 
-func (rt *Runtime) run(r *round) ([]outcome, error) {
+func (rt *Runtime) run(r *round) ([]taskOutput, error) {
 	started := time.Now()
 	r.handles = handlesIn(r.params)
 	r.progress = func(done int) {
@@ -89,13 +89,13 @@ func (rt *Runtime) run(r *round) ([]outcome, error) {
 			rt.options.Progress(r.def.name, done, r.tasks)
 		}
 	}
-	outcomes, err := rt.execute(r)
+	outputs, err := rt.execute(r)
 	rt.interrupted = err != nil && fault.KindOf(err) == fault.KindOther
 	if err != nil {
 		return nil, err
 	}
 	stats := rt.stats[r.def.name]
-	for _, done := range outcomes {
+	for _, done := range outputs {
 		rt.store.publish(done.emitted)
 		for name, count := range done.counters {
 			rt.counters[name] += count
@@ -107,10 +107,10 @@ func (rt *Runtime) run(r *round) ([]outcome, error) {
 	stats.Elapsed += time.Since(started) - r.startup
 	stats.Remote.add(r.traffic)
 	rt.stats[r.def.name] = stats
-	return outcomes, nil
+	return outputs, nil
 }
 
-func (rt *Runtime) execute(r *round) ([]outcome, error) {
+func (rt *Runtime) execute(r *round) ([]taskOutput, error) {
 	defer rt.store.scratch.Rest()
 	if err := rt.store.beginRound(r.handles); err != nil {
 		return nil, err

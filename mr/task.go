@@ -15,11 +15,11 @@ type Task struct {
 	// Index is the task's number, from 0 to Tasks-1.
 	Index, Tasks int
 
-	ctx     context.Context
-	store   *store
-	outcome outcome
-	spills  map[uint64]*spillFile // by dataset
-	buffers map[reflect.Type]any
+	ctx        context.Context
+	store      *store
+	taskOutput taskOutput
+	spills     map[uint64]*spillFile // by dataset
+	buffers    map[reflect.Type]any
 }
 
 // Context ends when the run is cancelled. A long task should look at it now and then.
@@ -27,10 +27,10 @@ func (t *Task) Context() context.Context { return t.ctx }
 
 // Count adds to one of the run's counters.
 func (t *Task) Count(counter string, n int64) {
-	if t.outcome.counters == nil {
-		t.outcome.counters = map[string]int64{}
+	if t.taskOutput.counters == nil {
+		t.taskOutput.counters = map[string]int64{}
 	}
-	t.outcome.counters[counter] += n
+	t.taskOutput.counters[counter] += n
 }
 
 func (t *Task) data() *store { return t.store }
@@ -64,7 +64,7 @@ func bufferPool(kind reflect.Type) *sync.Pool {
 var errPanic = errors.New("internal error")
 
 // attempt runs one task once. A failed attempt leaves nothing behind.
-func attempt(ctx context.Context, data *store, r *round, index int) (done outcome, err error) {
+func attempt(ctx context.Context, data *store, r *round, index int) (done taskOutput, err error) {
 	t := &Task{Index: index, Tasks: r.tasks, ctx: ctx, store: data}
 	started := time.Now()
 	defer func() {
@@ -77,15 +77,15 @@ func attempt(ctx context.Context, data *store, r *round, index int) (done outcom
 			}
 		}
 		if err != nil {
-			data.discard(t.outcome.emitted)
+			data.discard(t.taskOutput.emitted)
 			return
 		}
 		for kind, buffer := range t.buffers {
 			bufferPool(kind).Put(buffer)
 		}
-		done = t.outcome
+		done = t.taskOutput
 		done.elapsed = time.Since(started)
 	}()
-	t.outcome.result, err = r.def.run(t, r.params)
-	return outcome{}, err
+	t.taskOutput.result, err = r.def.run(t, r.params)
+	return taskOutput{}, err
 }

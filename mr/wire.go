@@ -14,20 +14,20 @@ import (
 	"kerf/internal/fault"
 )
 
-// A charter is the driver's first message to a worker.
-type charter struct {
-	Seats  int
-	Memory int64
-	Build  string
+// A handshake is the driver's first message to a worker.
+type handshake struct {
+	Workers int
+	Memory  int64
+	Build   string
 }
 
-// An order asks a worker for some tasks of a round. A worker has at most one at a time, and answers
-// it with reports of which the last says so. An order without tasks cancels the one before.
-type order struct {
+// A request asks a worker for some tasks of a round. A worker has at most one at a time, and answers
+// it with reports of which the last says so. A request without tasks cancels the one before.
+type request struct {
 	Stage   string
 	Tasks   int
 	Indexes []int
-	Params  parcel
+	Params  broadcast
 	Dropped []uint64 // handles that the worker may forget
 	Updates []update
 }
@@ -38,7 +38,7 @@ type update struct {
 	Fresh bool  // start from an empty one
 	Bytes int64 // of a side
 	// Parts are a dataset's listing, or a side's changes in order.
-	Parts []parcel
+	Parts []broadcast
 }
 
 // A report tells of the tasks that ended since the last one. What they emitted is durable by then.
@@ -47,7 +47,7 @@ type report struct {
 	Emitted []listing
 	Failure *failure
 	Last    bool
-	// Forgot says that the worker has emptied its store, because it could not follow the order.
+	// Forgot says that the worker has emptied its store, because it could not follow the request.
 	Forgot bool
 }
 

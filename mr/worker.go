@@ -8,28 +8,28 @@ import (
 	"kerf/mr/internal/scratch"
 )
 
-// A worker runs the tasks that a driver orders, on its own copies of their data. Whatever it has
+// A worker runs the tasks that a driver requests, on its own copies of their data. Whatever it has
 // reported is in files or with the driver, so nothing is lost with it.
 type worker struct {
 	link   link
 	dir    *scratch.Dir
-	seat   int
+	rank   int
 	cores  int
 	tuning tuning
 
-	charter charter
-	store   *store
+	handshake handshake
+	store     *store
 }
 
-// serve follows orders until the link fails or ctx ends, and returns why.
+// serve follows requests until the link fails or ctx ends, and returns why.
 func (w *worker) serve(ctx context.Context) error {
-	if err := w.receive(ctx, &w.charter); err != nil {
+	if err := w.receive(ctx, &w.handshake); err != nil {
 		return err
 	}
-	w.store = newStore(dataBudget(w.charter.Memory), w.dir)
+	w.store = newStore(dataBudget(w.handshake.Memory), w.dir)
 	stopLast := func() {}
 	for {
-		var next order
+		var next request
 		err := w.receive(ctx, &next)
 		stopLast()
 		if err != nil {
@@ -49,8 +49,8 @@ func (w *worker) receive(ctx context.Context, into any) error {
 	return decode(message, into)
 }
 
-// begin carries out an order in the background. stop cancels it and waits until no task runs.
-func (w *worker) begin(ctx context.Context, o order) (stop func()) {
+// begin carries out a request in the background. stop cancels it and waits until no task runs.
+func (w *worker) begin(ctx context.Context, o request) (stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	ended := make(chan struct{})
 	go func() {
@@ -76,17 +76,17 @@ func (w *worker) send(r report) {
 	w.link.Send(message)
 }
 
-func (w *worker) carryOut(ctx context.Context, o order) (last report, err error) {
+func (w *worker) carryOut(ctx context.Context, o request) (last report, err error) {
 	r, err := w.prepare(o)
 	if err != nil {
 		return report{}, err
 	}
-	return newShift(w, r).work(ctx, o.Indexes)
+	return newTaskRunner(w, r).work(ctx, o.Indexes)
 }
 
-// prepare decodes an order's round and brings the store up to date for it.
-func (w *worker) prepare(o order) (*round, error) {
-	if w.charter.Build != buildSignature() {
+// prepare decodes a request's round and brings the store up to date for it.
+func (w *worker) prepare(o request) (*round, error) {
+	if w.handshake.Build != buildSignature() {
 		return nil, errOtherBuild
 	}
 	for _, id := range o.Dropped {

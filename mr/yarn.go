@@ -78,47 +78,47 @@ func userName() string {
 	return cmp.Or(name, fmt.Sprint(os.Getuid()))
 }
 
-func (s *submitter) launch(ctx context.Context, hire hiring) (fleet, error) {
-	post, err := openPost(ctx, hire)
+func (s *submitter) launch(ctx context.Context, asked launchRequest) (application, error) {
+	transport, err := openTransport(ctx, asked)
 	if err != nil {
 		return nil, err
 	}
 	var tickets strings.Builder
-	for seat := range hire.seats {
-		fmt.Fprintf(&tickets, "%d %s\n", seat, hire.dir.Location())
+	for rank := range asked.ranks {
+		fmt.Fprintf(&tickets, "%d %s\n", rank, asked.dir.Location())
 	}
-	if err := hdfsio.WriteFile(post.office.FS, path.Join(path.Dir(post.office.Dir), "tickets"), []byte(tickets.String())); err != nil {
-		return post, err
+	if err := hdfsio.WriteFile(transport.mailboxes.FS, path.Join(path.Dir(transport.mailboxes.Dir), "tickets"), []byte(tickets.String())); err != nil {
+		return transport, err
 	}
 	job := yarn.Job{
-		Program: s.WorkerBinary, Arguments: fmt.Sprint("worker --memory ", hire.memory), Memory: hire.memory,
-		Input: hire.dir.Location() + "/tickets", Output: hire.dir.Location() + "/streaming", Queue: s.Queue, Settings: s.Settings,
+		Program: s.WorkerBinary, Arguments: fmt.Sprint("worker --memory ", asked.memory), Memory: asked.memory,
+		Input: asked.dir.Location() + "/tickets", Output: asked.dir.Location() + "/streaming", Queue: s.Queue, Settings: s.Settings,
 	}
 	app, err := yarn.Submit(s.mapred, job, func(id, trackingURL string) {
-		announce(ctx, hire.news, submission{id})
-		announce(ctx, hire.news, fmt.Sprintf("submitted %s; track it at %s", id, trackingURL))
+		announce(ctx, asked.news, submission{id})
+		announce(ctx, asked.news, fmt.Sprintf("submitted %s; track it at %s", id, trackingURL))
 	})
 	if err != nil {
-		return post, err
+		return transport, err
 	}
 	go func() {
 		<-app.Ended()
-		announce(ctx, hire.news, departure{fmt.Errorf("%w is left: %s", errNoWorkers, app.State())})
+		announce(ctx, asked.news, departure{fmt.Errorf("%w is left: %s", errNoWorkers, app.State())})
 	}()
-	return yarnFleet{post, app}, nil
+	return yarnApplication{transport, app}, nil
 }
 
-type yarnFleet struct {
-	post *post
-	app  *yarn.Application
+type yarnApplication struct {
+	transport *transport
+	app       *yarn.Application
 }
 
-func (f yarnFleet) state() string { return f.app.State() }
+func (f yarnApplication) state() string { return f.app.State() }
 
 // stop kills the application unless all its workers are there to leave: the job would otherwise
 // wait for the containers of those still to come.
-func (f yarnFleet) stop(present bool) error {
-	err := f.post.stop(present)
+func (f yarnApplication) stop(present bool) error {
+	err := f.transport.stop(present)
 	grace := leaveGrace
 	if !present {
 		grace = 0

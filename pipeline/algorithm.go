@@ -9,14 +9,15 @@ import (
 	"kerf/internal/chance"
 	"kerf/internal/fault"
 	"kerf/internal/graph"
+	"kerf/internal/multilevel"
 	"kerf/internal/result"
 )
 
 // The presets trade time for cut.
 const (
-	presetFast    = "fast"
-	presetDefault = "default"
-	presetStrong  = "strong"
+	presetFast    = multilevel.Fast
+	presetDefault = multilevel.Default
+	presetStrong  = multilevel.Strong
 )
 
 // Presets lists the values of the Preset options.
@@ -28,7 +29,7 @@ type algorithm struct {
 	params params
 	// keepsLimit is false for a published method that knows no limit unless --imbalance is given.
 	keepsLimit bool
-	run        func(*session, problem) (outcome, error)
+	run        func(*session, problem) (solution, error)
 }
 
 // A problem is what an algorithm is asked. 1 <= k <= vertices, and no vertex outweighs the limit.
@@ -44,8 +45,8 @@ type problem struct {
 	params    params
 }
 
-// An outcome is an algorithm's answer. The caller checks it: no part may be empty or pass the limit.
-type outcome struct {
+// A solution is an algorithm's answer. The caller checks it: no part may be empty or pass the limit.
+type solution struct {
 	parts    []int32
 	levels   []result.Level // finest first
 	clusters []int32        // each vertex's coarse vertex, for the report's drawing; may be nil

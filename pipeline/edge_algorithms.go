@@ -83,7 +83,7 @@ func followVertexPartition(s *session, p edgeProblem) (edgepart.Partition, error
 	packable := fairShare(g.TotalWeight, vertices.k) + slices.Max(g.VertexWeights(s.rt))
 	vertices.limit = max(p.limit, packable)
 	vertices.imbalance = imbalanceFor(vertices.limit, g.TotalWeight, vertices.k)
-	cut, err := multilevel(s, vertices)
+	cut, err := algorithms[defaultAlgorithm].run(s, vertices)
 	if err != nil {
 		return edgepart.Partition{}, err
 	}

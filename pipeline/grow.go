@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
+	"kerf/internal/multilevel"
 	"kerf/internal/result"
-	"kerf/jobs/dls"
 	"kerf/jobs/evaluate"
 	"kerf/jobs/grow"
 )
@@ -17,24 +17,24 @@ func init() {
 }
 
 // grower runs one of the growers, and reports which of their two aims it met.
-func grower(method grow.Method) func(*session, problem) (outcome, error) {
-	return func(s *session, p problem) (outcome, error) {
+func grower(method grow.Method) func(*session, problem) (solution, error) {
+	return func(s *session, p problem) (solution, error) {
 		s.stage("grow")
 		parts, err := grow.Partition(s.rt, p.graph, grow.Options{Method: method, K: p.k, Limit: p.limit, Seed: p.seed})
 		if err == nil && p.graph.Weights.ID != 0 {
-			err = dls.Rebalance(s.rt, p.graph, p.partition(parts)) // a heavy vertex may have come last and found no room
+			err = multilevel.Rebalance(s.multilevel(), p.multilevel(), parts) // a heavy vertex may have come last and found no room
 		}
 		if err != nil {
-			return outcome{}, err
+			return solution{}, err
 		}
 		s.stage("measure")
 		figures, err := evaluate.Vertices(s.rt, p.graph, parts, evaluate.Options{K: p.k})
 		if err != nil {
-			return outcome{}, err
+			return solution{}, err
 		}
 		limit := partLimit(p.graph.TotalWeight, p.k, p.imbalance)
 		balanced := !slices.ContainsFunc(figures.Parts, func(part evaluate.PartFigures) bool { return part.Weight > float64(limit) })
-		return outcome{
+		return solution{
 			parts: parts,
 			metrics: result.Metrics{
 				"balance_held": balanced, "connectivity_held": figures.ConnectedParts == p.k,

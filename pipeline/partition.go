@@ -145,7 +145,7 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 	made := &partition{problem: p, input: in}
 	if run.Previous == "" {
 		s.resumable(in.facts, p.graph, run.settings, nil)
-		made.outcome, err = run.solve(s, p)
+		made.solution, err = run.solve(s, p)
 	} else {
 		err = run.continuePrevious(s, made)
 	}
@@ -160,9 +160,9 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 	return manifest, commit(manifest)
 }
 
-func (run *partitionRun) solve(s *session, p problem) (outcome, error) {
+func (run *partitionRun) solve(s *session, p problem) (solution, error) {
 	if p.k == 1 {
-		return outcome{parts: make([]int32, p.graph.Vertices)}, nil
+		return solution{parts: make([]int32, p.graph.Vertices)}, nil
 	}
 	return run.algorithm.run(s, p)
 }

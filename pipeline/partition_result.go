@@ -16,7 +16,7 @@ import (
 // A partition is a solved problem on its way into a result.
 type partition struct {
 	problem
-	outcome
+	solution
 	input    *input
 	previous *assignment // nil in a fresh run
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"kerf/internal/fault"
+	"kerf/internal/multilevel"
 	"kerf/internal/result"
 )
 
@@ -68,11 +69,6 @@ func (o MoveOptions) budget(previous *assignment, k int) (moves int, mayExceed b
 	return int(min(shareOf(resizeAllowance, needed), int64(previous.common))), true
 }
 
-// tooFewMoves says that balance cannot be restored within the budget.
-type tooFewMoves struct{ needed int }
-
-func (e tooFewMoves) Error() string { return fmt.Sprintf("balance needs %d moves", e.needed) }
-
 // continuePrevious solves the problem by changing the previous partition a little.
 func (run *partitionRun) continuePrevious(s *session, made *partition) (err error) {
 	if made.previous, err = readAssignment(s, run.Previous, made.input.ids, run.Input); err != nil {
@@ -87,18 +83,18 @@ func (run *partitionRun) continuePrevious(s *session, made *partition) (err erro
 	s.resumable(made.input.facts, made.graph, run.settings, previous.parts)
 	switch {
 	case run.unchanged(s, made):
-		made.outcome = outcome{parts: previous.parts, notes: []string{"the graph and options are unchanged, so nothing moved"}}
+		made.solution = solution{parts: previous.parts, notes: []string{"the graph and options are unchanged, so nothing moved"}}
 		return nil
 	case previous.common == 0:
-		made.outcome, err = run.solve(s, made.problem)
+		made.solution, err = run.solve(s, made.problem)
 		made.notes = append(made.notes, fmt.Sprintf("no vertex of %s is in this graph, so the run started afresh", run.Previous))
 		return err
 	}
 	budget, mayExceed := run.Moves.budget(previous, made.k)
-	made.outcome, err = repartition(s, made.problem, previous.parts, budget, mayExceed)
-	if short, is := errors.AsType[tooFewMoves](err); is {
+	made.solution, err = solutionOf(multilevel.Repartition(s.multilevel(), made.multilevel(), previous.parts, budget, mayExceed))
+	if short, is := errors.AsType[multilevel.TooFewMoves](err); is {
 		return fault.Unbalanced("balance needs %d of the %d vertices in both graphs to move, and only %d may; --max-moved %s would do, and so would --max-moved auto",
-			short.needed, previous.common, budget, plainNumber(shareAtLeast(int64(short.needed), int64(previous.common))))
+			short.Needed, previous.common, budget, plainNumber(shareAtLeast(int64(short.Needed), int64(previous.common))))
 	}
 	if err == nil && !mayExceed && previous.moved(made.parts) > budget {
 		return fmt.Errorf("internal error: %d vertices moved on a budget of %d", previous.moved(made.parts), budget)

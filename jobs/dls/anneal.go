@@ -49,10 +49,10 @@ const (
 
 type annealer struct {
 	*search
-	options AnnealOptions
-	market  *market
-	climate climate
-	focus   focus
+	options         AnnealOptions
+	multipliers     *multipliers
+	sweepParameters sweepParameters
+	activeSet       activeSet
 	// work is the arcs read so far, and surveyed what it was at the last look at every vertex.
 	work, surveyed int64
 }
@@ -64,7 +64,7 @@ type annealer struct {
 func Anneal(rt *mr.Runtime, g graph.Graph, p *Partition, options AnnealOptions) (Annealed, error) {
 	a := &annealer{search: newSearch(rt, g, p), options: options}
 	defer a.close()
-	defer func() { a.focus.List.Drop(rt) }()
+	defer func() { a.activeSet.List.Drop(rt) }()
 	if len(p.Prices) != a.K {
 		p.Prices = make([]float64, a.K)
 	}
@@ -88,24 +88,24 @@ func Anneal(rt *mr.Runtime, g graph.Graph, p *Partition, options AnnealOptions) 
 	return did, err
 }
 
-// open surveys the graph and sets up the market. It returns the cut.
+// open surveys the graph and sets up the multipliers. It returns the cut.
 func (a *annealer) open(p *Partition) (int64, error) {
-	a.market = newMarket(a.search, p)
-	a.setSeason(0)
-	found, err := a.survey(a.everyVertex(), a.climate)
+	a.multipliers = newMultipliers(a.search, p)
+	a.setProgress(0)
+	found, err := a.boundary(a.everyVertex(), a.sweepParameters)
 	if err != nil {
 		return 0, err
 	}
-	a.market.calibrate(a.Graph, found)
-	return found.Crossing / 2, a.aim(&a.focus, found)
+	a.multipliers.calibrate(a.Graph, found)
+	return found.Crossing / 2, a.aim(&a.activeSet, found)
 }
 
 func (a *annealer) cool() error {
 	o := a.options
 	for sweep, progress := 1, 0.0; progress < 1; sweep++ {
-		a.setSeason(progress)
-		if sweep%epochSweeps == 0 || sweep == 2 && a.market.rose() {
-			if err := a.refocus(); err != nil {
+		a.setProgress(progress)
+		if sweep%epochSweeps == 0 || sweep == 2 && a.multipliers.rose() {
+			if err := a.updateActiveSet(); err != nil {
 				return err
 			}
 		}
@@ -118,67 +118,67 @@ func (a *annealer) cool() error {
 	return nil
 }
 
-// setSeason sets the heat and the market for a share of the way through the cooling.
-func (a *annealer) setSeason(progress float64) {
-	a.climate.Heat = float32(a.options.Heat * (1 - float64((1-endHeat)*progress)))
+// setProgress sets the heat and the multipliers for a share of the way through the cooling.
+func (a *annealer) setProgress(progress float64) {
+	a.sweepParameters.Heat = float32(a.options.Heat * (1 - float64((1-endHeat)*progress)))
 	if progress > min(quenchFrom, 1-1.5/float64(a.options.LeastSweeps)) {
-		a.climate.Heat /= 8
+		a.sweepParameters.Heat /= 8
 	}
-	a.market.Leeway = leeway
+	a.multipliers.Leeway = leeway
 	if a.options.Exact && progress >= strictFrom {
-		a.market.Leeway = 0
+		a.multipliers.Leeway = 0
 	}
-	a.market.tighten(progress)
-	a.market.quote(&a.climate)
+	a.multipliers.tighten(progress)
+	a.multipliers.quote(&a.sweepParameters)
 }
 
 func (a *annealer) sweep(seed chance.Seed) error {
 	for turn := range turns {
 		proposals := mr.NewDataset[moves](a.rt, 1)
-		stir := stirParams{a.level, a.focus.selection, a.climate, a.Graph.Turn(seed, turn, turns), proposals}
-		_, err := stirStage.Run(a.rt, a.Graph.TasksFor(a.focus.Arcs/turns), stir)
+		propose := proposeParams{a.level, a.activeSet.selection, a.sweepParameters, a.Graph.Turn(seed, turn, turns), proposals}
+		_, err := proposeStage.Run(a.rt, a.Graph.TasksFor(a.activeSet.Arcs/turns), propose)
 		var done []settled
 		if err == nil {
-			done, err = tradeStage.Run(a.rt, 1, tradeParams{a.level, *a.market, proposals})
+			done, err = commitStage.Run(a.rt, 1, commitParams{a.level, *a.multipliers, proposals})
 		}
 		proposals.Drop(a.rt)
 		if err != nil {
 			return err
 		}
 		a.apply(done[0])
-		a.market.learn(a.spent)
-		a.market.quote(&a.climate)
+		a.multipliers.learn(a.spent)
+		a.multipliers.quote(&a.sweepParameters)
 	}
-	a.work += a.focus.Arcs + int64(turns*(a.K*rowCost+turnCost))
+	a.work += a.activeSet.Arcs + int64(turns*(a.K*rowCost+turnCost))
 	return nil
 }
 
 // turnCost is what starting a map and a reduce costs, in arcs.
 const turnCost = 1000
 
-// refocus finds the loose vertices anew. A thin focus follows the borders by itself, and needs a
+// updateActiveSet finds the loose vertices anew. A thin activeSet follows the borders by itself, and needs a
 // look at every vertex only now and then.
-func (a *annealer) refocus() error {
-	among := a.focus.selection
-	if !a.focus.thin || a.work-a.surveyed > 4*PassCost(a.Graph) {
+func (a *annealer) updateActiveSet() error {
+	among := a.activeSet.selection
+	if !a.activeSet.thin || a.work-a.surveyed > 4*PassCost(a.Graph) {
 		among = a.everyVertex()
 		a.surveyed = a.work + among.Arcs
 	}
 	a.work += among.Arcs
-	found, err := a.survey(among, a.climate)
+	found, err := a.boundary(among, a.sweepParameters)
 	if err != nil {
 		return err
 	}
-	return a.aim(&a.focus, found)
+	return a.aim(&a.activeSet, found)
 }
 
 // finish makes the limits hold, and lets dLS take the gains that only exchanges and cycles can.
 func (a *annealer) finish() error {
-	if err := a.rebalance(a.focus.selection); err != nil || a.leash.parts != nil {
+	if err := a.rebalance(a.activeSet.selection); err != nil || a.leash.parts != nil {
 		return err
 	}
 	for turn := range turns {
-		p := gainParams{Level: a.level, Among: a.focus.selection, LeastGain: 1, Turn: a.Graph.Turn(a.options.Seed, turn, turns)}
+		p := gainParams{Level: a.level, Among: a.activeSet.selection, LeastGain: 1, Turn: a.Graph.Turn(a.options.Seed, turn, turns)}
 		if _, err := a.step(p); err != nil {
 			return err
 		}

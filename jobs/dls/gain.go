@@ -59,7 +59,7 @@ func (s *search) step(p gainParams) (stepped, error) {
 	if err != nil {
 		return stepped{}, err
 	}
-	done, err := quotientStage.Run(s.rt, 1, reduceParams{s.level, s.ledger, p.Moves})
+	done, err := quotientStage.Run(s.rt, 1, reduceParams{s.level, s.partWeights, p.Moves})
 	if err != nil {
 		return stepped{}, err
 	}

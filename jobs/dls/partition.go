@@ -34,15 +34,15 @@ type level struct {
 	Homes, Stakes mr.Side[int32]
 }
 
-// A ledger has the parts' loads.
-type ledger struct {
+// A partWeights has the parts' loads.
+type partWeights struct {
 	Loads, Limits []int64
 	Counts        []int32 // of vertices, since they may weigh nothing
 }
 
-func (l ledger) room(part int32) int64 { return l.Limits[part] - l.Loads[part] }
+func (l partWeights) room(part int32) int64 { return l.Limits[part] - l.Loads[part] }
 
-func (l ledger) book(from, to int32, size int64) {
+func (l partWeights) book(from, to int32, size int64) {
 	l.Loads[from] -= size
 	l.Loads[to] += size
 	l.Counts[from]--
@@ -50,15 +50,15 @@ func (l ledger) book(from, to int32, size int64) {
 }
 
 // excess is the weight by which the parts pass their limits.
-func (l ledger) excess() (sum int64) {
+func (l partWeights) excess() (sum int64) {
 	for part := range l.Loads {
 		sum += max(0, -l.room(int32(part)))
 	}
 	return sum
 }
 
-func (l ledger) clone() ledger {
-	return ledger{append([]int64(nil), l.Loads...), l.Limits, append([]int32(nil), l.Counts...)}
+func (l partWeights) clone() partWeights {
+	return partWeights{append([]int64(nil), l.Loads...), l.Limits, append([]int32(nil), l.Counts...)}
 }
 
 // moves are vertices, each with a part to go to and what the cut gains by it.
@@ -89,7 +89,7 @@ func (s *settled) add(v, target int32) {
 type search struct {
 	rt *mr.Runtime
 	level
-	ledger
+	partWeights
 	parts  []int32
 	narrow []uint8
 	sizes  graph.Weights
@@ -101,7 +101,7 @@ type search struct {
 func newSearch(rt *mr.Runtime, g graph.Graph, p *Partition) *search {
 	k := len(p.Limits)
 	s := &search{rt: rt, level: level{Graph: g, Parts: mr.NewSide(rt, p.Parts), K: k}, parts: p.Parts, sizes: g.VertexWeights(rt)}
-	s.ledger = ledger{make([]int64, k), p.Limits, make([]int32, k)}
+	s.partWeights = partWeights{make([]int64, k), p.Limits, make([]int32, k)}
 	if leash := p.Leash; leash != nil {
 		s.Homes, s.Stakes, s.leash = mr.NewSide(rt, leash.Homes), mr.NewSide(rt, leash.Stakes), homes{leash.Homes, leash.Stakes}
 		s.spent = int64(leash.Spent(p.Parts))

@@ -31,11 +31,11 @@ type clustering struct {
 	Graph  graph.Graph
 	Labels mr.Side[int32]
 	// Loads has each cluster's weight, and Fills the same in a byte, which stays in a cache.
-	Loads  mr.Side[int64]
-	Fills  mr.Side[uint8]
-	Groups mr.Side[int32]
-	Voices mr.Side[float32] // set when rating by affinity
-	Cap    int64
+	Loads      mr.Side[int64]
+	Fills      mr.Side[uint8]
+	Groups     mr.Side[int32]
+	Influences mr.Side[float32] // set when rating by affinity
+	Cap        int64
 }
 
 // settledShare ends the rounds once fewer than one vertex in so many changes its label.
@@ -54,9 +54,9 @@ func Cluster(rt *mr.Runtime, g graph.Graph, options ClusterOptions) ([]int32, er
 	c := clustering{Graph: g, Labels: mr.NewSide(rt, labels), Loads: mr.NewSide(rt, loads), Cap: options.Cap}
 	defer c.Labels.Drop(rt)
 	defer c.Loads.Drop(rt)
-	fills, gauge := make([]uint8, g.Vertices), newGauge(options.Cap)
+	fills, quantizer := make([]uint8, g.Vertices), newQuantizer(options.Cap)
 	for v, load := range loads {
-		fills[v] = gauge.fill(load)
+		fills[v] = quantizer.fill(load)
 	}
 	c.Fills = mr.NewSide(rt, fills)
 	defer c.Fills.Drop(rt)
@@ -65,17 +65,17 @@ func Cluster(rt *mr.Runtime, g graph.Graph, options ClusterOptions) ([]int32, er
 		defer c.Groups.Drop(rt)
 	}
 	if options.Affinity {
-		values, err := voices(rt, g)
+		values, err := influences(rt, g)
 		if err != nil {
 			return nil, err
 		}
-		c.Voices = mr.NewSide(rt, values)
-		defer c.Voices.Drop(rt)
+		c.Influences = mr.NewSide(rt, values)
+		defer c.Influences.Drop(rt)
 	}
 	for round := range options.Rounds {
 		moved := 0
 		for turn := range options.Turns {
-			admitted, err := c.propagate(rt, turnParams{c, g.Turn(options.Seed.With(round), turn, options.Turns), mr.Dataset[joins]{}})
+			admitted, err := c.propagate(rt, subRoundParams{c, g.Turn(options.Seed.With(round), turn, options.Turns), mr.Dataset[joins]{}})
 			if err != nil {
 				return nil, err
 			}
@@ -85,7 +85,7 @@ func Cluster(rt *mr.Runtime, g graph.Graph, options ClusterOptions) ([]int32, er
 			break
 		}
 	}
-	return labels, c.joinLoners(rt, members)
+	return labels, c.clusterTwoHop(rt, members)
 }
 
 // joins are vertices, each with a cluster to join.
@@ -95,7 +95,7 @@ func (j *joins) add(v, cluster int32) {
 	j.Vertices, j.Clusters = append(j.Vertices, v), append(j.Clusters, cluster)
 }
 
-type turnParams struct {
+type subRoundParams struct {
 	State     clustering
 	Turn      chance.Turn
 	Proposals mr.Dataset[joins] // by range of clusters
@@ -105,7 +105,7 @@ type turnParams struct {
 // less, but enough to be worth a task.
 func rangeBits(vertices int) int { return min(20, max(15, bits.Len(uint(vertices))-4)) }
 
-func (c clustering) propagate(rt *mr.Runtime, p turnParams) ([]joins, error) {
+func (c clustering) propagate(rt *mr.Runtime, p subRoundParams) ([]joins, error) {
 	g := c.Graph
 	p.Proposals = mr.NewDataset[joins](rt, (g.Vertices-1)>>rangeBits(g.Vertices)+1)
 	defer p.Proposals.Drop(rt)
@@ -117,7 +117,7 @@ func (c clustering) propagate(rt *mr.Runtime, p turnParams) ([]joins, error) {
 	return admitStage.Run(rt, p.Proposals.Partitions, p)
 }
 
-var proposeStage = mr.Register("msp/propose", func(t *mr.Task, p turnParams) (bool, error) {
+var proposeStage = mr.Register("msp/propose", func(t *mr.Task, p subRoundParams) (bool, error) {
 	r, shift := newRater(t, p.State, p.Turn.Seed), rangeBits(p.State.Graph.Vertices)
 	held := &mr.Buffer[proposalBuffer](t).byRange
 	for len(*held) < p.Proposals.Partitions {
@@ -142,7 +142,7 @@ type proposalBuffer struct{ byRange []joins }
 
 type admitBuffer struct{ added []int64 }
 
-var admitStage = mr.Register("msp/admit", func(t *mr.Task, p turnParams) (joins, error) {
+var admitStage = mr.Register("msp/admit", func(t *mr.Task, p subRoundParams) (joins, error) {
 	proposals, err := p.Proposals.All(t, t.Index)
 	if err != nil {
 		return joins{}, err
@@ -176,7 +176,7 @@ var admitStage = mr.Register("msp/admit", func(t *mr.Task, p turnParams) (joins,
 // or the two ends of an edge would swap labels for ever.
 func (c clustering) apply(rt *mr.Runtime, admitted []joins, members []int32) (moved int) {
 	labels, loads, sizes := c.Labels.Values(rt), c.Loads.Values(rt), c.Graph.VertexWeights(rt)
-	fills, gauge := c.Fills.Values(rt), newGauge(c.Cap)
+	fills, quantizer := c.Fills.Values(rt), newQuantizer(c.Cap)
 	for _, batch := range admitted {
 		for i, v := range batch.Vertices {
 			if i%warmJoins == 0 {
@@ -186,7 +186,7 @@ func (c clustering) apply(rt *mr.Runtime, admitted []joins, members []int32) (mo
 				labels[v] = to
 				loads[from] -= sizes.At(v)
 				loads[to] += sizes.At(v)
-				fills[from], fills[to] = gauge.fill(loads[from]), gauge.fill(loads[to])
+				fills[from], fills[to] = quantizer.fill(loads[from]), quantizer.fill(loads[to])
 				members[from]--
 				members[to]++
 				moved++

@@ -17,9 +17,9 @@ type rater struct {
 	labels, groups []int32
 	sizes          graph.Weights
 	fills          []uint8
-	gauge          gauge
-	appeal         *[256]float32
-	voices         []float32
+	quantizer      quantizer
+	sizePenalty    *[256]float32
+	influences     []float32
 	seed           chance.Seed
 
 	near   []int32
@@ -28,8 +28,8 @@ type rater struct {
 	tally  tally.Tally
 }
 
-// restrained and unrestrained have the appeal of a unit of edge weight into a cluster, by its fill.
-var restrained, unrestrained = func() (root, one [256]float32) {
+// fourthRootPenalty and noPenalty have the sizePenalty of a unit of edge weight into a cluster, by its fill.
+var fourthRootPenalty, noPenalty = func() (root, one [256]float32) {
 	for fill := range root {
 		root[fill], one[fill] = float32(1/math.Sqrt(math.Sqrt(float64(max(fill, 1))))), 1
 	}
@@ -39,11 +39,11 @@ var restrained, unrestrained = func() (root, one [256]float32) {
 func newRater(t *mr.Task, c clustering, seed chance.Seed) *rater {
 	r := mr.Buffer[rater](t)
 	r.labels, r.groups = c.Labels.Values(t), c.Groups.Values(t)
-	r.sizes, r.voices, r.seed = c.Graph.VertexWeights(t), c.Voices.Values(t), seed
-	r.fills, r.gauge = c.Fills.Values(t), newGauge(c.Cap)
-	r.appeal = &restrained
-	if r.voices != nil {
-		r.appeal = &unrestrained
+	r.sizes, r.influences, r.seed = c.Graph.VertexWeights(t), c.Influences.Values(t), seed
+	r.fills, r.quantizer = c.Fills.Values(t), newQuantizer(c.Cap)
+	r.sizePenalty = &fourthRootPenalty
+	if r.influences != nil {
+		r.sizePenalty = &noPenalty
 	}
 	return r
 }
@@ -61,7 +61,7 @@ func (r *rater) rate(shard *graph.Shard, capped bool, propose func(v, cluster in
 		}
 		for _, row := range rest[:taken] {
 			targets, weights := shard.Row(int(row))
-			if r.voices != nil {
+			if r.influences != nil {
 				weights = r.affinities(targets, weights)
 			}
 			r.tally.Reset(len(targets))
@@ -85,7 +85,7 @@ func (r *rater) best(v int32, capped bool) int32 {
 	own, size, salt := r.labels[v], r.sizes.At(v), uint32(r.seed.Hash(uint64(v)))
 	fills, groups, room := r.fills, r.groups, int64(math.MaxUint8)
 	if capped {
-		room = r.gauge.roomFor(size)
+		room = r.quantizer.roomFor(size)
 	}
 	top, ownSum := uint64(0), int64(0)
 	for i := range r.tally.Len() {
@@ -100,31 +100,31 @@ func (r *rater) best(v int32, capped bool) int32 {
 		}
 		top = max(top, score)
 	}
-	top = max(top, r.score(own, ownSum, uint8(max(0, int(fills[own])-int(r.gauge.fill(size)))), salt))
+	top = max(top, r.score(own, ownSum, uint8(max(0, int(fills[own])-int(r.quantizer.fill(size)))), salt))
 	return int32(uint32(top)*unscramble ^ salt)
 }
 
 // score ranks a cluster. The bits of a positive float rise with it.
 func (r *rater) score(cluster int32, sum int64, fill uint8, salt uint32) uint64 {
-	return uint64(math.Float32bits(float32(sum)*r.appeal[fill]))<<32 | uint64((uint32(cluster)^salt)*scramble)
+	return uint64(math.Float32bits(float32(sum)*r.sizePenalty[fill]))<<32 | uint64((uint32(cluster)^salt)*scramble)
 }
 
-// A gauge tells a cluster's weight in a byte: full at the cap, and more past it.
-type gauge struct {
+// A quantizer tells a cluster's weight in a byte: full at the cap, and more past it.
+type quantizer struct {
 	limit int64
 	scale float32
 }
 
 const full = math.MaxUint8 - 1
 
-func newGauge(limit int64) gauge { return gauge{limit, full / float32(max(limit, 1))} }
+func newQuantizer(limit int64) quantizer { return quantizer{limit, full / float32(max(limit, 1))} }
 
-func (g gauge) fill(load int64) uint8 {
+func (g quantizer) fill(load int64) uint8 {
 	return uint8(min(int64(float32(min(load, 2*g.limit+2))*g.scale), full+1))
 }
 
 // roomFor returns the highest fill that may have room for a vertex. The reduce knows exactly.
-func (g gauge) roomFor(size int64) int64 {
+func (g quantizer) roomFor(size int64) int64 {
 	if size > g.limit {
 		return -1
 	}
@@ -137,25 +137,25 @@ const affinityUnit = 1 << 30
 func (r *rater) affinities(targets []int32, weights graph.Weights) []int64 {
 	r.shares = slices.Grow(r.shares[:0], len(targets))[:len(targets)]
 	for i, u := range targets {
-		r.shares[i] = int64(float32(weights.At(int32(i))) * r.voices[u])
+		r.shares[i] = int64(float32(weights.At(int32(i))) * r.influences[u])
 	}
 	return r.shares
 }
 
-var voiceStage = mr.Register("msp/voices", func(t *mr.Task, g graph.Graph) (voices []float32, err error) {
+var influenceStage = mr.Register("msp/influences", func(t *mr.Task, g graph.Graph) (influences []float32, err error) {
 	sizes := g.VertexWeights(t)
 	err = g.EachShard(t, func(shard *graph.Shard) error {
 		for row := range shard.Rows() {
 			size := sizes.At(shard.First + int32(row))
-			voices = append(voices, affinityUnit/float32(max(1, shard.Strength(row)))/float32(max(1, size)))
+			influences = append(influences, affinityUnit/float32(max(1, shard.Strength(row)))/float32(max(1, size)))
 		}
 		return nil
 	})
-	return voices, err
+	return influences, err
 })
 
-// voices returns what a unit of edge weight from each vertex adds to an affinity.
-func voices(rt *mr.Runtime, g graph.Graph) ([]float32, error) {
-	shares, err := voiceStage.Run(rt, g.TasksFor(g.Arcs), g)
+// influences returns what a unit of edge weight from each vertex adds to an affinity.
+func influences(rt *mr.Runtime, g graph.Graph) ([]float32, error) {
+	shares, err := influenceStage.Run(rt, g.TasksFor(g.Arcs), g)
 	return slices.Concat(shares...), err
 }

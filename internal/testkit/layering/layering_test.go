@@ -16,7 +16,7 @@ import (
 
 // layers runs from the bottom up. A package may depend on its own layer and
 // those below, whether directly or through a helper that is in no layer.
-var layers = []string{"kerf/hdfsio", "kerf/mr", "kerf/internal/graph", "kerf/jobs", "kerf/pipeline", "kerf/cmd"}
+var layers = []string{"kerf/hdfsio", "kerf/mr", "kerf/internal/graph", "kerf/jobs", "kerf/internal/multilevel", "kerf/pipeline", "kerf/cmd"}
 
 var storageLibraries = []string{"github.com/colinmarc/hdfs", "github.com/apache/arrow-go"}
 
@@ -55,6 +55,9 @@ func (g imports) violations() []string {
 		for _, dep := range direct {
 			if !within(pkg, "kerf/hdfsio") && !within(pkg, "kerf/internal/columnar") && slices.ContainsFunc(storageLibraries, func(lib string) bool { return within(dep, lib) }) {
 				found = append(found, fmt.Sprintf("%s imports %s, which only hdfsio and columnar may", pkg, dep))
+			}
+			if pkg == "kerf/pipeline" && (dep == "kerf/jobs/msp" || dep == "kerf/jobs/dls") {
+				found = append(found, fmt.Sprintf("%s imports %s, which is for internal/multilevel", pkg, dep))
 			}
 		}
 		for dep := range g.reach(pkg, map[string]bool{}) {
@@ -114,6 +117,9 @@ func TestImportsPointOneWay(t *testing.T) {
 
 func TestEachRuleCanFail(t *testing.T) {
 	for want, graph := range map[string]imports{
+		"kerf/pipeline imports kerf/jobs/dls, which is for internal/multilevel": {
+			"kerf/pipeline": {"kerf/jobs/dls"}, "kerf/internal/multilevel": {"kerf/jobs/dls"},
+		},
 		"kerf/mr depends on kerf/internal/graph, which is above it": {
 			"kerf/mr": {"kerf/internal/helper"}, "kerf/internal/helper": {"kerf/internal/graph"},
 		},

@@ -33,17 +33,17 @@ var ErrClosed = errors.New("the link was closed")
 
 // A Link is one end of a pair of logs. Messages arrive once each, in order.
 type Link struct {
-	fs       hdfsio.FS
-	dir      string
-	out, in  string // what the segments' names start with
-	inbox    chan []byte
-	wake     chan struct{}
-	ctx      context.Context
-	cancel   context.CancelFunc
-	farewell chan struct{} // closed when the writer has ended
+	fs          hdfsio.FS
+	dir         string
+	out, in     string // what the segments' names start with
+	inbox       chan []byte
+	wake        chan struct{}
+	ctx         context.Context
+	cancel      context.CancelFunc
+	writerEnded chan struct{} // closed when the writer has ended
 
 	mu       sync.Mutex
-	unacked  []*letter
+	unacked  []*outgoing
 	sent     uint32
 	received uint32
 	heardAt  time.Time
@@ -51,8 +51,8 @@ type Link struct {
 	trouble  error // why the log could not be written, until it can
 }
 
-// A letter is a message that the peer may not have yet.
-type letter struct {
+// outgoing is a message that the peer may not have yet.
+type outgoing struct {
 	number uint32
 	data   []byte
 	file   []byte // if it is too long for a frame, what names its file once written
@@ -61,7 +61,7 @@ type letter struct {
 func open(fsys hdfsio.FS, dir, out, in string) *Link {
 	l := &Link{
 		fs: fsys, dir: dir, out: out, in: in, heardAt: time.Now(), wroteAt: time.Now(),
-		inbox: make(chan []byte, 16), wake: make(chan struct{}, 1), farewell: make(chan struct{}),
+		inbox: make(chan []byte, 16), wake: make(chan struct{}, 1), writerEnded: make(chan struct{}),
 	}
 	l.ctx, l.cancel = context.WithCancel(context.Background())
 	go (&writer{link: l}).run()
@@ -73,7 +73,7 @@ func open(fsys hdfsio.FS, dir, out, in string) *Link {
 func (l *Link) Send(message []byte) {
 	l.mu.Lock()
 	l.sent++
-	l.unacked = append(l.unacked, &letter{number: l.sent, data: message})
+	l.unacked = append(l.unacked, &outgoing{number: l.sent, data: message})
 	l.mu.Unlock()
 	select {
 	case l.wake <- struct{}{}:
@@ -111,7 +111,7 @@ func (l *Link) Trouble() (time.Duration, error) {
 func (l *Link) Close() {
 	l.cancel()
 	select {
-	case <-l.farewell:
+	case <-l.writerEnded:
 	case <-time.After(byeWait):
 	}
 }
@@ -121,7 +121,7 @@ func (l *Link) hear(f frame) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.heardAt = time.Now()
-	l.unacked = slices.DeleteFunc(l.unacked, func(sent *letter) bool { return sent.number <= f.ack })
+	l.unacked = slices.DeleteFunc(l.unacked, func(sent *outgoing) bool { return sent.number <= f.ack })
 	return f.number == l.received+1
 }
 

@@ -15,16 +15,16 @@ import (
 
 // connect returns both ends of a link, each on its own file system.
 func connect(t testing.TB, driverFS, workerFS hdfsio.FS, dir string) (driver, worker *Link) {
-	office := Office{driverFS, dir + "/mail"}
-	err := office.Open()
+	directory := Directory{driverFS, dir + "/mail"}
+	err := directory.Open()
 	if err == nil {
-		worker, err = Office{workerFS, office.Dir}.Join("w")
+		worker, err = Directory{workerFS, directory.Dir}.Join("w")
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
 	ctx, found := context.WithCancel(t.Context())
-	office.Watch(ctx, time.Millisecond, func(_ string, link *Link) {
+	directory.Watch(ctx, time.Millisecond, func(_ string, link *Link) {
 		driver = link
 		found()
 	})
@@ -99,29 +99,29 @@ func TestAFailedCallLosesAndRepeatsNothing(t *testing.T) {
 
 func TestAWorkerLeavesOnlyADeadDriver(t *testing.T) {
 	t.Parallel()
-	office := Office{hdfsio.Local(), t.TempDir()}
-	link, err := office.Join("w")
+	directory := Directory{hdfsio.Local(), t.TempDir()}
+	link, err := directory.Join("w")
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer link.Close()
 	pulsing := (&faultfs.Injector{After: func(faultfs.Call) {
-		_ = office.FS.Mkdir(fmt.Sprint(office.Dir, "/", time.Now().UnixNano()))
-	}}).Wrap(office.FS)
+		_ = directory.FS.Mkdir(fmt.Sprint(directory.Dir, "/", time.Now().UnixNano()))
+	}}).Wrap(directory.FS)
 	ctx, cancel := context.WithTimeout(t.Context(), 300*time.Millisecond)
 	defer cancel()
-	if err := (Office{pulsing, office.Dir}).AwaitOrphaning(ctx, link, 100*time.Millisecond); errors.Is(err, ErrOrphaned) {
-		t.Error("it left while the office was changing")
+	if err := (Directory{pulsing, directory.Dir}).AwaitOrphaning(ctx, link, 100*time.Millisecond); errors.Is(err, ErrOrphaned) {
+		t.Error("it left while the directory was changing")
 	}
-	if err := office.AwaitOrphaning(t.Context(), link, 50*time.Millisecond); !errors.Is(err, ErrOrphaned) {
+	if err := directory.AwaitOrphaning(t.Context(), link, 50*time.Millisecond); !errors.Is(err, ErrOrphaned) {
 		t.Errorf("got %v", err)
 	}
-	_ = office.Close()
+	_ = directory.Close()
 	if _, err := link.Receive(t.Context()); !errors.Is(err, ErrClosed) {
-		t.Errorf("in a closed office: %v", err)
+		t.Errorf("in a closed directory: %v", err)
 	}
-	if _, err := office.Join("late"); !errors.Is(err, ErrClosed) {
-		t.Errorf("joining a closed office: %v", err)
+	if _, err := directory.Join("late"); !errors.Is(err, ErrClosed) {
+		t.Errorf("joining a closed directory: %v", err)
 	}
 }
 

@@ -25,7 +25,7 @@ type writer struct {
 
 func (w *writer) run() {
 	l := w.link
-	defer close(l.farewell)
+	defer close(l.writerEnded)
 	beat := time.NewTimer(beatEvery)
 	for pause := retryPause; ; {
 		err := w.flush()
@@ -68,7 +68,7 @@ func (w *writer) flush() error {
 		}
 	}
 	l.mu.Lock()
-	due := slices.DeleteFunc(slices.Clone(l.unacked), func(sent *letter) bool { return sent.number <= w.written })
+	due := slices.DeleteFunc(slices.Clone(l.unacked), func(sent *outgoing) bool { return sent.number <= w.written })
 	ack := l.received
 	l.mu.Unlock()
 	if len(due) == 0 {
@@ -78,14 +78,14 @@ func (w *writer) flush() error {
 		if w.size > segmentBytes {
 			break // the rest goes to the next segment
 		}
-		if err := w.post(next, ack); err != nil {
+		if err := w.send(next, ack); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (w *writer) post(next *letter, ack uint32) error {
+func (w *writer) send(next *outgoing, ack uint32) error {
 	f := frame{kind: kindMessage, number: next.number, ack: ack, payload: next.data}
 	if len(next.data) > inlineBytes && next.file == nil {
 		name := "long-" + rand.Text()

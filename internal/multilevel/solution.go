@@ -1,4 +1,4 @@
-package pipeline
+package multilevel
 
 import (
 	"time"
@@ -8,9 +8,9 @@ import (
 	"kerf/jobs/dls"
 )
 
-// A draft is a partition of one level on its way to the answer. It is a batch, so that a run that
+// A solution is a partition of one level on its way to the answer. It is a batch, so that a run that
 // is killed can resume from it.
-type draft struct {
+type solution struct {
 	// Part p stands for Spans[p] final parts.
 	Parts, Spans []int32
 	Prices       []float64
@@ -21,12 +21,12 @@ type draft struct {
 	Levels   levelColumns
 }
 
-// perfect reports whether d is balanced and cuts nothing, so that no cycle can improve it.
-func (d *draft) perfect() bool { return d.Cut == 0 && d.Excess == 0 }
+// perfect reports whether d is balanced and cuts nothing, so that no V-cycle can improve it.
+func (d *solution) perfect() bool { return d.Cut == 0 && d.Excess == 0 }
 
-// better returns the draft that is nearer to balance, or else cuts less, or else is a.
+// better returns the solution that is nearer to balance, or else cuts less, or else is a.
 // It carries the work of both.
-func better(a, b *draft) *draft {
+func better(a, b *solution) *solution {
 	if b.Excess < a.Excess || b.Excess == a.Excess && b.Cut < a.Cut {
 		a, b = b, a
 	}
@@ -37,7 +37,7 @@ func better(a, b *draft) *draft {
 // drawnVertices is about the size of the level that a report draws.
 const drawnVertices = 4000
 
-func (d *draft) noteClusters() {
+func (d *solution) noteClusters() {
 	if len(d.Levels.Vertices) == 1 && len(d.Parts) > 8*drawnVertices {
 		return // never coarsened enough
 	}
@@ -71,6 +71,6 @@ func (l *levelColumns) finestFirst() (levels []result.Level) {
 	return levels
 }
 
-func (d *draft) outcome() outcome {
-	return outcome{parts: d.Parts, levels: d.Levels.finestFirst(), clusters: d.Clusters}
+func (d *solution) Answer() Answer {
+	return Answer{Parts: d.Parts, Levels: d.Levels.finestFirst(), Clusters: d.Clusters}
 }

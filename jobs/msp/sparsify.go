@@ -9,10 +9,10 @@ import (
 	"kerf/mr"
 )
 
-// A census has the number and the weight of the arcs whose weights have so many bits.
-type census struct{ Counts, Sums [64]int64 }
+// A weightHistogram has the number and the weight of the arcs whose weights have so many bits.
+type weightHistogram struct{ Counts, Sums [64]int64 }
 
-var censusStage = mr.Register("msp/census", func(t *mr.Task, g graph.Graph) (c census, err error) {
+var histogramStage = mr.Register("msp/weight-histogram", func(t *mr.Task, g graph.Graph) (c weightHistogram, err error) {
 	err = g.EachShard(t, func(shard *graph.Shard) error {
 		for _, weight := range shard.Weights {
 			class := bits.Len64(uint64(weight)) & 63
@@ -25,7 +25,7 @@ var censusStage = mr.Register("msp/census", func(t *mr.Task, g graph.Graph) (c c
 })
 
 // threshold returns about the least weight at which sampling leaves at most so many arcs.
-func (c *census) threshold(arcs int64) int64 {
+func (c *weightHistogram) threshold(arcs int64) int64 {
 	for threshold := int64(2); ; threshold += threshold/4 + 1 {
 		var kept int64
 		for class, count := range c.Counts {
@@ -37,14 +37,14 @@ func (c *census) threshold(arcs int64) int64 {
 	}
 }
 
-type thinParams struct {
+type sparsifyParams struct {
 	Dense     graph.Graph
 	Sparse    mr.Dataset[graph.Shard]
 	Threshold int64
 	Seed      chance.Seed
 }
 
-var thinStage = mr.Register("msp/thin", func(t *mr.Task, p thinParams) (int64, error) {
+var sparsifyStage = mr.Register("msp/sparsify", func(t *mr.Task, p sparsifyParams) (int64, error) {
 	dense, err := p.Dense.Shard(t, t.Index)
 	if err != nil {
 		return 0, err
@@ -74,19 +74,19 @@ var thinStage = mr.Register("msp/thin", func(t *mr.Task, p thinParams) (int64, e
 // its weight and then weighs the threshold, so every cut keeps its expected weight.
 // It costs two passes over the edges.
 func Thin(rt *mr.Runtime, g graph.Graph, arcs int64, seed chance.Seed) (graph.Graph, error) {
-	shares, err := censusStage.Run(rt, g.TasksFor(g.Arcs), g)
+	shares, err := histogramStage.Run(rt, g.TasksFor(g.Arcs), g)
 	if err != nil {
 		return g, err
 	}
-	var all census
+	var all weightHistogram
 	for _, share := range shares {
 		for class := range all.Counts {
 			all.Counts[class] += share.Counts[class]
 			all.Sums[class] += share.Sums[class]
 		}
 	}
-	p := thinParams{g, mr.NewDataset[graph.Shard](rt, g.ShardCount()), all.threshold(arcs), seed}
-	kept, err := thinStage.Run(rt, g.ShardCount(), p)
+	p := sparsifyParams{g, mr.NewDataset[graph.Shard](rt, g.ShardCount()), all.threshold(arcs), seed}
+	kept, err := sparsifyStage.Run(rt, g.ShardCount(), p)
 	g.Shards.Drop(rt)
 	g.Shards, g.Arcs = p.Sparse, 0
 	for _, count := range kept {

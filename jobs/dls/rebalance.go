@@ -47,37 +47,37 @@ type offers struct {
 	Classes []float32
 }
 
-func packOffers(wishes []wish) *offers {
+func packOffers(proposals []proposal) *offers {
 	packed := &offers{}
-	for _, w := range wishes {
+	for _, w := range proposals {
 		packed.Moves.add(w.vertex, w.to, w.gain)
 		packed.Classes = append(packed.Classes, w.class)
 	}
 	return packed
 }
 
-func byClass(a, b wish) int {
+func byClass(a, b proposal) int {
 	if a.class != b.class {
 		return cmp.Compare(a.class, b.class)
 	}
 	return byGain(a, b)
 }
 
-type shedParams struct {
-	Level  level
-	Ledger ledger
-	Among  selection
-	Shove  bool
-	Offers mr.Dataset[offers]
+type rebalanceParams struct {
+	Level       level
+	PartWeights partWeights
+	Among       selection
+	Shove       bool
+	Offers      mr.Dataset[offers]
 }
 
 func (s *search) shed(among selection, shove bool) error {
-	p := shedParams{s.level, s.ledger, among, shove, mr.NewDataset[offers](s.rt, 1)}
+	p := rebalanceParams{s.level, s.partWeights, among, shove, mr.NewDataset[offers](s.rt, 1)}
 	defer p.Offers.Drop(s.rt)
-	if _, err := offerStage.Run(s.rt, s.Graph.TasksFor(among.Arcs), p); err != nil {
+	if _, err := rebalanceProposeStage.Run(s.rt, s.Graph.TasksFor(among.Arcs), p); err != nil {
 		return err
 	}
-	done, err := shedStage.Run(s.rt, 1, p)
+	done, err := rebalanceCommitStage.Run(s.rt, 1, p)
 	if err == nil {
 		s.apply(done[0])
 	}
@@ -87,27 +87,27 @@ func (s *search) shed(among selection, shove bool) error {
 // anyPart is the target of a vertex with no neighbouring part that has room for it.
 const anyPart = -1
 
-// offerStage is the gain map of rebalancing. Each vertex of an overfull part offers to go to its best
+// rebalanceProposeStage is the gain map of rebalancing. Each vertex of an overfull part offers to go to its best
 // part with room, at a gain per unit of its weight. Only a task's best offers are sent: enough to
 // relieve each part.
-var offerStage = mr.Register("dls/offer", func(t *mr.Task, p shedParams) (bool, error) {
-	s, l := newScanner(t, p.Level), p.Ledger
+var rebalanceProposeStage = mr.Register("dls/rebalance-propose", func(t *mr.Task, p rebalanceParams) (bool, error) {
+	s, l := newScanner(t, p.Level), p.PartWeights
 	most := l.room(l.roomiest())
-	var wishes []wish
+	var proposals []proposal
 	err := s.eachShard(t, p.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
 		rows = slices.DeleteFunc(rows, func(row int32) bool {
 			size := s.sizes.At(shard.First + row)
 			return l.room(s.parts[shard.First+row]) >= 0 || size == 0 || size > most && !p.Shove
 		})
-		s.scan(shard, rows, func(at *tie) { wishes = append(wishes, s.offer(at, l, p.Shove)) })
+		s.scan(shard, rows, func(at *tie) { proposals = append(proposals, s.offer(at, l, p.Shove)) })
 	})
 	if err != nil {
 		return false, err
 	}
-	slices.SortFunc(wishes, byClass)
-	var sent []wish
+	slices.SortFunc(proposals, byClass)
+	var sent []proposal
 	offered := make([]int64, len(l.Loads))
-	for _, w := range wishes {
+	for _, w := range proposals {
 		if offered[w.from] < -l.room(w.from) {
 			offered[w.from] += w.size
 			sent = append(sent, w)
@@ -116,9 +116,9 @@ var offerStage = mr.Register("dls/offer", func(t *mr.Task, p shedParams) (bool, 
 	return true, p.Offers.Emit(t, 0, packOffers(sent))
 })
 
-func (s *scanner) offer(at *tie, l ledger, shove bool) wish {
+func (s *scanner) offer(at *tie, l partWeights, shove bool) proposal {
 	v := at.vertex
-	w := wish{vertex: v, from: s.parts[v], to: anyPart, size: s.sizes.At(v)}
+	w := proposal{vertex: v, from: s.parts[v], to: anyPart, size: s.sizes.At(v)}
 	var best int64
 	for _, part := range at.others {
 		if link := s.take(part); link > best && w.size <= l.room(part) {
@@ -137,22 +137,22 @@ func (s *scanner) offer(at *tie, l ledger, shove bool) wish {
 	return w
 }
 
-// shedStage is the move reduce of rebalancing: it takes the best offers until no part is overfull.
+// rebalanceCommitStage is the move reduce of rebalancing: it takes the best offers until no part is overfull.
 // A shove sends a part's lightest vertex to another even if that overfills it, since the other may
 // have lighter ones to shed.
-var shedStage = mr.Register("dls/shed", func(t *mr.Task, p shedParams) (done settled, err error) {
-	var wishes []wish
+var rebalanceCommitStage = mr.Register("dls/rebalance-commit", func(t *mr.Task, p rebalanceParams) (done settled, err error) {
+	var proposals []proposal
 	err = p.Offers.Each(t, 0, func(batch *offers) error {
-		wishes = p.Level.appendWishes(t, wishes, &batch.Moves)
+		proposals = p.Level.appendProposals(t, proposals, &batch.Moves)
 		for i, class := range batch.Classes {
-			wishes[len(wishes)-len(batch.Classes)+i].class = class
+			proposals[len(proposals)-len(batch.Classes)+i].class = class
 		}
 		return nil
 	})
-	slices.SortFunc(wishes, byClass)
-	l := p.Ledger.clone()
+	slices.SortFunc(proposals, byClass)
+	l := p.PartWeights.clone()
 	spare := l.roomiest()
-	for _, w := range wishes {
+	for _, w := range proposals {
 		if l.room(w.from) >= 0 || l.Counts[w.from] == 1 {
 			continue
 		}
@@ -170,7 +170,7 @@ var shedStage = mr.Register("dls/shed", func(t *mr.Task, p shedParams) (done set
 	return done, err
 })
 
-func (l ledger) roomiest() (best int32) {
+func (l partWeights) roomiest() (best int32) {
 	for part := range int32(len(l.Loads)) {
 		if l.room(part) > l.room(best) {
 			best = part
@@ -189,7 +189,7 @@ func (s *search) repack() {
 	}
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(s.sizes.At(b), s.sizes.At(a)) })
 	for _, stay := range []bool{true, false} {
-		dealt, l := slices.Clone(s.parts), ledger{Loads: make([]int64, s.K), Limits: s.Limits}
+		dealt, l := slices.Clone(s.parts), partWeights{Loads: make([]int64, s.K), Limits: s.Limits}
 		for _, v := range order {
 			if !stay || s.sizes.At(v) > l.room(dealt[v]) {
 				dealt[v] = l.roomiest()
@@ -225,12 +225,12 @@ func (s *search) refill() error {
 	if err != nil {
 		return err
 	}
-	wishes := make([]wish, 0, s.Graph.Vertices)
+	proposals := make([]proposal, 0, s.Graph.Vertices)
 	for v, tie := range slices.Concat(shares...) {
-		wishes = append(wishes, wish{vertex: int32(v), gain: -tie, class: float32(s.leash.spends(int32(v), s.parts[v], anyPart))})
+		proposals = append(proposals, proposal{vertex: int32(v), gain: -tie, class: float32(s.leash.spends(int32(v), s.parts[v], anyPart))})
 	}
-	slices.SortFunc(wishes, byClass)
-	for _, w := range wishes {
+	slices.SortFunc(proposals, byClass)
+	for _, w := range proposals {
 		if s.Counts[s.parts[w.vertex]] > 1 {
 			s.apply(settled{[]int32{w.vertex}, []int32{int32(empty)}})
 			for s.Counts[empty] > 0 {

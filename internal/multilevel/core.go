@@ -1,4 +1,4 @@
-package pipeline
+package multilevel
 
 import (
 	"math"
@@ -9,8 +9,8 @@ import (
 // Many social graphs are a dense core with a thin rim. Their lowest cuts put the core into one part,
 // and coarsening never finds those, because it glues each leaf to its hub.
 
-// A corePromise says when a start from the core is worth a cycle, beside the best partition so far.
-type corePromise struct {
+// A coreThresholds says when a start from the core is worth a V-cycle, beside the best partition so far.
+type coreThresholds struct {
 	// inside is the least that the core's edges may be, as a share of those that the partition leaves uncut.
 	inside float64
 	// border is the most that the edges leaving the core may weigh, in times the partition's cut.
@@ -22,25 +22,25 @@ const leastSkew = 1.5
 
 // fromCore returns a partition whose first part starts as the densest vertices, or nil if that shows
 // no promise.
-func (c cycle) fromCore(promise corePromise, best *draft) (*draft, error) {
-	p := c.problem
-	degrees, err := graph.Degrees(c.rt, p.graph)
+func (c vCycle) fromCore(promise coreThresholds, best *solution) (*solution, error) {
+	p := c.Problem
+	degrees, err := graph.Degrees(c.Runtime, p.Graph)
 	if err != nil {
 		return nil, err
 	}
-	sides, arcs := densest(degrees, p.graph.VertexWeights(c.rt), p.limit)
-	if float64(arcs)*float64(p.k) < leastSkew*float64(p.graph.Arcs) {
+	sides, arcs := densest(degrees, p.Graph.VertexWeights(c.Runtime), p.Limit)
+	if float64(arcs)*float64(p.K) < leastSkew*float64(p.Graph.Arcs) {
 		return nil, nil
 	}
-	m, err := graph.Measure(c.rt, p.graph, sides, 2)
+	m, err := graph.Measure(c.Runtime, p.Graph, sides, 2)
 	if err != nil {
 		return nil, err
 	}
-	inside, uncut := float64(arcs-m.CutEdges)/float64(p.graph.Arcs), 1-float64(best.Cut)/float64(max(m.EdgeWeight, 1))
+	inside, uncut := float64(arcs-m.CutEdges)/float64(p.Graph.Arcs), 1-float64(best.Cut)/float64(max(m.EdgeWeight, 1))
 	if inside < promise.inside*uncut || float64(m.Cut) >= promise.border*float64(best.Cut) {
 		return nil, nil
 	}
-	return c.run(floor{graph: p.graph, seed: p.seed.With(1), parts: sides, groups: sides, spans: []int32{1, int32(p.k - 1)}})
+	return c.run(level{graph: p.Graph, seed: p.Seed.With(1), parts: sides, groups: sides, spans: []int32{1, int32(p.K - 1)}})
 }
 
 // densityClasses is how finely vertices are sorted by density: the leading bits of a float32.

@@ -26,32 +26,32 @@ const (
 	statusEvery = 20 * time.Second
 )
 
-// A post is the driver's side of workers that reach it through the scratch directory.
-type post struct {
-	office  mailbox.Office
-	watched chan struct{}
+// A transport is the driver's side of workers that reach it through the scratch directory.
+type transport struct {
+	mailboxes mailbox.Directory
+	watched   chan struct{}
 }
 
-func officeIn(dir *scratch.Dir) (mailbox.Office, error) {
+func mailboxesIn(dir *scratch.Dir) (mailbox.Directory, error) {
 	fsys, parent, err := dir.Open()
-	return mailbox.Office{FS: fsys, Dir: path.Join(parent, "mail")}, err
+	return mailbox.Directory{FS: fsys, Dir: path.Join(parent, "mail")}, err
 }
 
-// openPost announces each worker that joins, until ctx ends.
-func openPost(ctx context.Context, hire hiring) (*post, error) {
-	office, err := officeIn(hire.dir)
+// openTransport announces each worker that joins, until ctx ends.
+func openTransport(ctx context.Context, asked launchRequest) (*transport, error) {
+	mailboxes, err := mailboxesIn(asked.dir)
 	if err == nil {
-		err = office.Open()
+		err = mailboxes.Open()
 	}
 	if err != nil {
 		return nil, err
 	}
-	p := &post{office: office, watched: make(chan struct{})}
+	p := &transport{mailboxes: mailboxes, watched: make(chan struct{})}
 	go func() {
 		defer close(p.watched)
-		office.Watch(ctx, watchEvery, func(box string, link *mailbox.Link) {
-			seat, name, ok := parseBox(box)
-			if !ok || seat >= hire.seats || !announce(ctx, hire.news, arrival{seat, name, link}) {
+		mailboxes.Watch(ctx, watchEvery, func(box string, link *mailbox.Link) {
+			rank, name, ok := parseBox(box)
+			if !ok || rank >= asked.ranks || !announce(ctx, asked.news, arrival{rank, name, link}) {
 				link.Close()
 			}
 		})
@@ -59,25 +59,25 @@ func openPost(ctx context.Context, hire hiring) (*post, error) {
 	return p, nil
 }
 
-func (*post) state() string { return "none has joined" }
+func (*transport) state() string { return "none has joined" }
 
-func (p *post) stop(bool) error {
+func (p *transport) stop(bool) error {
 	<-p.watched
-	return p.office.Close()
+	return p.mailboxes.Close()
 }
 
 // newBox names a worker's link. Chance keeps it unique even if Hadoop starts the job over.
-func newBox(seat int, name string) string {
-	return fmt.Sprintf("%d.%s.%s", seat, name, rand.Text()[:8])
+func newBox(rank int, name string) string {
+	return fmt.Sprintf("%d.%s.%s", rank, name, rand.Text()[:8])
 }
 
-func parseBox(box string) (seat int, name string, ok bool) {
+func parseBox(box string) (rank int, name string, ok bool) {
 	fields := strings.Split(box, ".")
-	seat, err := strconv.Atoi(fields[0])
-	if err != nil || seat < 0 || len(fields) != 3 {
+	rank, err := strconv.Atoi(fields[0])
+	if err != nil || rank < 0 || len(fields) != 3 {
 		return 0, "", false
 	}
-	return seat, fields[1], true
+	return rank, fields[1], true
 }
 
 // Serve makes this process one of the workers that [YARN] has started. It reads where the driver
@@ -85,7 +85,7 @@ func parseBox(box string) (seat int, name string, ok bool) {
 func Serve(ctx context.Context) error {
 	ticket, _ := bufio.NewReader(os.Stdin).ReadString('\n')
 	number, location, _ := strings.Cut(strings.TrimSuffix(ticket, "\n"), " ")
-	seat, err := strconv.Atoi(number)
+	rank, err := strconv.Atoi(number)
 	if err != nil {
 		return errors.New("a worker is started by a run with --engine yarn, not by hand")
 	}
@@ -93,7 +93,7 @@ func Serve(ctx context.Context) error {
 	defer cancel()
 	go reportStatus(ctx, os.Stderr)
 	name, cores := yarn.Attempt()
-	err = serveByPost(ctx, location, name, worker{seat: seat, cores: cores, tuning: defaultTuning}, orphanPatience)
+	err = serveByMailbox(ctx, location, name, worker{rank: rank, cores: cores, tuning: defaultTuning}, orphanPatience)
 	if errors.Is(err, mailbox.ErrClosed) || errors.Is(err, mailbox.ErrOrphaned) {
 		_, _ = fmt.Fprintln(os.Stderr, "kerf: leaving:", err)
 		return nil
@@ -101,22 +101,22 @@ func Serve(ctx context.Context) error {
 	return err
 }
 
-func serveByPost(ctx context.Context, location, name string, w worker, patience time.Duration) error {
-	box := newBox(w.seat, name)
+func serveByMailbox(ctx context.Context, location, name string, w worker, patience time.Duration) error {
+	box := newBox(w.rank, name)
 	w.dir = scratch.Join(location, box)
 	defer func() { _ = w.dir.Close(false) }()
-	office, err := officeIn(w.dir)
+	mailboxes, err := mailboxesIn(w.dir)
 	if err != nil {
 		return err
 	}
-	link, err := office.Join(box)
+	link, err := mailboxes.Join(box)
 	if err != nil {
 		return err
 	}
 	defer link.Close()
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	go func() { cancel(office.AwaitOrphaning(ctx, link, patience)) }()
+	go func() { cancel(mailboxes.AwaitOrphaning(ctx, link, patience)) }()
 	w.link = link
 	return w.serve(ctx)
 }

@@ -7,19 +7,19 @@ import (
 	"kerf/mr"
 )
 
-// A market keeps the balance by prices instead of refusals, so that a vertex that gains much can
+// A multipliers keeps the balance by prices instead of refusals, so that a vertex that gains much can
 // enter a full part and push out those that lose little. It is an augmented Lagrangian: a part's
 // price is its base plus its stiffness times its overload, and never negative. A leash's budget is
 // priced in the same way.
 //
 // Every product is converted before it is added, which keeps a compiler from fusing the two and
 // rounding differently on another platform.
-type market struct {
-	Ledger           ledger
+type multipliers struct {
+	PartWeights      partWeights
 	Bases, Stiffness []float64
 	// Leeway is the share of its limit by which a move may overfill a part.
-	Leeway float64
-	Purse  purse
+	Leeway    float64
+	Migration migrationPenalty
 
 	size float64 // the mean weight of a vertex
 	// edge is the mean weight of an edge, and pull that and a vertex's edges into one other part, both
@@ -27,36 +27,36 @@ type market struct {
 	edge, pull, dearest float64
 }
 
-// A purse is the state of a leash's budget.
-type purse struct {
+// A migrationPenalty is the state of a leash's budget.
+type migrationPenalty struct {
 	Spent, Budget int64
 	// The charge for a unit of stake is Base + Stiffness x the spending over Aim, and at least Least.
 	Base, Stiffness, Aim, Least float64
 }
 
-func (p *purse) charge() float64 {
+func (p *migrationPenalty) charge() float64 {
 	return max(p.Least, p.Base+float64(p.Stiffness*(float64(p.Spent)-p.Aim)))
 }
 
-func newMarket(s *search, p *Partition) *market {
-	m := &market{Ledger: s.ledger, Bases: p.Prices, Stiffness: make([]float64, s.K)}
+func newMultipliers(s *search, p *Partition) *multipliers {
+	m := &multipliers{PartWeights: s.partWeights, Bases: p.Prices, Stiffness: make([]float64, s.K)}
 	m.size = float64(max(s.Graph.TotalWeight, 1)) / float64(s.Graph.Vertices)
 	if p.Leash != nil {
-		m.Purse = purse{Spent: s.spent, Budget: int64(p.Leash.Budget)}
+		m.Migration = migrationPenalty{Spent: s.spent, Budget: int64(p.Leash.Budget)}
 	}
 	return m
 }
 
-// calibrate takes the scale of prices from a survey of every vertex.
-func (m *market) calibrate(g graph.Graph, found survey) {
+// calibrate takes the scale of prices from a boundary of every vertex.
+func (m *multipliers) calibrate(g graph.Graph, found boundary) {
 	total := float64(max(g.TotalWeight, 1))
 	m.edge = float64(max(found.Weight, 1)) / float64(max(g.Arcs, 1)) / m.size
 	m.pull = m.edge + pullShare*float64(found.Crossing)/total/float64(max(len(m.Bases)-1, 1))
 	m.dearest = 2 * max(m.edge, float64(found.Densest))
 }
 
-func (m *market) price(part int32, added float64) float64 {
-	return max(0, m.Bases[part]+float64(m.Stiffness[part]*(added-float64(m.Ledger.room(part)))))
+func (m *multipliers) price(part int32, added float64) float64 {
+	return max(0, m.Bases[part]+float64(m.Stiffness[part]*(added-float64(m.PartWeights.room(part)))))
 }
 
 const (
@@ -76,12 +76,12 @@ const (
 )
 
 // tighten sets the stiffness for a share of the way through the cooling.
-func (m *market) tighten(progress float64) {
-	for part, limit := range m.Ledger.Limits {
+func (m *multipliers) tighten(progress float64) {
+	for part, limit := range m.PartWeights.Limits {
 		give := max(giveShare*float64(limit), giveVertices*m.size) / (1 + float64(tightening*progress))
 		m.Stiffness[part] = (m.pull + m.Bases[part]) / give
 	}
-	p := &m.Purse
+	p := &m.Migration
 	p.Least = leastCharge * m.edge
 	// Aiming under the budget leaves room for the moves that gain most, whenever they come.
 	p.Aim = float64(p.Budget) * (firstAim + float64((1-firstAim)*progress))
@@ -89,7 +89,7 @@ func (m *market) tighten(progress float64) {
 }
 
 // learn moves the bases towards the prices at which no part is overfull and the budget holds.
-func (m *market) learn(spent int64) {
+func (m *multipliers) learn(spent int64) {
 	for part, base := range m.Bases {
 		m.Bases[part] += float64(learningRate * (m.price(int32(part), 0) - base))
 	}
@@ -99,16 +99,16 @@ func (m *market) learn(spent int64) {
 			m.Bases[part] = 0
 		}
 	}
-	m.Purse.Spent = spent
-	m.Purse.Base += float64(learningRate * (m.Purse.charge() - m.Purse.Base))
+	m.Migration.Spent = spent
+	m.Migration.Base += float64(learningRate * (m.Migration.charge() - m.Migration.Base))
 }
 
 // rose reports whether some price is now worth a good share of an edge.
-func (m *market) rose() bool { return slices.Max(m.Bases) > m.edge/2 }
+func (m *multipliers) rose() bool { return slices.Max(m.Bases) > m.edge/2 }
 
-// quote writes the present prices into a climate.
-func (m *market) quote(c *climate) {
-	c.Prices, c.Cheapest, c.Charge = c.Prices[:0], c.Cheapest[:0], float32(m.Purse.charge())
+// quote writes the present prices into a sweepParameters.
+func (m *multipliers) quote(c *sweepParameters) {
+	c.Prices, c.Cheapest, c.Charge = c.Prices[:0], c.Cheapest[:0], float32(m.Migration.charge())
 	for part := range m.Bases {
 		c.Prices = append(c.Prices, float32(m.price(int32(part), 0)))
 	}
@@ -120,17 +120,17 @@ func (m *market) quote(c *climate) {
 	}
 }
 
-type tradeParams struct {
-	Level  level
-	Market market
-	Moves  mr.Dataset[moves]
+type commitParams struct {
+	Level       level
+	Multipliers multipliers
+	Moves       mr.Dataset[moves]
 }
 
-// tradeStage is the move reduce of annealing. In order of id, it lets each move happen that is still
+// commitStage is the move reduce of annealing. In order of id, it lets each move happen that is still
 // worth the prices, as the moves before it have left them. No part loses its last vertex.
-var tradeStage = mr.Register("dls/trade", func(t *mr.Task, p tradeParams) (done settled, err error) {
-	parts, sizes, homes, m := p.Level.Parts.Values(t), p.Level.Graph.VertexWeights(t), p.Level.homes(t), p.Market
-	m.Ledger = m.Ledger.clone()
+var commitStage = mr.Register("dls/commit", func(t *mr.Task, p commitParams) (done settled, err error) {
+	parts, sizes, homes, m := p.Level.Parts.Values(t), p.Level.Graph.VertexWeights(t), p.Level.homes(t), p.Multipliers
+	m.PartWeights = m.PartWeights.clone()
 	batches, err := p.Moves.All(t, 0)
 	count := 0
 	for _, batch := range batches {
@@ -140,7 +140,7 @@ var tradeStage = mr.Register("dls/trade", func(t *mr.Task, p tradeParams) (done 
 	for _, batch := range batches {
 		for i, v := range batch.Vertices {
 			from, to := parts[v], batch.Targets[i]
-			if m.trade(from, to, sizes.At(v), homes.spends(v, from, to), float64(batch.Gains[i])) {
+			if m.commit(from, to, sizes.At(v), homes.spends(v, from, to), float64(batch.Gains[i])) {
 				done.add(v, to)
 			}
 		}
@@ -148,21 +148,21 @@ var tradeStage = mr.Register("dls/trade", func(t *mr.Task, p tradeParams) (done 
 	return done, err
 })
 
-// trade books a move if it is allowed and worth its price.
-func (m *market) trade(from, to int32, size, spends int64, gain float64) bool {
-	if m.Ledger.Counts[from] == 1 || size-m.Ledger.room(to) > int64(m.Leeway*float64(m.Ledger.Limits[to])) {
+// commit books a move if it is allowed and worth its price.
+func (m *multipliers) commit(from, to int32, size, spends int64, gain float64) bool {
+	if m.PartWeights.Counts[from] == 1 || size-m.PartWeights.room(to) > int64(m.Leeway*float64(m.PartWeights.Limits[to])) {
 		return false
 	}
 	if spends != 0 {
-		if spends > 0 && m.Purse.Spent+spends > m.Purse.Budget {
+		if spends > 0 && m.Migration.Spent+spends > m.Migration.Budget {
 			return false
 		}
-		gain -= float64(float64(spends) * m.Purse.charge())
+		gain -= float64(float64(spends) * m.Migration.charge())
 	}
 	if half := float64(size) / 2; gain <= float64(size)*(m.price(to, half)-m.price(from, -half)) {
 		return false
 	}
-	m.Ledger.book(from, to, size)
-	m.Purse.Spent += spends
+	m.PartWeights.book(from, to, size)
+	m.Migration.Spent += spends
 	return true
 }

@@ -10,50 +10,50 @@ import (
 
 const troublePatience = time.Minute
 
-// A crew is the driver's account of its workers. Task i belongs to seat i modulo the seats, and so
+// A workerPool is the driver's account of its workers. Task i belongs to rank i modulo the ranks, and so
 // does partition i of every dataset: that keeps shards where they are.
-type crew struct {
-	engine *clusterEngine
-	tuning tuning
-	fleet  fleet
-	seats  []*member // nil where none has come
-	news   chan any
-	gone   error // why no more will come
+type workerPool struct {
+	engine      *clusterEngine
+	tuning      tuning
+	application application
+	ranks       []*remoteWorker // nil where none has come
+	news        chan any
+	gone        error // why no more will come
 
 	ctx       context.Context // of the listeners
 	cancel    context.CancelFunc
 	listeners sync.WaitGroup
 }
 
-// A member is one worker.
-type member struct {
+// A remoteWorker is one worker.
+type remoteWorker struct {
 	name   string
 	link   link
 	holds  map[uint64]int // the version of each handle in its store
-	busy   *dispatch      // the round of its order, which may be over
-	owes   []int          // the tasks of that order
+	busy   *dispatch      // the round of its request, which may be over
+	owes   []int          // the tasks of that request
 	lost   bool           // for good
 	silent bool           // for now
 }
 
-func (m *member) alive() bool { return m != nil && !m.lost && !m.silent }
+func (m *remoteWorker) alive() bool { return m != nil && !m.lost && !m.silent }
 
-// A letter is a member's report, or else the end of its link.
-type letter struct {
-	from   *member
+// A incoming is a remoteWorker's report, or else the end of its link.
+type incoming struct {
+	from   *remoteWorker
 	report report
 	bytes  int
 	err    error
 }
 
-func newCrew(e *clusterEngine) *crew {
-	c := &crew{engine: e, tuning: e.cluster.tuning, seats: make([]*member, e.rt.options.Workers), news: make(chan any)}
+func newWorkerPool(e *clusterEngine) *workerPool {
+	c := &workerPool{engine: e, tuning: e.cluster.tuning, ranks: make([]*remoteWorker, e.rt.options.Workers), news: make(chan any)}
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	return c
 }
 
-// hire starts the workers and waits for all of them, or for as many as come close together.
-func (c *crew) hire(ctx context.Context) error {
+// launch starts the workers and waits for all of them, or for as many as come close together.
+func (c *workerPool) launch(ctx context.Context) error {
 	rt, started := c.engine.rt, time.Now()
 	// Workers must find the directory made, or they would make it open to all.
 	for range maxAttempts {
@@ -64,8 +64,8 @@ func (c *crew) hire(ctx context.Context) error {
 	if c.gone != nil {
 		return c.gone
 	}
-	c.fleet, c.gone = c.engine.cluster.launch(c.ctx, hiring{rt.store.scratch, len(c.seats), rt.options.Memory, c.news})
-	for count, latest := 0, started; count < len(c.seats) && (count == 0 || time.Since(latest) < c.tuning.muster); {
+	c.application, c.gone = c.engine.cluster.launch(c.ctx, launchRequest{rt.store.scratch, len(c.ranks), rt.options.Memory, c.news})
+	for count, latest := 0, started; count < len(c.ranks) && (count == 0 || time.Since(latest) < c.tuning.arrivalGap); {
 		if err := c.await(ctx, latest); err != nil {
 			return err
 		}
@@ -74,23 +74,23 @@ func (c *crew) hire(ctx context.Context) error {
 		}
 	}
 	c.engine.stats.Startup = time.Since(started)
-	rt.notice("%d of %d workers are up after %.1f s", len(c.living()), len(c.seats), time.Since(started).Seconds())
+	rt.notice("%d of %d workers are up after %.1f s", len(c.living()), len(c.ranks), time.Since(started).Seconds())
 	return nil
 }
 
-func (c *crew) living() []*member {
-	return slices.DeleteFunc(slices.Clone(c.seats), func(m *member) bool { return !m.alive() })
+func (c *workerPool) living() []*remoteWorker {
+	return slices.DeleteFunc(slices.Clone(c.ranks), func(m *remoteWorker) bool { return !m.alive() })
 }
 
 // await handles the next piece of news, or returns after a moment without. It fails if there has
 // been no worker since the time given and none can be expected.
-func (c *crew) await(ctx context.Context, mannedAt time.Time) error {
+func (c *workerPool) await(ctx context.Context, staffedAt time.Time) error {
 	if len(c.living()) == 0 {
 		if c.gone != nil {
 			return c.gone
 		}
-		if time.Since(mannedAt) > c.tuning.wait {
-			return fmt.Errorf("%w came within %v (see --wait): %s", errNoWorkers, c.tuning.wait, c.fleet.state())
+		if time.Since(staffedAt) > c.tuning.wait {
+			return fmt.Errorf("%w came within %v (see --wait): %s", errNoWorkers, c.tuning.wait, c.application.state())
 		}
 	}
 	if err := c.checkLinks(); err != nil {
@@ -108,7 +108,7 @@ func (c *crew) await(ctx context.Context, mannedAt time.Time) error {
 }
 
 // catchUp handles the news that came while the driver was busy.
-func (c *crew) catchUp() {
+func (c *workerPool) catchUp() {
 	for {
 		select {
 		case item := <-c.news:
@@ -120,38 +120,38 @@ func (c *crew) catchUp() {
 	}
 }
 
-func (c *crew) handle(item any) {
+func (c *workerPool) handle(item any) {
 	switch item := item.(type) {
 	case string:
 		c.engine.rt.notice("%s", item)
 	case submission:
 		c.engine.stats.Application = item.application
 	case arrival:
-		c.seat(item)
+		c.admit(item)
 	case departure:
 		c.gone = item.cause // those that are here may live on, if only the job's client has died
-	case letter:
+	case incoming:
 		c.read(item)
 	}
 }
 
-func (c *crew) seat(a arrival) {
-	if earlier := c.seats[a.seat]; earlier != nil {
+func (c *workerPool) admit(a arrival) {
+	if earlier := c.ranks[a.rank]; earlier != nil {
 		c.engine.rt.notice("worker %s replaces %s", a.name, earlier.name)
 		c.lose(earlier)
 	}
-	m := &member{name: a.name, link: a.link, holds: map[uint64]int{}}
-	c.seats[a.seat] = m
-	terms, _ := encode(charter{Seats: len(c.seats), Memory: c.engine.rt.options.Memory, Build: buildSignature()})
+	m := &remoteWorker{name: a.name, link: a.link, holds: map[uint64]int{}}
+	c.ranks[a.rank] = m
+	terms, _ := encode(handshake{Workers: len(c.ranks), Memory: c.engine.rt.options.Memory, Build: buildSignature()})
 	m.link.Send(terms)
 	c.listeners.Go(func() { c.listen(m) })
 }
 
-func (c *crew) listen(m *member) {
+func (c *workerPool) listen(m *remoteWorker) {
 	defer m.link.Close()
 	for {
 		message, err := m.link.Receive(c.ctx)
-		next := letter{from: m, bytes: len(message), err: err}
+		next := incoming{from: m, bytes: len(message), err: err}
 		if err == nil {
 			next.err = decode(message, &next.report)
 		}
@@ -161,7 +161,7 @@ func (c *crew) listen(m *member) {
 	}
 }
 
-// announce reports whether the crew was still there to take the news.
+// announce reports whether the pool was still there to take the news.
 func announce(ctx context.Context, news chan<- any, item any) bool {
 	select {
 	case news <- item:
@@ -171,7 +171,7 @@ func announce(ctx context.Context, news chan<- any, item any) bool {
 	}
 }
 
-func (c *crew) read(l letter) {
+func (c *workerPool) read(l incoming) {
 	m := l.from
 	switch {
 	case m.lost:
@@ -189,7 +189,7 @@ func (c *crew) read(l letter) {
 	}
 }
 
-func (c *crew) lose(m *member) {
+func (c *workerPool) lose(m *remoteWorker) {
 	if m != nil && !m.lost {
 		m.lost = true
 		m.link.Close()
@@ -197,8 +197,8 @@ func (c *crew) lose(m *member) {
 }
 
 // listenForSilence sets aside the workers that give no sign of life, until they do again.
-func (c *crew) listenForSilence() {
-	for _, m := range c.seats {
+func (c *workerPool) listenForSilence() {
+	for _, m := range c.ranks {
 		if m == nil || m.lost {
 			continue
 		}
@@ -211,9 +211,9 @@ func (c *crew) listenForSilence() {
 }
 
 // checkLinks fails once the driver has long been unable to write to its workers, as with a full
-// quota or in safe mode. They would otherwise wait for orders for ever.
-func (c *crew) checkLinks() error {
-	for _, m := range c.seats {
+// quota or in safe mode. They would otherwise wait for requests for ever.
+func (c *workerPool) checkLinks() error {
+	for _, m := range c.ranks {
 		if m == nil || m.lost {
 			continue
 		}
@@ -224,12 +224,12 @@ func (c *crew) checkLinks() error {
 	return nil
 }
 
-func (c *crew) dismiss() error {
-	present := !slices.ContainsFunc(c.seats, func(m *member) bool { return !m.alive() || m.busy != nil })
+func (c *workerPool) close() error {
+	present := !slices.ContainsFunc(c.ranks, func(m *remoteWorker) bool { return !m.alive() || m.busy != nil })
 	c.cancel()
 	c.listeners.Wait()
-	if c.fleet == nil {
+	if c.application == nil {
 		return nil
 	}
-	return c.fleet.stop(present)
+	return c.application.stop(present)
 }

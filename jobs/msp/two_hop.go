@@ -10,22 +10,22 @@ import (
 // packSize is the most lone vertices that are joined into one cluster.
 const packSize = 4
 
-type lonerParams struct {
+type twoHopParams struct {
 	State   clustering
 	Members mr.Side[int32]
 }
 
-// lonerJob keys each vertex that is alone in its cluster by the cluster that it would join if there
+// twoHopJob keys each vertex that is alone in its cluster by the cluster that it would join if there
 // were no cap, and packs those of one key together.
-var lonerJob = mr.RegisterJob("msp/loners", mr.Steps[lonerParams, int64, int32, joins]{
-	Map:    keyLoners,
-	Reduce: packLoners,
+var twoHopJob = mr.RegisterJob("msp/two-hop", mr.Steps[twoHopParams, int64, int32, joins]{
+	Map:    keySingletons,
+	Reduce: packSingletons,
 })
 
-func keyLoners(t *mr.Task, p lonerParams, out *mr.Emitter[int64, int32]) error {
+func keySingletons(t *mr.Task, p twoHopParams, out *mr.Emitter[int64, int32]) error {
 	r, members := newRater(t, p.State, 0), p.Members.Values(t)
 	groups := r.groups
-	r.groups = nil // the favourite may be in any group, for only the loners themselves are joined
+	r.groups = nil // the favourite may be in any group, for only the singletons themselves are joined
 	emit := func(v, favourite int32) {
 		key := int64(favourite) + 1
 		if groups != nil {
@@ -49,25 +49,25 @@ func keyLoners(t *mr.Task, p lonerParams, out *mr.Emitter[int64, int32]) error {
 	})
 }
 
-func packLoners(t *mr.Task, p lonerParams, groups iter.Seq2[int64, []int32]) (packed joins, _ error) {
+func packSingletons(t *mr.Task, p twoHopParams, groups iter.Seq2[int64, []int32]) (packed joins, _ error) {
 	labels, sizes := p.State.Labels.Values(t), p.State.Graph.VertexWeights(t)
-	for _, loners := range groups {
+	for _, singletons := range groups {
 		leader, load := 0, int64(0)
-		for i, v := range loners {
+		for i, v := range singletons {
 			if load += sizes.At(v); i-leader == packSize || load > p.State.Cap {
 				leader, load = i, sizes.At(v)
 			}
 			if i != leader {
-				packed.add(v, labels[loners[leader]])
+				packed.add(v, labels[singletons[leader]])
 			}
 		}
 	}
 	return packed, nil
 }
 
-// joinLoners makes a level shrink that has kept over half its vertices. Without it the leaves of a
+// clusterTwoHop makes a level shrink that has kept over half its vertices. Without it the leaves of a
 // star, and isolated vertices, would stay for ever.
-func (c clustering) joinLoners(rt *mr.Runtime, members []int32) error {
+func (c clustering) clusterTwoHop(rt *mr.Runtime, members []int32) error {
 	clusters := 0
 	for _, count := range members {
 		clusters += int(min(count, 1))
@@ -75,10 +75,10 @@ func (c clustering) joinLoners(rt *mr.Runtime, members []int32) error {
 	if 2*clusters <= len(members) {
 		return nil
 	}
-	p := lonerParams{c, mr.NewSide(rt, members)}
+	p := twoHopParams{c, mr.NewSide(rt, members)}
 	defer p.Members.Drop(rt)
 	tasks := c.Graph.TasksFor(c.Graph.Arcs + int64(c.Graph.Vertices))
-	packed, err := lonerJob.Run(rt, tasks, tasks, p)
+	packed, err := twoHopJob.Run(rt, tasks, tasks, p)
 	c.apply(rt, packed, members)
 	return err
 }

@@ -1,4 +1,4 @@
-package pipeline
+package multilevel
 
 import (
 	"slices"
@@ -21,40 +21,40 @@ const (
 
 // alongChains returns the better of best and a partition that starts from stepwise RatioCut, which it
 // tries only on what looks like a chain.
-func (c cycle) alongChains(best *draft) (outcome, error) {
-	p := c.problem
+func (c vCycle) alongChains(best *solution) (Answer, error) {
+	p := c.Problem
 	if best.perfect() {
-		return best.outcome(), nil
+		return best.Answer(), nil
 	}
 	if chain, err := c.cutsLikeChain(best); err != nil || !chain {
-		return best.outcome(), err
+		return best.Answer(), err
 	}
-	c.stepwise, c.contestTries = true, 1
-	rival, err := c.fresh(p.seed.With(-1))
+	c.stepwise, c.repetitions = true, 1
+	rival, err := c.fresh(p.Seed.With(-1))
 	if err != nil {
-		return outcome{}, err
+		return Answer{}, err
 	}
-	return better(best, rival).outcome(), nil
+	return better(best, rival).Answer(), nil
 }
 
 // cutsLikeChain reports whether d cuts only a few edges for each part, on the input or on the level
 // above, before balancing had to break up any cliques.
-func (c cycle) cutsLikeChain(d *draft) (bool, error) {
-	p, cuts := c.problem, d.Levels.After
-	few := chainEdges * int64(p.k)
+func (c vCycle) cutsLikeChain(d *solution) (bool, error) {
+	p, cuts := c.Problem, d.Levels.After
+	few := chainEdges * int64(p.K)
 	if slices.Min(cuts[max(0, len(cuts)-2):]) <= few {
 		return true, nil
 	}
-	if p.graph.Arcs > stepwiseCost {
+	if p.Graph.Arcs > stepwiseCost {
 		return false, nil
 	}
-	m, err := graph.Measure(c.rt, p.graph, d.Parts, p.k) // the edges may be few but heavy
+	m, err := graph.Measure(c.Runtime, p.Graph, d.Parts, p.K) // the edges may be few but heavy
 	return m.CutEdges <= few, err
 }
 
-func (c cycle) cutStepwise(f floor) (*draft, error) {
-	c.stage("split")
-	p := c.problem
-	parts, err := msp.RatioCut(c.rt, f.graph, msp.RatioCutOptions{K: p.k, Limit: p.limit, Starts: stepwiseStarts, Seed: f.seed})
-	return &draft{Parts: parts, Spans: slices.Repeat([]int32{1}, p.k)}, err
+func (c vCycle) cutStepwise(f level) (*solution, error) {
+	c.Stage("split")
+	p := c.Problem
+	parts, err := msp.RatioCut(c.Runtime, f.graph, msp.RatioCutOptions{K: p.K, Limit: p.Limit, Starts: stepwiseStarts, Seed: f.seed})
+	return &solution{Parts: parts, Spans: slices.Repeat([]int32{1}, p.K)}, err
 }

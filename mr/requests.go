@@ -42,22 +42,22 @@ func (e *clusterEngine) forgetDropped() {
 	}
 }
 
-// A briefing writes a round's orders. It tells each worker only what that one lacks, and packs
+// A requestWriter writes a round's requests. It tells each worker only what that one lacks, and packs
 // what several need once.
-type briefing struct {
-	engine  *clusterEngine
-	round   *round
-	parcels map[parcelKey]parcel
-	files   []*spillFile
+type requestWriter struct {
+	engine     *clusterEngine
+	round      *round
+	broadcasts map[broadcastKey]broadcast
+	files      []*spillFile
 }
 
-// A parcelKey is a handle and a version of it. The zero key is the round's parameters.
-type parcelKey struct {
+// A broadcastKey is a handle and a version of it. The zero key is the round's parameters.
+type broadcastKey struct {
 	id      uint64
 	version int // of a side, the change that leads there; 0 for all of it
 }
 
-func newBriefing(e *clusterEngine, r *round) *briefing {
+func newRequestWriter(e *clusterEngine, r *round) *requestWriter {
 	var comparing sync.WaitGroup // the workers are idle until this is done
 	for id := range r.handles {
 		if side := e.rt.store.lookup(id); side != nil && len(side.raw) > 0 {
@@ -69,40 +69,40 @@ func newBriefing(e *clusterEngine, r *round) *briefing {
 		}
 	}
 	comparing.Wait()
-	return &briefing{engine: e, round: r, parcels: map[parcelKey]parcel{}}
+	return &requestWriter{engine: e, round: r, broadcasts: map[broadcastKey]broadcast{}}
 }
 
-func (b *briefing) close() {
+func (b *requestWriter) close() {
 	for _, file := range b.files {
 		file.forget()
 	}
 }
 
-func (b *briefing) parcel(key parcelKey, contents func() ([]byte, error)) (parcel, error) {
-	if packed, ok := b.parcels[key]; ok {
+func (b *requestWriter) broadcast(key broadcastKey, contents func() ([]byte, error)) (broadcast, error) {
+	if packed, ok := b.broadcasts[key]; ok {
 		return packed, nil
 	}
 	data, err := contents()
 	if err != nil {
-		return parcel{}, err
+		return broadcast{}, err
 	}
-	packed, file, err := pack(b.engine.rt.store.scratch, data, b.engine.cluster.tuning.inlineFor(len(b.engine.crew.seats)))
+	packed, file, err := pack(b.engine.rt.store.scratch, data, b.engine.cluster.tuning.inlineFor(len(b.engine.pool.ranks)))
 	if err != nil {
-		return parcel{}, err
+		return broadcast{}, err
 	}
 	if file != nil {
 		b.files = append(b.files, file)
 		b.round.traffic.add(Traffic{Files: 1, FileBytes: packed.Extent.Length})
 	}
-	b.parcels[key] = packed
+	b.broadcasts[key] = packed
 	return packed, nil
 }
 
-// orderFor returns a worker's order, and notes what it will hold once it has read it.
-func (b *briefing) orderFor(m *member, tasks []int) (message []byte, err error) {
+// requestFor returns a worker's request, and notes what it will hold once it has read it.
+func (b *requestWriter) requestFor(m *remoteWorker, tasks []int) (message []byte, err error) {
 	r, data := b.round, b.engine.rt.store
-	next := order{Stage: r.def.name, Tasks: r.tasks, Indexes: tasks}
-	if next.Params, err = b.parcel(parcelKey{}, func() ([]byte, error) { return encode(r.params) }); err != nil {
+	next := request{Stage: r.def.name, Tasks: r.tasks, Indexes: tasks}
+	if next.Params, err = b.broadcast(broadcastKey{}, func() ([]byte, error) { return encode(r.params) }); err != nil {
 		return nil, err
 	}
 	for id := range m.holds {
@@ -133,15 +133,15 @@ func (b *briefing) orderFor(m *member, tasks []int) (message []byte, err error) 
 	return encode(next)
 }
 
-func (b *briefing) updateSide(news *update, side *shadow, held int) error {
+func (b *requestWriter) updateSide(news *update, side *shadow, held int) error {
 	behind := side.version - held
 	if behind > len(side.changes) || news.Fresh && behind > 1 {
-		whole, err := b.parcel(parcelKey{id: news.ID}, func() ([]byte, error) { return delta.Whole(side.values), nil })
-		news.Fresh, news.Parts = true, []parcel{whole}
+		whole, err := b.broadcast(broadcastKey{id: news.ID}, func() ([]byte, error) { return delta.Whole(side.values), nil })
+		news.Fresh, news.Parts = true, []broadcast{whole}
 		return err
 	}
 	for i, change := range side.changes[len(side.changes)-behind:] {
-		packed, err := b.parcel(parcelKey{news.ID, held + 1 + i}, func() ([]byte, error) { return change, nil })
+		packed, err := b.broadcast(broadcastKey{news.ID, held + 1 + i}, func() ([]byte, error) { return change, nil })
 		if err != nil {
 			return err
 		}
@@ -150,30 +150,30 @@ func (b *briefing) updateSide(news *update, side *shadow, held int) error {
 	return nil
 }
 
-func (b *briefing) updateDataset(news *update, dataset *entry) error {
-	packed, err := b.parcel(parcelKey{id: news.ID}, func() ([]byte, error) {
-		var blocks []placed
+func (b *requestWriter) updateDataset(news *update, dataset *entry) error {
+	packed, err := b.broadcast(broadcastKey{id: news.ID}, func() ([]byte, error) {
+		var blocks []partitionBlock
 		var fresh []*block
 		for partition, batches := range dataset.partitions {
 			for _, stored := range batches {
-				blocks = append(blocks, placed{partition: partition, block: stored})
+				blocks = append(blocks, partitionBlock{partition: partition, block: stored})
 			}
 			fresh = append(fresh, unsaved(batches)...)
 		}
 		e := b.engine
-		list, err := listBlocks(e.rt.store.scratch, news.ID, blocks, len(e.crew.seats), e.cluster.tuning)
+		list, err := listBlocks(e.rt.store.scratch, news.ID, blocks, len(e.pool.ranks), e.cluster.tuning)
 		if err != nil {
 			return nil, err
 		}
 		b.countSaved(fresh)
 		return encode(list)
 	})
-	news.Parts = []parcel{packed}
+	news.Parts = []broadcast{packed}
 	return err
 }
 
 // countSaved books the file, if any, that blocks which were only in memory have gone to.
-func (b *briefing) countSaved(blocks []*block) {
+func (b *requestWriter) countSaved(blocks []*block) {
 	if len(blocks) > 0 && blocks[0].file != nil {
 		b.round.traffic.Files++
 		for _, saved := range blocks {

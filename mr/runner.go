@@ -11,30 +11,30 @@ import (
 // reportBytes of output are written out without waiting for the next report to be due.
 const reportBytes = 128 << 20
 
-// A shift is a worker's work on one order. Tasks run while the output of earlier ones is written,
+// A taskRunner is a worker's work on one request. Tasks run while the output of earlier ones is written,
 // many tasks' to one file.
-type shift struct {
+type taskRunner struct {
 	worker  *worker
 	round   *round
-	ended   []ending // since the last report
-	bytes   int64    // of their output
+	ended   []taskEnd // since the last report
+	bytes   int64     // of their output
 	failure *failure
 }
 
-type ending struct {
-	index   int
-	outcome outcome
-	result  []byte
-	err     error
+type taskEnd struct {
+	index      int
+	taskOutput taskOutput
+	result     []byte
+	err        error
 }
 
-func newShift(w *worker, r *round) *shift { return &shift{worker: w, round: r} }
+func newTaskRunner(w *worker, r *round) *taskRunner { return &taskRunner{worker: w, round: r} }
 
 // work runs the tasks and returns the last report, having sent any earlier ones.
-func (s *shift) work(ctx context.Context, tasks []int) (report, error) {
+func (s *taskRunner) work(ctx context.Context, tasks []int) (report, error) {
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
-	atOnce, release, err := s.worker.store.admitTasks(s.round, min(taskSlots(s.worker.cores, s.worker.charter.Memory), len(tasks)))
+	atOnce, release, err := s.worker.store.admitTasks(s.round, min(taskSlots(s.worker.cores, s.worker.handshake.Memory), len(tasks)))
 	defer release()
 	if err != nil {
 		return report{}, err
@@ -63,9 +63,9 @@ func (s *shift) work(ctx context.Context, tasks []int) (report, error) {
 }
 
 // start runs tasks in order until one fails, and closes the channel when none is running.
-func (s *shift) start(ctx context.Context, tasks []int, atOnce int) <-chan ending {
+func (s *taskRunner) start(ctx context.Context, tasks []int, atOnce int) <-chan taskEnd {
 	var (
-		endings = make(chan ending, len(tasks))
+		ends    = make(chan taskEnd, len(tasks))
 		next    atomic.Int64
 		failed  atomic.Bool
 		running sync.WaitGroup
@@ -79,33 +79,33 @@ func (s *shift) start(ctx context.Context, tasks []int, atOnce int) <-chan endin
 				}
 				end := s.runTask(ctx, tasks[at])
 				failed.CompareAndSwap(false, end.err != nil)
-				endings <- end
+				ends <- end
 			}
 		})
 	}
 	go func() {
 		running.Wait()
-		close(endings)
+		close(ends)
 	}()
-	return endings
+	return ends
 }
 
-func (s *shift) runTask(ctx context.Context, index int) ending {
-	data, end := s.worker.store, ending{index: index}
-	if end.outcome, end.err = retry(ctx, data, s.round, index); end.err != nil {
+func (s *taskRunner) runTask(ctx context.Context, index int) taskEnd {
+	data, end := s.worker.store, taskEnd{index: index}
+	if end.taskOutput, end.err = retry(ctx, data, s.round, index); end.err != nil {
 		return end
 	}
-	result, err := encode(end.outcome.result)
+	result, err := encode(end.taskOutput.result)
 	if err != nil {
-		data.discard(end.outcome.emitted)
-		return ending{index: index, err: fmt.Errorf("%s, task %d: %w", s.round.def.name, index, err)}
+		data.discard(end.taskOutput.emitted)
+		return taskEnd{index: index, err: fmt.Errorf("%s, task %d: %w", s.round.def.name, index, err)}
 	}
-	data.release(end.outcome.drained)
-	end.outcome.result, end.result = nil, result
+	data.release(end.taskOutput.drained)
+	end.taskOutput.result, end.result = nil, result
 	return end
 }
 
-func (s *shift) note(end ending) {
+func (s *taskRunner) note(end taskEnd) {
 	if end.err != nil {
 		if s.failure == nil || end.index < s.failure.Index {
 			s.failure = failureOf(end.index, end.err)
@@ -114,36 +114,36 @@ func (s *shift) note(end ending) {
 	}
 	s.ended = append(s.ended, end)
 	s.bytes += int64(len(end.result))
-	for _, e := range end.outcome.emitted {
+	for _, e := range end.taskOutput.emitted {
 		if e.block.file == nil {
 			s.bytes += e.block.bytes
 		}
 	}
 }
 
-func (s *shift) discard() {
+func (s *taskRunner) discard() {
 	for _, end := range s.ended {
-		s.worker.store.discard(end.outcome.emitted)
+		s.worker.store.discard(end.taskOutput.emitted)
 	}
 	s.ended, s.bytes = nil, 0
 }
 
 // report makes the output of the tasks that have ended durable, and hands it to the driver.
-func (s *shift) report() (report, error) {
+func (s *taskRunner) report() (report, error) {
 	var r report
-	w, output := s.worker, map[uint64][]placed{}
+	w, output := s.worker, map[uint64][]partitionBlock{}
 	for _, end := range s.ended {
-		done := finished{Index: end.index, Result: end.result, Read: end.outcome.read, Counters: end.outcome.counters, Elapsed: end.outcome.elapsed}
-		for _, drained := range end.outcome.drained {
+		done := finished{Index: end.index, Result: end.result, Read: end.taskOutput.read, Counters: end.taskOutput.counters, Elapsed: end.taskOutput.elapsed}
+		for _, drained := range end.taskOutput.drained {
 			done.Drained = append(done.Drained, [2]uint64{drained.dataset, uint64(drained.partition)})
 		}
 		r.Done = append(r.Done, done)
-		for _, e := range end.outcome.emitted {
-			output[e.to.dataset] = append(output[e.to.dataset], placed{end.index, e.to.partition, e.block})
+		for _, e := range end.taskOutput.emitted {
+			output[e.to.dataset] = append(output[e.to.dataset], partitionBlock{end.index, e.to.partition, e.block})
 		}
 	}
 	for dataset, blocks := range output {
-		list, err := listBlocks(w.dir, dataset, blocks, w.charter.Seats, w.tuning)
+		list, err := listBlocks(w.dir, dataset, blocks, w.handshake.Workers, w.tuning)
 		if err != nil {
 			s.discard()
 			return report{}, err
@@ -157,8 +157,8 @@ func (s *shift) report() (report, error) {
 	return r, nil
 }
 
-// handOver leaves the blocks' files to the driver, and keeps in memory what this seat will read.
-func (w *worker) handOver(dataset uint64, blocks []placed) {
+// handOver leaves the blocks' files to the driver, and keeps in memory what this rank will read.
+func (w *worker) handOver(dataset uint64, blocks []partitionBlock) {
 	w.store.mu.Lock()
 	defer w.store.mu.Unlock()
 	mirrored := w.store.find(dataset)
@@ -166,7 +166,7 @@ func (w *worker) handOver(dataset uint64, blocks []placed) {
 		if b.file != nil {
 			b.file.borrowed = true
 		}
-		if b.file != nil && b.partition%w.charter.Seats == w.seat {
+		if b.file != nil && b.partition%w.handshake.Workers == w.rank {
 			mirrored.unlisted = append(mirrored.unlisted, b.block)
 		} else {
 			w.store.free(b.block)

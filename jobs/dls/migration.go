@@ -42,8 +42,8 @@ func (h homes) spends(v, from, to int32) int64 {
 	return int64(h.stakes[v]) * (differs(to, h.parts[v]) - differs(from, h.parts[v]))
 }
 
-// adoptStage gives each vertex of the last part, which stands for none, its strongest other part.
-var adoptStage = mr.Register("dls/adopt", func(t *mr.Task, p neighbourParams) (adopted settled, err error) {
+// placeStage gives each vertex of the last part, which stands for none, its strongest other part.
+var placeStage = mr.Register("dls/place", func(t *mr.Task, p neighbourParams) (adopted settled, err error) {
 	s := newScanner(t, p.Level)
 	err = s.eachShard(t, p.Level.Graph, p.Of, func(shard *graph.Shard, rows []int32) {
 		s.scan(shard, rows, func(at *tie) {
@@ -73,7 +73,7 @@ func Place(rt *mr.Runtime, g graph.Graph, p *Partition) error {
 	defer s.close()
 	for wave, before := 0, 0; wave < mostWaves && len(waiting) > 0 && len(waiting) != before; wave++ {
 		among := s.selected(waiting, s.arcsOf(waiting))
-		shares, err := adoptStage.Run(rt, g.TasksFor(among.Arcs), neighbourParams{s.level, among})
+		shares, err := placeStage.Run(rt, g.TasksFor(among.Arcs), neighbourParams{s.level, among})
 		among.List.Drop(rt)
 		if err != nil {
 			return err
@@ -83,7 +83,7 @@ func Place(rt *mr.Runtime, g graph.Graph, p *Partition) error {
 		}
 		before, waiting = len(waiting), slices.DeleteFunc(waiting, func(v int32) bool { return p.Parts[v] != none })
 	}
-	placed := ledger{s.Loads[:none], p.Limits, s.Counts[:none]}
+	placed := partWeights{s.Loads[:none], p.Limits, s.Counts[:none]}
 	spare := placed.roomiest()
 	for _, v := range waiting {
 		if s.sizes.At(v) > s.room(spare) {

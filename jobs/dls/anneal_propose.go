@@ -18,8 +18,8 @@ var gumbel = func() (table [256]float32) {
 	return table
 }()
 
-// climate is what sways a vertex beside its edges.
-type climate struct {
+// sweepParameters is what sways a vertex beside its edges.
+type sweepParameters struct {
 	Heat float32
 	// Prices are by part, for a unit of weight. Charge is for a unit of stake away from home.
 	Prices []float32
@@ -29,27 +29,27 @@ type climate struct {
 }
 
 // temperature grows with the root of a vertex's ties to its part, as the noise in them does, so
-// that hubs and heavy super-vertices stir when leaves do.
-func (c *climate) temperature(at *tie) float32 {
+// that hubs and heavy super-vertices propose when leaves do.
+func (c *sweepParameters) temperature(at *tie) float32 {
 	return c.Heat * float32(math.Sqrt(float64(max(float32(at.own), at.edge)*at.edge)))
 }
 
-type stirParams struct {
-	Level   level
-	Loose   selection
-	Climate climate
-	Turn    chance.Turn
-	Moves   mr.Dataset[moves]
+type proposeParams struct {
+	Level level
+	Loose selection
+	Sweep sweepParameters
+	Turn  chance.Turn
+	Moves mr.Dataset[moves]
 }
 
-// stirStage is the gain map of annealing. Each vertex whose turn it is scores its parts by its edges
+// proposeStage is the gain map of annealing. Each vertex whose turn it is scores its parts by its edges
 // into them, less their price for its weight, plus noise, and proposes the best. The gain it sends
 // has the noise but not the prices, which the reduce knows better.
-var stirStage = mr.Register("dls/stir", func(t *mr.Task, p stirParams) (bool, error) {
+var proposeStage = mr.Register("dls/propose", func(t *mr.Task, p proposeParams) (bool, error) {
 	s := newScanner(t, p.Level)
 	err := s.eachShard(t, p.Level.Graph, p.Loose, func(shard *graph.Shard, rows []int32) {
 		s.scan(shard, p.Turn.Keep(rows, shard.First), func(at *tie) {
-			s.stir(at, &p.Climate, p.Turn.Seed.Hash(uint64(at.vertex)))
+			s.propose(at, &p.Sweep, p.Turn.Seed.Hash(uint64(at.vertex)))
 		})
 	})
 	if err != nil {
@@ -58,7 +58,7 @@ var stirStage = mr.Register("dls/stir", func(t *mr.Task, p stirParams) (bool, er
 	return true, s.emit(t, p.Moves)
 })
 
-func (s *scanner) stir(at *tie, c *climate, random uint64) {
+func (s *scanner) propose(at *tie, c *sweepParameters, random uint64) {
 	size, prices, temperature := float32(s.sizes.At(at.vertex)), c.Prices, c.temperature(at)
 	home, bonus := int32(-1), float32(0)
 	if s.homes.parts != nil {

@@ -21,21 +21,21 @@ const (
 // ErrOrphaned says that the driver has stopped giving signs of life.
 var ErrOrphaned = errors.New("the driver has died")
 
-// An Office is the directory in which each worker of a run makes its link.
-type Office struct {
+// A Directory is where each worker of a run makes its link.
+type Directory struct {
 	FS  hdfsio.FS
 	Dir string
 }
 
-// Open makes the office. Workers can join until it is closed.
-func (o Office) Open() error { return o.FS.Mkdir(o.Dir) }
+// Open makes the directory. Workers can join until it is closed.
+func (o Directory) Open() error { return o.FS.Mkdir(o.Dir) }
 
-// Close removes the office, which ends every link.
-func (o Office) Close() error { return o.FS.Remove(o.Dir) }
+// Close removes the directory, which ends every link.
+func (o Directory) Close() error { return o.FS.Remove(o.Dir) }
 
 // Watch calls arrive with the driver's end of each new link, until ctx ends. It also keeps changing
-// the office's time, a sign of life that needs no DataNode.
-func (o Office) Watch(ctx context.Context, every time.Duration, arrive func(name string, link *Link)) {
+// the directory's time, a sign of life that needs no DataNode.
+func (o Directory) Watch(ctx context.Context, every time.Duration, arrive func(name string, link *Link)) {
 	known := map[string]bool{pulseName: true}
 	for pulsedAt := time.Now(); ; {
 		entries, _ := o.FS.List(o.Dir) // a lasting failure shows in the links
@@ -56,8 +56,8 @@ func (o Office) Watch(ctx context.Context, every time.Duration, arrive func(name
 	}
 }
 
-// Join returns a worker's end of a new link, or [ErrClosed] if the office is.
-func (o Office) Join(name string) (*Link, error) {
+// Join returns a worker's end of a new link, or [ErrClosed] if the directory is.
+func (o Directory) Join(name string) (*Link, error) {
 	if _, err := o.FS.Stat(o.Dir); errors.Is(err, fs.ErrNotExist) {
 		return nil, ErrClosed
 	} else if err != nil {
@@ -69,10 +69,10 @@ func (o Office) Join(name string) (*Link, error) {
 	return open(o.FS, path.Join(o.Dir, name), toDriver, toWorker), nil
 }
 
-// AwaitOrphaning returns [ErrOrphaned] once neither a worker's link nor the office has shown a sign
+// AwaitOrphaning returns [ErrOrphaned] once neither a worker's link nor the directory has shown a sign
 // of the driver for about patience, or else the cause of ctx's end. It counts its looks and not the
 // time, so that waiting out a NameNode's failover does not use the patience up.
-func (o Office) AwaitOrphaning(ctx context.Context, link *Link, patience time.Duration) error {
+func (o Directory) AwaitOrphaning(ctx context.Context, link *Link, patience time.Duration) error {
 	const looks = 10
 	var changedAt time.Time
 	for unchanged := 0; unchanged < looks; {

@@ -10,10 +10,10 @@ import (
 // long as many a round, and the next round is seldom further off than this.
 const linger = 300 * time.Microsecond
 
-// helpers are the goroutines that help the driver through its rounds.
-type helpers struct {
+// threadPool are the goroutines that help the driver through its rounds.
+type threadPool struct {
 	call atomic.Pointer[call]
-	idle atomic.Int64 // helpers that are polling
+	idle atomic.Int64 // threadPool that are polling
 }
 
 // A call for help is one round's work. Each who joins calls work, which returns when no task is left to start.
@@ -25,7 +25,7 @@ type call struct {
 }
 
 // share calls work on the caller's goroutine and on up to so many more, and waits for them all.
-func (c *helpers) share(more int, work func()) {
+func (c *threadPool) share(more int, work func()) {
 	if more <= 0 {
 		work()
 		return
@@ -44,7 +44,7 @@ func (c *helpers) share(more int, work func()) {
 	c.call.Store(nil)
 }
 
-func (c *helpers) help(s *call) {
+func (c *threadPool) help(s *call) {
 	for s != nil {
 		if s.join() {
 			s.serve()

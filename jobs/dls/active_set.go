@@ -10,18 +10,18 @@ import (
 const (
 	// looseMargin is how many temperatures a vertex may be from moving and still be looked at.
 	looseMargin = 4
-	// priceMargin allows for prices that rise before the next survey.
+	// priceMargin allows for prices that rise before the next boundary.
 	priceMargin = 1.5
 )
 
-type surveyParams struct {
-	Level   level
-	Among   selection
-	Climate climate
+type boundaryParams struct {
+	Level level
+	Among selection
+	Sweep sweepParameters
 }
 
-// survey is what a look at some vertices finds.
-type survey struct {
+// boundary is what a look at some vertices finds.
+type boundary struct {
 	Loose []int32 // those that might soon move
 	Cost  int64   // of looking at the loose ones
 	// Crossing is the weight of the arcs that leave their parts, and Weight that of all arcs.
@@ -30,8 +30,8 @@ type survey struct {
 	Densest float32
 }
 
-var surveyStage = mr.Register("dls/survey", func(t *mr.Task, p surveyParams) (found survey, err error) {
-	s, c := newScanner(t, p.Level), &p.Climate
+var boundaryStage = mr.Register("dls/boundary", func(t *mr.Task, p boundaryParams) (found boundary, err error) {
+	s, c := newScanner(t, p.Level), &p.Sweep
 	err = s.eachShard(t, p.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
 		s.scan(shard, rows, func(at *tie) {
 			var best int64
@@ -55,8 +55,8 @@ var surveyStage = mr.Register("dls/survey", func(t *mr.Task, p surveyParams) (fo
 	return found, err
 })
 
-func (s *search) survey(among selection, c climate) (all survey, err error) {
-	shares, err := surveyStage.Run(s.rt, s.Graph.TasksFor(among.Arcs), surveyParams{s.level, among, c})
+func (s *search) boundary(among selection, c sweepParameters) (all boundary, err error) {
+	shares, err := boundaryStage.Run(s.rt, s.Graph.TasksFor(among.Arcs), boundaryParams{s.level, among, c})
 	count := 0
 	for _, share := range shares {
 		count += len(share.Loose)
@@ -70,19 +70,19 @@ func (s *search) survey(among selection, c climate) (all survey, err error) {
 	return all, err
 }
 
-// A focus is the vertices that annealing looks at: on a mesh a band along the borders, on a social
+// A activeSet is the vertices that annealing looks at: on a mesh a band along the borders, on a social
 // graph those with weak ties. It is what makes a sweep far cheaper than a pass over the edges.
-type focus struct {
+type activeSet struct {
 	selection
 	// thin says that the loose vertices were few, so that their neighbours are in as well.
 	thin bool
 }
 
-// thinShare is the share of a pass, inverted, below which a focus is thin.
+// thinShare is the share of a pass, inverted, below which a activeSet is thin.
 const thinShare = 8
 
-// aim sets the focus on what a survey found.
-func (s *search) aim(f *focus, found survey) error {
+// aim sets the activeSet on what a boundary found.
+func (s *search) aim(f *activeSet, found boundary) error {
 	f.List.Drop(s.rt)
 	f.selection, f.thin = s.selected(found.Loose, found.Cost), found.Cost*thinShare < PassCost(s.Graph)
 	if !f.thin || len(found.Loose) == 0 {
