@@ -24,6 +24,8 @@ type assignment struct {
 	gone     []result.RemovedVertex // its vertices that the graph lacks
 	manifest *result.Manifest       // nil if another tool made it
 	notes    []string               // on lines that were skipped
+	// firstUnknown names the first row of gone, which may be a misspelling of a vertex without a part.
+	firstUnknown string
 }
 
 func newAssignment(ids *graph.IDs) *assignment {
@@ -51,7 +53,7 @@ func readForeignAssignment(s *session, where string, ids *graph.IDs, text InputO
 	if err != nil {
 		return nil, err
 	}
-	a := &assignment{parts: table.Parts, notes: table.Notes}
+	a := &assignment{parts: table.Parts, notes: table.Notes, firstUnknown: table.FirstUnknown}
 	for _, part := range a.parts {
 		if part != noPart {
 			a.common, a.k = a.common+1, max(a.k, int(part)+1)

@@ -42,7 +42,7 @@ func Evaluate(ctx context.Context, options EvaluateOptions) (*Evaluation, error)
 		return nil, err
 	}
 	defer s.close()
-	p, err := s.readPlaced(options.Partitioned)
+	p, err := s.readPartitioned(options.Partitioned)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func Evaluate(ctx context.Context, options EvaluateOptions) (*Evaluation, error)
 }
 
 // balance returns what the partition most likely set out to balance.
-func (p *placed) balance() string {
+func (p *partitionedGraph) balance() string {
 	switch weighted := p.graph.Weights.ID != 0; {
 	case p.made != nil && p.made.Options.Balance != balanceWeight:
 		return p.made.Options.Balance
@@ -70,7 +70,7 @@ func (p *placed) balance() string {
 	return balanceVertices
 }
 
-func (e *Evaluation) measureVertices(s *session, p *placed, balance string) error {
+func (e *Evaluation) measureVertices(s *session, p *partitionedGraph, balance string) error {
 	if balance == "" {
 		balance = p.balance()
 	}
@@ -104,7 +104,7 @@ func (e *Evaluation) measureVertices(s *session, p *placed, balance string) erro
 	return nil
 }
 
-func (e *Evaluation) measureEdges(s *session, p *placed) error {
+func (e *Evaluation) measureEdges(s *session, p *partitionedGraph) error {
 	f, err := edgepart.Measure(s.rt, p.Edges())
 	if err != nil {
 		return err
@@ -134,7 +134,7 @@ func (e *Evaluation) measureEdges(s *session, p *placed) error {
 }
 
 // noteEmptyParts warns of rows that begin with a zero, which a table numbered from 1 gives.
-func (p *placed) noteEmptyParts(rows [][]int64) {
+func (p *partitionedGraph) noteEmptyParts(rows [][]int64) {
 	for part, row := range rows {
 		if row[0] == 0 {
 			p.notes = append(p.notes, fmt.Sprintf("part %d is empty; parts are numbered from 0, and empty ones count in the imbalance", part))

@@ -65,17 +65,3 @@ func imbalanceFor(load, total int64, k int) float64 {
 func mostPartsFor(load, total int64, k int, imbalance float64) int {
 	return sort.Search(k, func(fewer int) bool { return partLimit(total, fewer+1, imbalance) < load })
 }
-
-// imbalanceOf returns largest / mean - 1.
-func imbalanceOf(loads []int64) float64 {
-	var total, largest int64
-	for _, load := range loads {
-		total, largest = total+load, max(largest, load)
-	}
-	if total == 0 {
-		return 0
-	}
-	excess := new(big.Rat).Mul(big.NewRat(largest, total), big.NewRat(int64(len(loads)), 1))
-	imbalance, _ := excess.Sub(excess, big.NewRat(1, 1)).Float64()
-	return imbalance
-}

@@ -74,8 +74,8 @@ func (run *partitionRun) describe(made *partition, measures graph.Measures) *res
 		"cut_share":      float64(measures.Cut) / float64(max(measures.EdgeWeight, 1)),
 		"hash_cut":       hashShare * m.Graph.EdgeWeight,
 		"hash_cut_share": hashShare,
-		"imbalance":      imbalanceOf(measures.Loads),
-		"edge_imbalance": imbalanceOf(measures.DegreeSums),
+		"imbalance":      graph.ImbalanceOf(measures.Loads),
+		"edge_imbalance": graph.ImbalanceOf(measures.DegreeSums),
 	}
 	maps.Copy(m.Metrics, made.metrics)
 	if excess := m.Metrics.Number("edge_imbalance"); excess > 1 && m.Options.Balance != balanceEdges {

@@ -11,6 +11,7 @@ import (
 	"kerf/internal/chance"
 	"kerf/internal/export"
 	"kerf/internal/fault"
+	"kerf/internal/graph"
 	"kerf/internal/graph/edgepart"
 	"kerf/internal/graph/placement"
 	"kerf/internal/output"
@@ -105,7 +106,7 @@ func (o SimulateOptions) check() error {
 // A comparison is a workload's run on a partition and on a baseline of the same kind, made by hashing.
 type comparison struct {
 	*session
-	*placed
+	*partitionedGraph
 	SimulateOptions
 	seed            chance.Seed
 	given, baseline placement.Placement // both undirected
@@ -120,7 +121,7 @@ func runSimulation(ctx context.Context, options SimulateOptions, writeRanks func
 	}
 	defer s.close()
 	t := &comparison{session: s, SimulateOptions: options, seed: chance.Seed(valueOr(options.Seed, defaultSeed))}
-	if t.placed, err = s.readPlaced(options.Partitioned); err != nil {
+	if t.partitionedGraph, err = s.readPartitioned(options.Partitioned); err != nil {
 		return nil, err
 	}
 	if t.Placement.Directed {
@@ -186,7 +187,7 @@ func (t *comparison) compareCosts(ours, hashed simulate.Traffic, unit string) co
 	t.Messages, t.BusiestLoad, t.HashMessages, t.HashBusiestLoad = ours.Messages, slices.Max(ours.Loads), hashed.Messages, slices.Max(hashed.Loads)
 	c := costs{
 		t.heading(), t.Workload, t.Messages, t.HashMessages, slices.Index(ours.Loads, t.BusiestLoad), t.BusiestLoad, t.HashBusiestLoad,
-		imbalanceOf(ours.Loads), imbalanceOf(hashed.Loads), ours.Loads,
+		graph.ImbalanceOf(ours.Loads), graph.ImbalanceOf(hashed.Loads), ours.Loads,
 	}
 	share := ""
 	if c.HashMessages > 0 {

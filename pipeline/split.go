@@ -53,7 +53,7 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 		return nil, err
 	}
 	defer s.close()
-	p, err := s.readPlaced(options.Partitioned)
+	p, err := s.readPartitioned(options.Partitioned)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 	return splitSummary(p, options.Output, format, manifest), nil
 }
 
-func splitSummary(p *placed, output, format string, m *result.Manifest) *Subgraphs {
+func splitSummary(p *partitionedGraph, output, format string, m *result.Manifest) *Subgraphs {
 	written, text := &Subgraphs{}, p.begin()
 	for part := range p.K {
 		written.Directories = append(written.Directories, output+"/"+export.PartDirectory(part))

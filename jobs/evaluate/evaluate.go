@@ -48,20 +48,20 @@ type PartFigures struct {
 	Pieces              int64   `json:"pieces"`
 }
 
-// A tally counts over the rows of one part's vertices. Strength is the weight of all their arcs.
+// A tally is what a task found of each part.
 type tally struct {
-	Vertices, Weight, Arcs, Strength, CutArcs, Cut, Border, Volume int64
+	Sums           graph.Tally
+	Border, Volume []int64
 }
 
-func (t *tally) add(more tally) {
-	t.Vertices += more.Vertices
-	t.Weight += more.Weight
-	t.Arcs += more.Arcs
-	t.Strength += more.Strength
-	t.CutArcs += more.CutArcs
-	t.Cut += more.Cut
-	t.Border += more.Border
-	t.Volume += more.Volume
+func newTally(k int) tally { return tally{make(graph.Tally, k), make([]int64, k), make([]int64, k)} }
+
+func (t tally) merge(more tally) {
+	t.Sums.Merge(more.Sums)
+	for part := range t.Border {
+		t.Border[part] += more.Border[part]
+		t.Volume[part] += more.Volume[part]
+	}
 }
 
 type params struct {
@@ -71,47 +71,36 @@ type params struct {
 }
 
 // tallyStage maps a shard to its tally of each part, and sends each edge inside a part to that part.
-var tallyStage = mr.Register("evaluate/tally", func(t *mr.Task, p params) ([]tally, error) {
+var tallyStage = mr.Register("evaluate/tally", func(t *mr.Task, p params) (tally, error) {
 	shard, err := p.Graph.Shard(t, t.Index)
 	if err != nil {
-		return nil, err
+		return tally{}, err
 	}
-	parts, sizes, inner := p.Parts.Values(t), p.Graph.VertexWeights(t), edgepart.NewRouter(t, p.Inner)
-	tallies := make([]tally, p.Inner.Partitions)
-	reachedBy := make([]int32, len(tallies)) // 1 + the last vertex with an arc into the part
+	parts, inner, found := p.Parts.Values(t), edgepart.NewRouter(t, p.Inner), newTally(p.Inner.Partitions)
+	near := found.Sums.Count(t, p.Graph, shard, parts)
+	reachedBy := make([]int32, p.Inner.Partitions) // 1 + the last vertex with an arc into the part
 	for row := range shard.Rows() {
 		v := shard.First + int32(row)
-		targets, weights := shard.Row(row)
-		own, counts := parts[v], tally{Vertices: 1, Weight: sizes.At(v), Arcs: int64(len(targets))}
-		for i, u := range targets {
-			counts.Strength += weights.At(int32(i))
-			if part := parts[u]; part != own {
-				counts.CutArcs++
-				counts.Cut += weights.At(int32(i))
-				if reachedBy[part] != v+1 {
-					reachedBy[part], counts.Border, counts.Volume = v+1, 1, counts.Volume+1
-				}
-			} else if v < u {
-				inner.Send(int(own), v, u, own)
+		targets, _ := shard.Row(row)
+		own, reached := parts[v], int64(0)
+		for i, part := range near[shard.Offsets[row]:][:len(targets)] {
+			if part != own && reachedBy[part] != v+1 {
+				reachedBy[part], reached = v+1, reached+1
+			} else if part == own && v < targets[i] {
+				inner.Send(int(own), v, targets[i], own)
 			}
 		}
-		tallies[own].add(counts)
+		found.Border[own] += min(reached, 1)
+		found.Volume[own] += reached
 	}
-	return tallies, inner.Close()
+	return found, inner.Close()
 })
 
-// joinStage reduces a part's edges to the number that join two pieces, by union-find.
-var joinStage = mr.Register("evaluate/pieces", func(t *mr.Task, p params) (joins int64, err error) {
-	forest := mr.Buffer[edgepart.Forest](t)
-	forest.Reset(p.Graph.Vertices)
-	err = edgepart.EachListed(t, p.Inner, t.Index, func(u, v, _ int32) {
-		if u, v = forest.Root(u), forest.Root(v); u != v {
-			forest.Join(u, v)
-			joins++
-		}
-	})
+// joinStage reduces a part's edges to the number that join two pieces.
+var joinStage = mr.Register("evaluate/pieces", func(t *mr.Task, p params) (int64, error) {
+	forest, err := edgepart.JoinListed(t, p.Inner, p.Graph.Vertices)
 	p.Inner.Drain(t, t.Index)
-	return joins, err
+	return forest.Touched() - forest.Pieces(), err
 })
 
 // Vertices measures a partition of an undirected graph, in one pass over the arcs and one shuffle
@@ -124,43 +113,37 @@ func Vertices(rt *mr.Runtime, g graph.Graph, parts []int32, options Options) (Fi
 	if err != nil {
 		return Figures{}, err
 	}
-	tallies := make([]tally, options.K)
+	sum := newTally(options.K)
 	for _, share := range shares {
-		for part, counts := range share {
-			tallies[part].add(counts)
-		}
+		sum.merge(share)
 	}
 	joins, err := joinStage.Run(rt, options.K, p)
 	if err != nil {
 		return Figures{}, err
 	}
-	return figuresOf(tallies, joins, cmp.Or(options.WeightScale, 1), cmp.Or(options.VertexWeightScale, 1)), nil
+	return figuresOf(sum, joins, cmp.Or(options.WeightScale, 1), cmp.Or(options.VertexWeightScale, 1)), nil
 }
 
-func figuresOf(tallies []tally, joins []int64, scale, vertexScale float64) Figures {
-	var all tally
-	for _, part := range tallies {
-		all.add(part)
-	}
-	k := float64(len(tallies))
+func figuresOf(sum tally, joins []int64, scale, vertexScale float64) Figures {
+	all, k := sum.Sums.Total(), len(sum.Sums)
 	f := Figures{
 		Cut:                 float64(all.Cut/2) / scale,
 		CutEdges:            all.CutArcs / 2,
 		CrossingsPerStep:    share(all.Cut, all.Strength),
 		Modularity:          share(all.Strength-all.Cut, all.Strength),
-		CommunicationVolume: all.Volume,
+		CommunicationVolume: graph.Weights(sum.Volume).Sum(),
 	}
-	for i, part := range tallies {
+	for i, part := range sum.Sums {
 		row := PartFigures{
 			Part: i, Vertices: part.Vertices, Weight: float64(part.Weight) / vertexScale, DegreeSum: part.Arcs,
 			InnerEdges: (part.Arcs - part.CutArcs) / 2, CutEdges: part.CutArcs, Cut: float64(part.Cut) / scale,
-			BorderVertices: part.Border, CommunicationVolume: part.Volume, Pieces: part.Vertices - joins[i],
+			BorderVertices: sum.Border[i], CommunicationVolume: sum.Volume[i], Pieces: part.Vertices - joins[i],
 		}
 		f.Parts = append(f.Parts, row)
-		f.Imbalance = max(f.Imbalance, excess(part.Weight, all.Weight, k))
-		f.EdgeImbalance = max(f.EdgeImbalance, excess(part.Arcs, all.Arcs, k))
+		f.Imbalance = max(f.Imbalance, graph.Imbalance(part.Weight, all.Weight, k))
+		f.EdgeImbalance = max(f.EdgeImbalance, graph.Imbalance(part.Arcs, all.Arcs, k))
 		f.Modularity -= square(share(part.Strength, all.Strength))
-		f.BalanceVariance += square(share(part.Vertices, all.Vertices) - 1/k)
+		f.BalanceVariance += square(share(part.Vertices, all.Vertices) - 1/float64(k))
 		f.RatioCut += share(part.Cut, part.Vertices) / scale
 		if f.Pieces += row.Pieces; row.Pieces == 1 {
 			f.ConnectedParts++
@@ -172,10 +155,5 @@ func figuresOf(tallies []tally, joins []int64, scale, vertexScale float64) Figur
 // share returns part / whole, and 0 of nothing.
 func share(part, whole int64) float64 { return float64(part) / float64(max(whole, 1)) }
 
-// excess returns load / mean - 1. The conversions here and in square keep a product from being
-// fused with a sum, which only some platforms would do.
-func excess(load, total int64, k float64) float64 {
-	return (float64(float64(load)*k) - float64(total)) / float64(max(total, 1))
-}
-
+// The conversion keeps the product from being fused with a sum, which only some platforms would do.
 func square(x float64) float64 { return float64(x * x) }

@@ -6,10 +6,7 @@
 package grow
 
 import (
-	"github.com/dustin/go-humanize"
-
 	"kerf/internal/chance"
-	"kerf/internal/fault"
 	"kerf/internal/graph"
 	"kerf/jobs/internal/ranked"
 	"kerf/mr"
@@ -32,7 +29,7 @@ type Options struct {
 	K int
 	// Limit is the most that a part may weigh. The graph's total weight sets no limit.
 	Limit int64
-	// Seed decides only where a walled-in part of [Balance] jumps.
+	// Seed decides only where a enclosed part of [Balance] jumps.
 	Seed chance.Seed
 }
 
@@ -54,7 +51,7 @@ var growStage = mr.Register("grow/parts", func(t *mr.Task, p growParams) ([]int3
 	case LDFS:
 		method = newLargeFirst(s)
 	case Balance:
-		method = newTurnTaker(s, p.Graph.TotalWeight, p.Seed)
+		method = newRoundRobin(s, p.Graph.TotalWeight, p.Seed)
 	}
 	return s.parts, s.run(t.Context(), method)
 })
@@ -62,10 +59,9 @@ var growStage = mr.Register("grow/parts", func(t *mr.Task, p growParams) ([]int3
 // Partition returns each vertex's part. No part is empty. One passes the limit only if some vertex
 // fits into none, which takes unequal vertex weights. It refuses a graph too large for the memory.
 func Partition(rt *mr.Runtime, g graph.Graph, options Options) ([]int32, error) {
-	needed := taskBytes(g, options.Method)
-	if least := mr.MemoryFor(needed); rt.Memory() > 0 && rt.Memory() < least {
-		return nil, fault.BadInput("a grower holds the whole graph in one task: give it --memory %dMiB or more, not %s, or use --algorithm multilevel",
-			least>>20+1, humanize.IBytes(uint64(rt.Memory())))
+	least := mr.MemoryFor(taskBytes(g, options.Method))
+	if err := rt.CheckMemory(least, "a grower, which holds the whole graph in one task", "--algorithm multilevel"); err != nil {
+		return nil, err
 	}
 	parts, err := growStage.Run(rt, 1, growParams{g, options})
 	if err != nil {

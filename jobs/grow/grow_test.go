@@ -40,7 +40,7 @@ func TestWorkedExamples(t *testing.T) {
 	}
 }
 
-// The seeds are 1, 3 and 5, so two parts are walled in at once.
+// The seeds are 1, 3 and 5, so two parts are enclosed at once.
 func TestWalledInPartsDoNotChaseEachOtherAlongAPath(t *testing.T) {
 	const n = 3000
 	var path []graphtest.Edge
@@ -93,20 +93,20 @@ func startPaper(n int, edges []graphtest.Edge) *paper {
 	return p
 }
 
-// border lists the unplaced neighbours of a part, or of any part if that is negative.
-func (p *paper) border(part int32) (border []int32) {
+// frontier lists the unplaced neighbours of a part, or of any part if that is negative.
+func (p *paper) frontier(part int32) (frontier []int32) {
 	for _, v := range p.order {
 		touches := func(u int32) bool { return p.parts[u] != unplaced && (part < 0 || p.parts[u] == part) }
 		if p.parts[v] == unplaced && slices.ContainsFunc(p.neighbours[v], touches) {
-			border = append(border, v)
+			frontier = append(frontier, v)
 		}
 	}
-	return border
+	return frontier
 }
 
 func (p *paper) seed(most int) (k int32) {
 	for _, v := range p.order {
-		if int(k) < most && !slices.Contains(p.border(-1), v) {
+		if int(k) < most && !slices.Contains(p.frontier(-1), v) {
 			p.parts[v] = k
 			k++
 		}
@@ -115,16 +115,16 @@ func (p *paper) seed(most int) (k int32) {
 }
 
 func (p *paper) turn(method Method, part int32) {
-	border := p.border(part)
+	frontier := p.frontier(part)
 	if method == LDFS {
-		if border = p.border(-1); len(border) > 0 {
+		if frontier = p.frontier(-1); len(frontier) > 0 {
 			best := slices.IndexFunc(p.order, func(u int32) bool {
-				return p.parts[u] != unplaced && slices.Contains(p.neighbours[border[0]], u)
+				return p.parts[u] != unplaced && slices.Contains(p.neighbours[frontier[0]], u)
 			})
 			part = p.parts[p.order[best]]
 		}
 	}
-	for i, v := range border {
+	for i, v := range frontier {
 		if i == 0 || method == BFS {
 			p.parts[v] = part
 		}
@@ -145,7 +145,7 @@ func TestGrowersFollowThePaper(t *testing.T) {
 		for turn := int32(0); slices.Contains(want.parts, unplaced); turn++ {
 			want.turn(method, turn%k)
 		}
-		// Twice the total is a limit so wide that no walled-in part jumps.
+		// Twice the total is a limit so wide that no enclosed part jumps.
 		got, err := Partition(rt, graphtest.Build(t, rt, n, edges), Options{Method: method, K: int(k), Limit: 2 * int64(n)})
 		if err != nil || !slices.Equal(got, want.parts) {
 			t.Fatalf("got %v, %v; want %v", got, err, want.parts)
@@ -157,7 +157,7 @@ func TestRefusesAGraphTooLargeForTheMemory(t *testing.T) {
 	rt, err := mr.New(t.Context(), mr.Options{Memory: 64 << 20})
 	graphtest.Check(t, err)
 	_, err = Partition(rt, graph.Graph{Vertices: 1 << 20, Arcs: 1 << 24}, Options{Method: BFS, K: 2, Limit: 1 << 20})
-	if fault.KindOf(err) != fault.KindBadInput || !strings.Contains(err.Error(), "--memory 209MiB") {
+	if fault.KindOf(err) != fault.KindBadInput || !strings.Contains(err.Error(), "--memory 232MiB") {
 		t.Errorf("got %v", err)
 	}
 }

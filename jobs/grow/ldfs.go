@@ -6,8 +6,8 @@ import "kerf/jobs/internal/ranked"
 // part of its placed neighbour of highest degree. It costs O(edges + vertices log vertices).
 type largeFirst struct {
 	*state
-	border ranked.Heap
-	queued []bool // in border, or placed
+	frontier ranked.Heap
+	queued   []bool // in frontier, or placed
 }
 
 func newLargeFirst(s *state) *largeFirst {
@@ -20,16 +20,16 @@ func (l *largeFirst) add(v, part int32) {
 	for _, u := range l.Neighbours(v) {
 		if !l.queued[u] && l.fits(u, part) {
 			l.queued[u] = true
-			l.border.Push(l.Rank[u])
+			l.frontier.Push(l.Rank[u])
 		}
 	}
 }
 
 func (l *largeFirst) step() bool {
-	if len(l.border) == 0 {
+	if len(l.frontier) == 0 {
 		return false
 	}
-	v := l.Order[l.border.Pop()]
+	v := l.Order[l.frontier.Pop()]
 	if l.parts[v] != unplaced { // a seed beside another
 		return true
 	}

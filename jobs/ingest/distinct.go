@@ -19,19 +19,19 @@ type distinctParams struct {
 	Runs    mr.Dataset[graph.IDs] // each partition sorted and distinct
 }
 
-// A spreader deals ids out to partitions by their hash.
-type spreader struct {
+// An idCombiner deals ids out to partitions by their hash.
+type idCombiner struct {
 	recent  [1 << 12]key // the combiner: it drops an id whose place here it still holds
 	batches []graph.IDs
 	bytes   int
 }
 
-// spreadBytes is how much a spreader gathers before it emits.
+// spreadBytes is how much a idCombiner gathers before it emits.
 const spreadBytes = 3 << 20
 
 // spreadStage is the map: it sends the ids of some records to partitions, without near repeats.
 var spreadStage = mr.Register("ingest/spread-ids", func(t *mr.Task, p distinctParams) (bool, error) {
-	s := &spreader{batches: make([]graph.IDs, p.Spread.Partitions)}
+	s := &idCombiner{batches: make([]graph.IDs, p.Spread.Partitions)}
 	err := eachInGroup(t, p.Records, p.Groups, func(batch *format.Records) error {
 		s.add(batch, p.AsText)
 		if s.bytes < spreadBytes {
@@ -45,7 +45,7 @@ var spreadStage = mr.Register("ingest/spread-ids", func(t *mr.Task, p distinctPa
 	return true, s.flush(t, p.Spread)
 })
 
-func (s *spreader) add(batch *format.Records, asText bool) {
+func (s *idCombiner) add(batch *format.Records, asText bool) {
 	clear(s.recent[:]) // its keys would keep earlier batches in memory
 	eachKeys(batch, asText, func(_ int, keys []key) {
 		for i := range keys {
@@ -59,7 +59,7 @@ func (s *spreader) add(batch *format.Records, asText bool) {
 	})
 }
 
-func (s *spreader) flush(t *mr.Task, out mr.Dataset[graph.IDs]) error {
+func (s *idCombiner) flush(t *mr.Task, out mr.Dataset[graph.IDs]) error {
 	s.bytes = 0
 	for partition, ids := range s.batches {
 		if ids.Len() == 0 {

@@ -120,12 +120,5 @@ func checkRoom(rt *mr.Runtime, vertices, textBytes int64) error {
 	if vertices > format.MaxVertices {
 		return fault.BadInput("the graph has %d vertices, more than the limit of %d", vertices, format.MaxVertices)
 	}
-	// The advice leaves headroom, since at the very least budget the binary's own pages pass the bound.
-	const mib, headroom = 1 << 20, 24 << 20
-	need := mr.MemoryFor(vertices*(vertexBytes+8) + textBytes)
-	if rt.Memory() > 0 && need > rt.Memory() {
-		return fault.BadInput("--memory %s is too small for %s vertices; --memory %dMiB would do",
-			strings.ReplaceAll(humanize.IBytes(uint64(rt.Memory())), " ", ""), humanize.Comma(vertices), (need+headroom)/mib)
-	}
-	return nil
+	return rt.CheckMemory(mr.MemoryFor(vertices*(vertexBytes+8)+textBytes), humanize.Comma(vertices)+" vertices", "")
 }

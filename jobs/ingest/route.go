@@ -130,14 +130,14 @@ func (r *router) gather(t *mr.Task, batch *format.Records, p *routeParams) {
 	}
 }
 
-// A filling is a batch that is being filled.
-type filling struct {
+// An openBatch is a batch that is being filled.
+type openBatch struct {
 	arcBatch
 	first uint32
 	size  int
 }
 
-func (f *filling) add(source, target uint32) {
+func (f *openBatch) add(source, target uint32) {
 	f.Rows[f.size], f.Targets[f.size] = uint16(source-f.first), int32(target)
 	f.size++
 }
@@ -145,10 +145,10 @@ func (f *filling) add(source, target uint32) {
 func (r *router) flush(t *mr.Task, p *routeParams, result *routeResult) error {
 	sizes, loops := countArcs(r.ends, &p.Buckets, p.Directed)
 	result.Loops += loops
-	batches := make([]filling, len(sizes))
+	batches := make([]openBatch, len(sizes))
 	for bucket, size := range sizes {
 		result.Arcs[bucket] += int64(size)
-		batches[bucket] = filling{arcBatch{Rows: make([]uint16, size), Targets: make([]int32, size)}, uint32(p.Buckets.Bounds[bucket]), 0}
+		batches[bucket] = openBatch{arcBatch{Rows: make([]uint16, size), Targets: make([]int32, size)}, uint32(p.Buckets.Bounds[bucket]), 0}
 		if p.Weighted {
 			batches[bucket].Weights = make([]float64, size)
 		}
@@ -182,7 +182,7 @@ func countArcs(ends []uint32, b *buckets, directed bool) (sizes []int, loops int
 	return sizes, loops
 }
 
-func (r *router) scatter(batches []filling, b *buckets, directed bool) {
+func (r *router) scatter(batches []openBatch, b *buckets, directed bool) {
 	ends, weights, byBlock, shift := r.ends, r.weights, b.ByBlock, b.Shift&31
 	for i := 1; i < len(ends); i += 2 {
 		u, v := ends[i-1], ends[i]

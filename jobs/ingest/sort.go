@@ -130,7 +130,7 @@ func (s *sorter) sortRange(each scan, from int, most int64, weighted bool) (*row
 	}
 	offsets, start := make([]uint32, len(s.ends)+1), 0
 	for row, end := range s.ends {
-		offsets[row+1] = uint32(s.tidy(int(offsets[row]), start, int(end)))
+		offsets[row+1] = uint32(s.sortRow(int(offsets[row]), start, int(end)))
 		start = int(end)
 	}
 	return s.batch(offsets), nil
@@ -154,7 +154,7 @@ func (s *sorter) place(batch *arcBatch, from int) {
 func (s *sorter) sortHeavyRow(each scan, row, room int) (*rowBatch, error) {
 	s.targets, s.weights = s.targets[:0], s.weights[:0]
 	shrink := func() {
-		size := s.tidy(0, 0, len(s.targets))
+		size := s.sortRow(0, 0, len(s.targets))
 		s.targets, s.weights = s.targets[:size], s.weights[:min(size, len(s.weights))]
 		room = max(room, 2*size)
 	}
@@ -176,12 +176,12 @@ func (s *sorter) sortHeavyRow(each scan, row, room int) (*rowBatch, error) {
 	return s.batch([]uint32{0, uint32(len(s.targets))}), err
 }
 
-// tidy sorts the row from start to end, merges its repeats, moves it down to into, and returns its new end.
-func (s *sorter) tidy(into, start, end int) int {
+// sortRow sorts the row from start to end, merges its repeats, moves it down to into, and returns its new end.
+func (s *sorter) sortRow(into, start, end int) int {
 	row := s.targets[start:end]
 	if !isIncreasing(row) {
 		if len(s.weights) > 0 {
-			return s.tidyWeighted(into, start, end)
+			return s.sortWeightedRow(into, start, end)
 		}
 		slices.Sort(row)
 		row = slices.Compact(row)
@@ -204,7 +204,7 @@ func isIncreasing(row []int32) bool {
 	return true
 }
 
-func (s *sorter) tidyWeighted(into, start, end int) int {
+func (s *sorter) sortWeightedRow(into, start, end int) int {
 	s.pairs = s.pairs[:0]
 	for i := start; i < end; i++ {
 		s.pairs = append(s.pairs, weightedArc{s.targets[i], s.weights[i]})

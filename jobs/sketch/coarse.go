@@ -23,15 +23,15 @@ type link struct {
 	edges int64
 }
 
-// A drawing is the coarse graph as it shrinks.
-type drawing struct {
+// A coarseGraph is the coarse graph as it shrinks.
+type coarseGraph struct {
 	nodes []node
 	links []link
 }
 
 // coarse merges the sampled cells, within their bands, until few enough are left to draw.
-func (p params) coarse(scope mr.Scope, shares []share, samples int) result.Coarse {
-	d, total := sampledCells(p.cells(scope), shares, p.Placement.K, samples), int64(p.Placement.Graph.Vertices)
+func (p params) coarse(scope mr.Scope, partials []partial, samples int) result.Coarse {
+	d, total := sampledCells(p.cells(scope), partials, p.Placement.K, samples), int64(p.Placement.Graph.Vertices)
 	d.contract(eachAlone(len(d.nodes)))
 	for len(d.nodes) > wantedNodes {
 		before := len(d.nodes)
@@ -40,7 +40,7 @@ func (p params) coarse(scope mr.Scope, shares []share, samples int) result.Coars
 		}
 	}
 	if len(d.nodes) > wantedNodes {
-		d.contract(d.joinCrumbs(total))
+		d.contract(d.mergeSmallNodes(total))
 	}
 	c := result.Coarse{PartsPerBand: int(p.PerCoarse), Links: d.heaviestLinks()}
 	for _, n := range d.nodes {
@@ -50,8 +50,8 @@ func (p params) coarse(scope mr.Scope, shares []share, samples int) result.Coars
 }
 
 // sampledCells returns the graph of the cells, as the samples show it.
-func sampledCells(cells cells, shares []share, k, samples int) *drawing {
-	d, numbers := &drawing{}, map[cell]int32{}
+func sampledCells(cells cells, partials []partial, k, samples int) *coarseGraph {
+	d, numbers := &coarseGraph{}, map[cell]int32{}
 	number := func(c cell) int32 {
 		at, known := numbers[c]
 		if !known {
@@ -64,7 +64,7 @@ func sampledCells(cells cells, shares []share, k, samples int) *drawing {
 		at := number(c)
 		d.nodes[at].vertices += vertices
 	})
-	for _, s := range shares {
+	for _, s := range partials {
 		for ends := range slices.Chunk(s.Ends, 2) {
 			d.links = append(d.links, link{number(ends[0]), number(ends[1]), int64(s.Stride)})
 		}
@@ -83,18 +83,18 @@ func eachAlone(n int) []int32 {
 
 // joinNeighbours returns a leader for each node. Each in turn joins the neighbour in its band with
 // most edges for its size, unless that would make a node of over twice the wanted size.
-func (d *drawing) joinNeighbours(total int64) []int32 {
+func (d *coarseGraph) joinNeighbours(total int64) []int32 {
 	type choice struct {
-		other int32
-		pull  float64
+		other  int32
+		rating float64
 	}
 	choices := make([]choice, len(d.nodes))
 	for _, l := range d.links {
 		for _, ends := range [2][2]int32{{l.a, l.b}, {l.b, l.a}} {
 			from, to := d.nodes[ends[0]], d.nodes[ends[1]]
-			pull := float64(l.edges) / float64(to.vertices+1)
-			if from.band == to.band && from.vertices+to.vertices <= 2*total/wantedNodes && pull > choices[ends[0]].pull {
-				choices[ends[0]] = choice{ends[1], pull}
+			rating := float64(l.edges) / float64(to.vertices+1)
+			if from.band == to.band && from.vertices+to.vertices <= 2*total/wantedNodes && rating > choices[ends[0]].rating {
+				choices[ends[0]] = choice{ends[1], rating}
 			}
 		}
 	}
@@ -102,7 +102,7 @@ func (d *drawing) joinNeighbours(total int64) []int32 {
 	followed := make([]bool, len(d.nodes))
 	for at, c := range choices {
 		leader, size := leaders[c.other], d.nodes[at].vertices
-		if c.pull > 0 && !followed[at] && left > wantedNodes && d.nodes[leader].vertices+gained[leader]+size <= 2*total/wantedNodes {
+		if c.rating > 0 && !followed[at] && left > wantedNodes && d.nodes[leader].vertices+gained[leader]+size <= 2*total/wantedNodes {
 			leaders[at], followed[leader], gained[leader] = leader, true, gained[leader]+size
 			left--
 		}
@@ -110,29 +110,29 @@ func (d *drawing) joinNeighbours(total int64) []int32 {
 	return leaders
 }
 
-// joinCrumbs returns leaders that lump each band's small nodes together. They are those with no
+// mergeSmallNodes returns leaders that group each band's small nodes together. They are those with no
 // neighbour to join, such as isolated vertices and the leaves of a hub.
-func (d *drawing) joinCrumbs(total int64) []int32 {
-	type lump struct {
+func (d *coarseGraph) mergeSmallNodes(total int64) []int32 {
+	type group struct {
 		leader   int32
 		vertices int64
 	}
-	leaders, open := eachAlone(len(d.nodes)), map[int32]lump{} // by band
+	leaders, open := eachAlone(len(d.nodes)), map[int32]group{} // by band
 	for at, n := range d.nodes {
 		if n.vertices > total/wantedNodes/2 {
 			continue
 		}
 		l, begun := open[n.band]
 		if !begun || l.vertices > 2*total/wantedNodes {
-			l = lump{leader: int32(at)}
+			l = group{leader: int32(at)}
 		}
-		leaders[at], open[n.band] = l.leader, lump{l.leader, l.vertices + n.vertices}
+		leaders[at], open[n.band] = l.leader, group{l.leader, l.vertices + n.vertices}
 	}
 	return leaders
 }
 
 // contract merges each node into its leader, and the links that then run side by side.
-func (d *drawing) contract(leaders []int32) {
+func (d *coarseGraph) contract(leaders []int32) {
 	var nodes []node
 	numbers := make([]int32, len(leaders))
 	for at, leader := range leaders {
@@ -178,10 +178,10 @@ func mergeLinks(links []link, nodes int) []link {
 }
 
 // heaviestLinks returns the links that are among the heaviest few of either end, heaviest first.
-func (d *drawing) heaviestLinks() (kept [][3]int64) {
-	floors := make([][linksPerNode]int64, len(d.nodes)) // each node's heaviest, in ascending order
+func (d *coarseGraph) heaviestLinks() (kept [][3]int64) {
+	heaviest := make([][linksPerNode]int64, len(d.nodes)) // each node's heaviest, in ascending order
 	for _, l := range d.links {
-		for _, top := range [2]*[linksPerNode]int64{&floors[l.a], &floors[l.b]} {
+		for _, top := range [2]*[linksPerNode]int64{&heaviest[l.a], &heaviest[l.b]} {
 			if l.edges > top[0] {
 				top[0] = l.edges
 				slices.Sort(top[:])
@@ -191,7 +191,7 @@ func (d *drawing) heaviestLinks() (kept [][3]int64) {
 	ties := make([]int, len(d.nodes))
 	for _, l := range d.links {
 		for _, end := range [2]int32{l.a, l.b} {
-			if floor := floors[end][0]; l.edges > floor || l.edges == floor && ties[end] < linksPerNode {
+			if floor := heaviest[end][0]; l.edges > floor || l.edges == floor && ties[end] < linksPerNode {
 				kept = append(kept, [3]int64{int64(l.a), int64(l.b), l.edges})
 				ties[end]++
 				break

@@ -20,15 +20,15 @@ var regionStage = mr.Register("sketch/regions", func(t *mr.Task, p params) ([]in
 	if err != nil {
 		return nil, err
 	}
-	homes := p.Homes.Values(t)
-	regions, queue := slices.Repeat([]int32{-1}, len(homes)), make([]int32, 0, len(homes))
-	for v := 0; v < len(homes); v += len(homes)/regionSeeds | 1 {
+	parts := p.Parts.Values(t)
+	regions, queue := slices.Repeat([]int32{-1}, len(parts)), make([]int32, 0, len(parts))
+	for v := 0; v < len(parts); v += len(parts)/regionSeeds | 1 {
 		regions[v], queue = int32(v), append(queue, int32(v))
 	}
 	for ; len(queue) > 0; queue = queue[1:] {
 		v := queue[0]
 		for _, u := range g.Neighbours(v) {
-			if regions[u] < 0 && homes[u] == homes[v] {
+			if regions[u] < 0 && parts[u] == parts[v] {
 				regions[u], queue = regions[v], append(queue, u)
 			}
 		}

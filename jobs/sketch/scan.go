@@ -5,11 +5,11 @@ import (
 	"kerf/mr"
 )
 
-// A share is what one task found in its range of shards.
-type share struct {
-	Traffic  []int64 // by the band that counted it, and then the other
-	Masters  []int32
-	Measures graph.Measures // all but Cut, which is in Traffic
+// A partial is what one task found in its range of shards.
+type partial struct {
+	Traffic []int64 // by the band that counted it, and then the other
+	Masters []int32
+	Sums    graph.Tally
 	// Ends has the two cells of about one in Stride of the edges that join different cells.
 	Ends   []cell
 	Stride int
@@ -21,13 +21,13 @@ func (p params) shardsOf(t *mr.Task) (first, end int) {
 }
 
 // masterStage finds the masters of an edge partition, and counts their mirrors.
-var masterStage = mr.Register("sketch/masters", func(t *mr.Task, p params) (share, error) {
+var masterStage = mr.Register("sketch/masters", func(t *mr.Task, p params) (partial, error) {
 	bandOf, bands := bandsOf(p.Placement.K, p.PerTrafficBand)
-	s := share{Traffic: make([]int64, bands*bands)}
+	s := partial{Traffic: make([]int64, bands*bands)}
 	for i, end := p.shardsOf(t); i < end; i++ {
 		shard, err := p.Placement.Shard(t, i)
 		if err != nil {
-			return share{}, err
+			return partial{}, err
 		}
 		for row := range shard.Rows() {
 			master, parts := shard.Copies(row)
@@ -43,42 +43,42 @@ var masterStage = mr.Register("sketch/masters", func(t *mr.Task, p params) (shar
 })
 
 // scanStage measures a vertex partition and its traffic, and samples the edges between cells.
-var scanStage = mr.Register("sketch/scan", func(t *mr.Task, p params) (share, error) {
-	s := scanner{cells: p.cells(t), bands: p.Bands.Values(t), room: 2 * p.Samples, skip: 1}
-	_, s.width = bandsOf(p.Placement.K, p.PerTrafficBand)
+var scanStage = mr.Register("sketch/scan", func(t *mr.Task, p params) (partial, error) {
+	s := scanner{cells: p.cells(t), room: 2 * p.Samples, skip: 1}
+	s.bandOf, s.width = bandsOf(p.Placement.K, p.PerTrafficBand)
 	s.Traffic, s.Stride = make([]int64, s.width*s.width), 1
-	s.Measures = noMeasures(p.Placement.K)
+	s.Sums = make(graph.Tally, p.Placement.K)
 	for i, end := p.shardsOf(t); i < end; i++ {
 		shard, err := p.Placement.Graph.Shard(t, i)
 		if err != nil {
-			return share{}, err
+			return partial{}, err
 		}
 		if !p.Placement.PlacesEdges() {
-			s.measure(shard, p.Placement.Graph.VertexWeights(t), p.PerTrafficBand > 1)
+			s.addTraffic(shard, s.Sums.Count(t, p.Placement.Graph, shard, s.parts))
 		}
 		for row := 0; row < shard.Rows(); row += p.RowStride {
 			s.sampleRow(shard, row)
 		}
 	}
 	s.Stride *= p.RowStride
-	return s.share, nil
+	return s.partial, nil
 })
 
 type cells struct {
-	homes, clusters []int32
+	parts, clusters []int32
 	perBand         int32
 }
 
 func (p params) cells(scope mr.Scope) cells {
-	return cells{p.Homes.Values(scope), p.Clusters.Values(scope), p.PerCoarse}
+	return cells{p.Parts.Values(scope), p.Clusters.Values(scope), p.PerCoarse}
 }
 
 func (c *cells) of(v int32) cell {
 	if len(c.clusters) == 0 {
-		return cell(c.homes[v]/c.perBand) << 32
+		return cell(c.parts[v]/c.perBand) << 32
 	}
 	// There are clusters only if each band is one part.
-	return cell(c.homes[v])<<32 | cell(uint32(c.clusters[v]))
+	return cell(c.parts[v])<<32 | cell(uint32(c.clusters[v]))
 }
 
 // count reports the vertices in each cell: exactly for whole parts, and else from an even sample.
@@ -90,7 +90,7 @@ func (c *cells) count(k, samples int, add func(cell, int64)) {
 		return
 	}
 	sizes := make([]int64, k)
-	for _, part := range c.homes {
+	for _, part := range c.parts {
 		sizes[part]++
 	}
 	for part, size := range sizes {
@@ -99,42 +99,32 @@ func (c *cells) count(k, samples int, add func(cell, int64)) {
 }
 
 type scanner struct {
-	share
+	partial
 	cells
-	bands      []uint8
+	bandOf     []int32
 	width      int // the number of bands
 	room, skip int // the most edges to hold, and those between cells until the next sample
 }
 
-// measure counts each edge at its higher end: a sorted row begins with the arcs to lower vertices.
-// It looks up bands, as an array of bytes stays in the cache where one of parts does not, and parts
-// only if a band has several.
-func (s *scanner) measure(shard *graph.Shard, sizes graph.Weights, several bool) {
-	bands, m := s.bands, s.Measures
+// addTraffic counts each cut edge at its higher end: a sorted row begins with the arcs to lower
+// vertices. near has the part of each arc's target.
+func (s *scanner) addTraffic(shard *graph.Shard, near []int32) {
 	for row := range shard.Rows() {
 		v := shard.First + int32(row)
 		targets, weights := shard.Row(row)
-		own, band := s.homes[v], bands[v]
-		m.Loads[own] += sizes.At(v)
-		m.DegreeSums[own] += int64(len(targets))
-		traffic := s.Traffic[int(band)*s.width:]
+		own, others := s.parts[v], near[shard.Offsets[row]:]
+		traffic := s.Traffic[int(s.bandOf[own])*s.width:]
 		for i, u := range targets {
 			if u > v {
 				break
 			}
-			other, weight := bands[u], weights.At(int32(i))
 			var cut int64 // a number, since a branch on it would be hard to predict
-			if other != band {
+			if others[i] != own {
 				cut = 1
 			}
-			if several && cut == 0 && s.homes[u] != own {
-				cut = 1
-			}
-			traffic[other] += cut * weight
-			m.CutEdges, m.EdgeWeight = m.CutEdges+cut, m.EdgeWeight+weight
+			traffic[s.bandOf[others[i]]] += cut * weights.At(int32(i))
 		}
 	}
-	s.Measures = m
 }
 
 // sampleRow keeps every Stride-th edge between cells. A full sample drops every other edge, and goes

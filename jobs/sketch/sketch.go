@@ -32,10 +32,8 @@ func (c cell) band() int32 { return int32(c >> 32) }
 
 type params struct {
 	Placement placement.Placement
-	// Homes has each vertex's part, or its master's.
-	Homes, Clusters mr.Side[int32]
-	// Bands has each vertex's band in the traffic of a vertex partition.
-	Bands                     mr.Side[uint8]
+	// Parts has each vertex's part, or its master's.
+	Parts, Clusters           mr.Side[int32]
 	PerTrafficBand, PerCoarse int32
 	// Each task samples between Samples and twice as many edges, from every RowStride-th row.
 	Samples, RowStride int
@@ -54,29 +52,26 @@ func bandsOf(k int, size int32) (bandOf []int32, bands int) {
 }
 
 // Of returns the sketch of a partition. An edge partition takes one more pass, to find the masters.
-func Of(rt *mr.Runtime, placed placement.Placement, options Options) (result.Sketch, error) {
-	sketch, _, err := WithMeasures(rt, placed, options)
+func Of(rt *mr.Runtime, partitioned placement.Placement, options Options) (result.Sketch, error) {
+	sketch, _, err := WithMeasures(rt, partitioned, options)
 	return sketch, err
 }
 
 // WithMeasures is [Of], and from the same pass what [graph.Measure] gives for a vertex partition.
-func WithMeasures(rt *mr.Runtime, placed placement.Placement, options Options) (sketch result.Sketch, m graph.Measures, err error) {
-	placed, release, err := placed.BothWays(rt)
+func WithMeasures(rt *mr.Runtime, partitioned placement.Placement, options Options) (sketch result.Sketch, m graph.Measures, err error) {
+	partitioned, release, err := partitioned.BothWays(rt)
 	if err != nil {
 		return sketch, m, err
 	}
 	defer release()
-	p, tasks := newParams(placed)
-	var mirrors []share
-	if placed.PlacesEdges() {
+	p, tasks := newParams(partitioned)
+	var mirrors []partial
+	if partitioned.PlacesEdges() {
 		if mirrors, err = masterStage.Run(rt, tasks, p); err != nil {
 			return sketch, m, err
 		}
-		p.Homes = mr.NewSide(rt, mastersOf(mirrors))
-		defer p.Homes.Drop(rt)
-	} else {
-		p.Bands = mr.NewSide(rt, p.vertexBands(rt))
-		defer p.Bands.Drop(rt)
+		p.Parts = mr.NewSide(rt, mastersOf(mirrors))
+		defer p.Parts.Drop(rt)
 	}
 	clusters, err := p.clusters(rt, options.Clusters)
 	if err != nil {
@@ -84,67 +79,41 @@ func WithMeasures(rt *mr.Runtime, placed placement.Placement, options Options) (
 	}
 	p.Clusters = mr.NewSide(rt, clusters)
 	defer p.Clusters.Drop(rt)
-	shares, err := scanStage.Run(rt, tasks, p)
+	partials, err := scanStage.Run(rt, tasks, p)
 	if err != nil {
 		return sketch, m, err
 	}
-	sketch.Traffic, sketch.Coarse = p.traffic(append(mirrors, shares...)), p.coarse(rt, shares, tasks*p.Samples)
-	return sketch, sumMeasures(shares, placed.K), nil
-}
-
-func noMeasures(k int) graph.Measures {
-	return graph.Measures{Loads: make([]int64, k), DegreeSums: make([]int64, k)}
-}
-
-func sumMeasures(shares []share, k int) graph.Measures {
-	sum := noMeasures(k)
-	for _, s := range shares {
-		sum.CutEdges += s.Measures.CutEdges
-		sum.EdgeWeight += s.Measures.EdgeWeight
-		for _, weight := range s.Traffic {
-			sum.Cut += weight
-		}
-		for part := range k {
-			sum.Loads[part] += s.Measures.Loads[part]
-			sum.DegreeSums[part] += s.Measures.DegreeSums[part]
-		}
+	sketch.Traffic, sketch.Coarse = p.traffic(append(mirrors, partials...)), p.coarse(rt, partials, tasks*p.Samples)
+	sum := make(graph.Tally, partitioned.K)
+	for _, s := range partials {
+		sum.Merge(s.Sums)
 	}
-	return sum
+	return sketch, sum.Measures(), nil
 }
 
 // newParams sizes the sample by the graph, so that a short run has a short sketch.
-func newParams(placed placement.Placement) (p params, tasks int) {
-	g := placed.Graph
+func newParams(partitioned placement.Placement) (p params, tasks int) {
+	g := partitioned.Graph
 	tasks, samples := min(g.ShardCount(), mostTasks), min(max(g.Arcs/64, 3<<10), 1<<14)
 	return params{
-		Placement: placed, Homes: placed.VertexParts,
-		PerTrafficBand: bandSize(placed.K, mostTrafficBands), PerCoarse: bandSize(placed.K, mostCoarseBands),
+		Placement: partitioned, Parts: partitioned.VertexParts,
+		PerTrafficBand: bandSize(partitioned.K, mostTrafficBands), PerCoarse: bandSize(partitioned.K, mostCoarseBands),
 		Samples: int(samples) / tasks, RowStride: int(g.Arcs/2/(12*samples)) | 1,
 	}, tasks
 }
 
-func (p params) vertexBands(scope mr.Scope) []uint8 {
-	parts := p.Homes.Values(scope)
-	bandOf, _ := bandsOf(p.Placement.K, p.PerTrafficBand)
-	bands := make([]uint8, len(parts))
-	for v, part := range parts {
-		bands[v] = uint8(bandOf[part])
-	}
-	return bands
-}
-
-func mastersOf(shares []share) (masters []int32) {
-	for _, s := range shares {
+func mastersOf(partials []partial) (masters []int32) {
+	for _, s := range partials {
 		masters = append(masters, s.Masters...)
 	}
 	return masters
 }
 
 // traffic adds up the tasks' matrices. Each crossing was counted at one of its ends.
-func (p params) traffic(shares []share) result.Traffic {
+func (p params) traffic(partials []partial) result.Traffic {
 	_, bands := bandsOf(p.Placement.K, p.PerTrafficBand)
 	matrix := slices.Collect(slices.Chunk(make([]int64, bands*bands), bands))
-	for _, s := range shares {
+	for _, s := range partials {
 		for at, amount := range s.Traffic {
 			from, to := at/bands, at%bands
 			if matrix[from][to] += amount; from != to {

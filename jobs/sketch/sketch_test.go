@@ -45,11 +45,11 @@ func TestTrafficAndMeasuresEqualARecount(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		n, edges := graphtest.Draw(t, 30)
 		parts := rapid.SliceOfN(rapid.Int32Range(0, rapid.SampledFrom([]int32{3, 3000}).Draw(t, "k")), n, n).Draw(t, "parts")
-		placed := placementtest.OfVertices(t, rt, edges, parts)
-		placed.Graph = graphtest.Weigh(rt, placed.Graph, rapid.SliceOfN(rapid.Int64Range(0, 9), n, n).Draw(t, "weights"))
-		got, measures, err := WithMeasures(rt, placed, Options{})
+		partitioned := placementtest.OfVertices(t, rt, edges, parts)
+		partitioned.Graph = graphtest.Weigh(rt, partitioned.Graph, rapid.SliceOfN(rapid.Int64Range(0, 9), n, n).Draw(t, "weights"))
+		got, measures, err := WithMeasures(rt, partitioned, Options{})
 		graphtest.Check(t, err)
-		if want, err := graph.Measure(rt, placed.Graph, parts, placed.K); err != nil || !reflect.DeepEqual(want, measures) {
+		if want, err := graph.Measure(rt, partitioned.Graph, parts, partitioned.K); err != nil || !reflect.DeepEqual(want, measures) {
 			t.Fatal(err, cmp.Diff(want, measures))
 		}
 		var cut int64

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"kerf/internal/graph"
 	"kerf/mr"
 )
 
@@ -163,7 +164,7 @@ func summarise(sum tally, edges int64) Counts {
 	}
 	f.Replication = ratio(f.Copies, vertices)
 	f.HashReplication = sum.HashCopies / float64(vertices)
-	f.Imbalance = ratio(mostEdges*k-edges, edges)
+	f.Imbalance = graph.Imbalance(mostEdges, edges, len(f.Parts))
 	f.Epsilon = ratio(mostVertices, (vertices+k-1)/k) - 1
 	f.OutlyingPortion = sum.Outlying / float64(vertices)
 	f.CrossingsPerStep = sum.Crossings / float64(2*edges)

@@ -37,6 +37,9 @@ func (f *Forest) Join(u, v int32) {
 	f.parents[max(u, v)] = min(u, v) + 1
 }
 
+// Touched returns the number of vertices in the forest.
+func (f *Forest) Touched() int64 { return int64(len(f.seen)) }
+
 // Pieces returns the number of pieces.
 func (f *Forest) Pieces() (pieces int64) {
 	for _, v := range f.seen {
@@ -52,10 +55,15 @@ type piecesParams struct {
 	Vertices int
 }
 
-var piecesStage = mr.Register("edges/pieces", func(t *mr.Task, p piecesParams) (int64, error) {
+// JoinListed returns the task's forest, filled with the edges of the task's partition of lists.
+func JoinListed(t *mr.Task, lists mr.Dataset[Edges], vertices int) (*Forest, error) {
 	forest := mr.Buffer[Forest](t)
-	forest.Reset(p.Vertices)
-	err := EachListed(t, p.Lists, t.Index, func(u, v, _ int32) { forest.Join(u, v) })
+	forest.Reset(vertices)
+	return forest, EachListed(t, lists, t.Index, func(u, v, _ int32) { forest.Join(u, v) })
+}
+
+var piecesStage = mr.Register("edges/pieces", func(t *mr.Task, p piecesParams) (int64, error) {
+	forest, err := JoinListed(t, p.Lists, p.Vertices)
 	return forest.Pieces(), err
 })
 

@@ -33,8 +33,8 @@ func (o Partitioned) reads() []string {
 	return slices.DeleteFunc(reads, func(where string) bool { return where == "" })
 }
 
-// placed is a graph that has been read with its partition.
-type placed struct {
+// A partitionedGraph is a graph that has been read with its partition.
+type partitionedGraph struct {
 	*input
 	placement.Placement
 	source string
@@ -78,13 +78,13 @@ func checkPartition(where string, r *result.Result) error {
 	return nil
 }
 
-// readPlaced reads a graph and its partition, which must place all of it.
-func (s *session) readPlaced(o Partitioned) (*placed, error) {
+// readPartitioned reads a graph and its partition, which must place all of it.
+func (s *session) readPartitioned(o Partitioned) (*partitionedGraph, error) {
 	made, ofEdges, err := o.inspect()
 	if err != nil {
 		return nil, err
 	}
-	p, directed := &placed{source: o.Parts, made: made}, o.Directed || made != nil && made.Options.Directed
+	p, directed := &partitionedGraph{source: o.Parts, made: made}, o.Directed || made != nil && made.Options.Directed
 	if p.input, err = s.ingest(o.Inputs, o.Input, directed); err != nil {
 		return nil, err
 	}
@@ -100,35 +100,25 @@ func (s *session) readPlaced(o Partitioned) (*placed, error) {
 	return p, err
 }
 
-func (p *placed) readVertexParts(s *session, o Partitioned) error {
-	var parts []int32
-	var k int
-	var strangers int64
-	var firstStranger string // may be a misspelling of a vertex without a part
-	if p.made != nil {
-		a, err := readAssignment(s, o.Parts, p.ids, o.Input)
-		if err != nil {
-			return err
-		}
-		parts, k, strangers = a.parts, a.k, int64(len(a.gone))
-	} else {
-		table, err := ingest.ReadParts(s.rt, o.Parts, p.ids, o.Input.forIngest(nil))
-		if err != nil {
-			return err
-		}
-		parts, k, strangers, p.notes = table.Parts, int(slices.Max(table.Parts))+1, table.Unknown, append(p.notes, table.Notes...)
-		firstStranger = table.FirstUnknown
+func (p *partitionedGraph) readVertexParts(s *session, o Partitioned) error {
+	a, err := readAssignment(s, o.Parts, p.ids, o.Input)
+	if err != nil {
+		return err
+	}
+	parts, k := a.parts, a.k
+	if a.manifest == nil {
+		k, p.notes = int(slices.Max(parts))+1, append(p.notes, a.notes...)
 	}
 	if first := slices.Index(parts, noPart); first >= 0 {
 		others := len(slices.DeleteFunc(parts, func(part int32) bool { return part != noPart })) - 1
-		return fault.BadInput("%s: vertex %q has no part%s%s", o.Parts, p.ids.Name(first), norDo(others), fault.Aside(firstStranger))
+		return fault.BadInput("%s: vertex %q has no part%s%s", o.Parts, p.ids.Name(first), norDo(others), fault.Aside(a.firstUnknown))
 	}
 	if k > max(len(parts), mostSpareParts) && p.made == nil {
 		return fault.BadInput("%s: vertex %q is in part %d, but the graph has only %d vertices; number the parts from 0",
 			o.Parts, p.ids.Name(slices.Index(parts, int32(k-1))), k-1, len(parts))
 	}
-	if strangers > 0 {
-		p.notes = append(p.notes, fmt.Sprintf("the partition's vertices that are not in the graph were left out: %d", strangers))
+	if len(a.gone) > 0 {
+		p.notes = append(p.notes, fmt.Sprintf("the partition's vertices that are not in the graph were left out: %d", len(a.gone)))
 	}
 	p.Placement = placement.OfVertices(p.graph, mr.NewSide(s.rt, parts), k)
 	return nil
@@ -150,7 +140,7 @@ type heading struct {
 	Notes    []string `json:"notes,omitempty"`
 }
 
-func (p *placed) heading() heading {
+func (p *partitionedGraph) heading() heading {
 	h := heading{result.KindVertex, p.facts.Vertices, p.facts.Edges, p.K, p.notes}
 	if p.PlacesEdges() {
 		h.Kind = result.KindEdge
@@ -159,7 +149,7 @@ func (p *placed) heading() heading {
 }
 
 // begin starts the text of an answer.
-func (p *placed) begin() *summaryText {
+func (p *partitionedGraph) begin() *summaryText {
 	text, h := new(summaryText), p.heading()
 	fmt.Fprintf(&text.Builder, "%s: %s vertices and %s edges in %s parts (%s partition)\n", p.source,
 		humanize.Comma(h.Vertices), humanize.Comma(h.Edges), humanize.Comma(int64(h.K)), h.Kind)
