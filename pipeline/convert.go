@@ -38,6 +38,7 @@ type Converted struct {
 	SelfLoops   int64    `json:"self_loops"`
 	Fingerprint string   `json:"fingerprint"`
 	Notes       []string `json:"notes,omitempty"`
+	Warnings    []string `json:"warnings,omitempty"`
 }
 
 func (c *Converted) String() string {
@@ -88,6 +89,6 @@ func Convert(ctx context.Context, options ConvertOptions) (*Converted, error) {
 	return &Converted{
 		Output: cmp.Or(options.Output, "-"), Format: format,
 		Vertices: in.facts.Vertices, Edges: in.facts.Edges, Repeats: in.facts.Repeats, SelfLoops: in.facts.SelfLoops,
-		Fingerprint: in.facts.Fingerprint, Notes: append(in.notes, writer.Notes()...),
+		Fingerprint: in.facts.Fingerprint, Notes: append(in.notes, writer.Notes()...), Warnings: s.warnings,
 	}, nil
 }

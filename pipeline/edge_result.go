@@ -49,7 +49,7 @@ func (run *edgeRun) write(s *session, draft *result.Draft, made *solvedEdges) (*
 	if err != nil {
 		return nil, err
 	}
-	manifest.Run = s.record()
+	manifest.Run, manifest.Warnings = s.record(), s.warnings
 	return manifest, draft.WriteSketch(drawn)
 }
 

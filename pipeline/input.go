@@ -30,6 +30,8 @@ type InputOptions struct {
 	Repeats string
 	// VertexWeights is a table of "vertex weight", or of one weight a line in the order of the ids.
 	VertexWeights string
+	// Strict makes bad input of whatever would be a warning.
+	Strict bool
 }
 
 // InputFormats lists the values of [InputOptions.Format].
@@ -74,7 +76,7 @@ func (s *session) ingest(inputs []string, o InputOptions, directed bool) (*input
 	}
 	s.stage("read")
 	options := o.forIngest(inputs)
-	options.Directed = directed
+	s.strict, options.Directed, options.Warn = o.Strict, directed, s.warnAll
 	read, err := ingest.Run(s.rt, options)
 	if err != nil {
 		return nil, err

@@ -49,7 +49,7 @@ func (run *partitionRun) write(s *session, draft *result.Draft, made *partition)
 			return nil, err
 		}
 	}
-	manifest.Run = s.record()
+	manifest.Run, manifest.Warnings = s.record(), s.warnings
 	return manifest, nil
 }
 

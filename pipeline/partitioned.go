@@ -39,6 +39,8 @@ type partitionedGraph struct {
 	placement.Placement
 	source string
 	made   *result.Manifest // nil if another tool made the partition
+	// warnings are the session's, to which later steps may add.
+	warnings *[]string
 }
 
 // mostSpareParts bounds the parts of a graph with fewer vertices, as each empty one is still a row.
@@ -84,7 +86,7 @@ func (s *session) readPartitioned(o Partitioned) (*partitionedGraph, error) {
 	if err != nil {
 		return nil, err
 	}
-	p, directed := &partitionedGraph{source: o.Parts, made: made}, o.Directed || made != nil && made.Options.Directed
+	p, directed := &partitionedGraph{source: o.Parts, made: made, warnings: &s.warnings}, o.Directed || made != nil && made.Options.Directed
 	if p.input, err = s.ingest(o.Inputs, o.Input, directed); err != nil {
 		return nil, err
 	}
@@ -138,10 +140,11 @@ type heading struct {
 	Edges    int64    `json:"edges"`
 	K        int      `json:"k"`
 	Notes    []string `json:"notes,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
 }
 
 func (p *partitionedGraph) heading() heading {
-	h := heading{result.KindVertex, p.facts.Vertices, p.facts.Edges, p.K, p.notes}
+	h := heading{result.KindVertex, p.facts.Vertices, p.facts.Edges, p.K, p.notes, *p.warnings}
 	if p.PlacesEdges() {
 		h.Kind = result.KindEdge
 	}

@@ -56,6 +56,8 @@ type Event struct {
 	Done, Total int
 	// Notice is a sentence for the user, such as why a dump was skipped.
 	Notice string
+	// Warning says that the notice is about a guess, which [InputOptions.Strict] would refuse.
+	Warning bool
 }
 
 func (o RunOptions) report(event Event) {

@@ -25,6 +25,9 @@ type session struct {
 	since   time.Time
 	startup time.Duration // of a cluster, once booked
 	stages  []result.Stage
+
+	strict   bool // set when the graph is read
+	warnings []string
 }
 
 // startSession starts the runtime. The caller closes the session.

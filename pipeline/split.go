@@ -72,7 +72,7 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 		return nil, err
 	}
 	manifest := &result.Manifest{
-		Kind: kindSplit, Inputs: options.Inputs, Graph: p.facts, Notes: p.notes, Run: s.record(),
+		Kind: kindSplit, Inputs: options.Inputs, Graph: p.facts, Notes: p.notes, Warnings: s.warnings, Run: s.record(),
 		Options: result.Options{K: p.K, Directed: p.Directed, Previous: options.Parts},
 	}
 	if err := draft.Commit(ctx, manifest); err != nil {

@@ -68,6 +68,9 @@ func (s *Summary) fields() map[string]any {
 	if len(m.Notes) > 0 {
 		fields["notes"] = m.Notes
 	}
+	if len(m.Warnings) > 0 {
+		fields["warnings"] = m.Warnings
+	}
 	maps.Copy(fields, m.Run.Details)
 	maps.Copy(fields, m.Metrics)
 	return fields
@@ -91,6 +94,9 @@ func (s *Summary) String() string {
 	text.row("time", "%s", describeTime(m.Run))
 	for _, note := range m.Notes {
 		text.row("note", "%s", note)
+	}
+	for _, warning := range m.Warnings {
+		text.row("warning", "%s", warning)
 	}
 	return text.String()
 }

@@ -98,6 +98,8 @@ type File struct {
 	HeadBytes int64 // the first split must reach this far
 	// Whole forbids splitting. An Arrow stream has it, and so must a file whose Stats say NeedsWhole.
 	Whole bool
+	// Guesses say what could not be known of the file, each with the flag that settles it.
+	Guesses []string
 }
 
 // List expands files, directories and globs, as [source.List] does.

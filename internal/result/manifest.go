@@ -45,6 +45,8 @@ type Manifest struct {
 	Notes   []string `json:"notes,omitempty"` // sentences for the summary
 	Run     Run      `json:"run"`
 	Files   []File   `json:"files"`
+
+	Warnings []string `json:"warnings,omitempty"` // what was guessed, and the flags that settle it
 	// InputLocations are the Inputs as they are named from any directory. Early results lack them.
 	InputLocations []string `json:"input_locations,omitempty"`
 }

@@ -37,8 +37,17 @@ type Options struct {
 	SumRepeats bool
 	// VertexWeights is a table of a weight for each vertex. It overrules a METIS file's.
 	VertexWeights string
+	// Warn, if set, hears of what had to be guessed. An error from it ends the run.
+	Warn func(warnings ...string) error
 
 	grain int // tests shrink the splits and buckets with it
+}
+
+func (o Options) warn(warnings ...string) error {
+	if o.Warn == nil {
+		return nil
+	}
+	return o.Warn(warnings...)
 }
 
 // A Result is the clean graph, and how it came about.

@@ -61,7 +61,7 @@ func inspectInputs(rt *mr.Runtime, opts Options) ([]format.File, error) {
 		files = append(files, inspected...)
 	}
 	format.Reconcile(files)
-	return files, nil
+	return files, opts.warn(format.Warnings(files)...)
 }
 
 // listFiles expands inputs into files that every task can read, and read again.

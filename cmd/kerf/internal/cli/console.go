@@ -122,6 +122,10 @@ func (c *console) clearBar() {
 
 // progress shows a run's events: as a bar on a terminal, and as a line a stage elsewhere.
 func (c *console) progress(event pipeline.Event) {
+	if event.Warning {
+		c.warn("kerf: " + event.Notice)
+		return
+	}
 	if event.Notice != "" {
 		c.say("kerf: " + event.Notice)
 		return

@@ -28,6 +28,7 @@ func inputFlags(flags *pflag.FlagSet, o *pipeline.InputOptions) {
 		choiceFlag(flags, &o.Decimal, "decimal", []string{"point", "comma"}, "the decimal `MARK` of weights")
 		flags.StringVar(&o.Comments, "comments", "", "comment lines begin with one of `MARKS`, or none (default: #%)")
 		flags.IntVar(&o.SkipBadLines, "skip-bad-lines", 0, "tolerate up to `N` unreadable lines, and list them")
+		flags.BoolVar(&o.Strict, "strict", false, "exit 2 where kerf would guess and warn")
 	})
 }
 
