@@ -60,11 +60,12 @@ func (o InputOptions) forIngest(inputs []string) ingest.Options {
 
 // An input is a clean graph.
 type input struct {
-	graph    graph.Graph // with vertex weights only if the user gave some
-	ids      *graph.IDs
-	facts    result.Graph
-	notes    []string // for the summary
-	weighted bool     // some edge does not weigh 1
+	graph     graph.Graph // with vertex weights only if the user gave some
+	ids       *graph.IDs
+	vertexIDs graph.VertexIDs
+	facts     result.Graph
+	notes     []string // for the summary
+	weighted  bool     // some edge does not weigh 1
 	// vertexWeightScale is the factor that made the vertex weights whole.
 	vertexWeightScale float64
 }
@@ -94,5 +95,6 @@ func (s *session) ingest(inputs []string, o InputOptions, directed bool) (*input
 	if read.IDs.AreStrings() {
 		facts.IDType = "string"
 	}
-	return &input{read.Graph, read.IDs, facts, read.Report.Notes(), read.Report.Weighted, read.Report.VertexWeightScale}, nil
+	ids, err := graph.ShareIDs(s.rt, read.IDs)
+	return &input{read.Graph, read.IDs, ids, facts, read.Report.Notes(), read.Report.Weighted, read.Report.VertexWeightScale}, err
 }

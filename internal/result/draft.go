@@ -140,18 +140,22 @@ type AddRows func(rows int, columns ...hdfsio.TableColumn) error
 // WriteTableFile writes one Arrow file. fill must add at least one batch, if only an empty one.
 func (d *Draft) WriteTableFile(name string, fill func(AddRows) error) error {
 	return d.create(name, func(file io.Writer) error {
-		table, total := hdfsio.NewTableWriter(file), int64(0)
-		err := fill(func(rows int, columns ...hdfsio.TableColumn) error {
-			total += int64(rows)
-			return table.Append(columns...)
-		})
-		if err != nil {
-			return err
-		}
-		extent, err := table.Close()
-		d.Add(name, total, extent)
+		rows, extent, err := writeTable(file, fill)
+		d.Add(name, rows, extent)
 		return err
 	})
+}
+
+func writeTable(file io.Writer, fill func(AddRows) error) (total int64, extent hdfsio.Extent, err error) {
+	table := hdfsio.NewTableWriter(file)
+	err = fill(func(rows int, columns ...hdfsio.TableColumn) error {
+		total += int64(rows)
+		return table.Append(columns...)
+	})
+	if err == nil {
+		extent, err = table.Close()
+	}
+	return total, extent, err
 }
 
 // WriteFile writes a small file whole.
