@@ -4,11 +4,13 @@ import (
 	"encoding/csv"
 	"maps"
 	"os"
+	"os/exec"
 	"slices"
 	"strings"
 	"testing"
 
 	"kerf/internal/testkit/graphtest"
+	"kerf/internal/testkit/needs"
 )
 
 // awkwardIDs maps each id to its cell in CSV.
@@ -93,4 +95,23 @@ func TestADamagedResultLeavesNoExport(t *testing.T) {
 	_, err = Export(t.Context(), ExportOptions{Result: summary.Output, Output: dir + "/parts.tsv"})
 	wantFailure(t, err, IsBadInput, "part-00000.arrow", "damaged")
 	wantEntries(t, dir)
+}
+
+func TestNumPyIndexesAnExportedArrayByID(t *testing.T) {
+	python, array := needs.Python(t, "numpy"), t.TempDir()+"/parts.npy"
+	const vertices = 30_000 // several buffers, with a gap after each id
+	summary := mustPartition(t, edgeLines(vertices-1, func(i int) (u, v int) { return 2 * i, 2*i + 2 }), PartitionOptions{K: 5, Algorithm: "hash"})
+	_, err := Export(t.Context(), ExportOptions{Result: summary.Output, Output: array})
+	graphtest.Check(t, err)
+	const list = `
+import sys, numpy
+parts = numpy.load(sys.argv[1], mmap_mode="r")
+assert parts.dtype == numpy.int64 and (parts[1::2] == -1).all()
+for v in range(0, len(parts), 2):
+    print(v, parts[v], sep="\t")
+`
+	got, err := exec.CommandContext(t.Context(), python, "-c", list, array).CombinedOutput()
+	if err != nil || string(got) != exportText(t, ExportOptions{Result: summary.Output}) {
+		t.Errorf("%v: %.300s", err, got)
+	}
 }
