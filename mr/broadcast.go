@@ -1,37 +1,36 @@
 package mr
 
-import (
-	"kerf/hdfsio"
-	"kerf/mr/internal/scratch"
-)
-
-// A broadcast is bytes that every worker of a round needs. Long ones are written once to a file, not
-// copied into each request.
+// A broadcast is bytes that every worker of a round needs. Long ones are written once to the scratch
+// directory, not copied into each request.
 type broadcast struct {
-	Data   []byte
-	File   string
-	Extent hdfsio.Extent
+	Data  []byte
+	Where *listing
 }
 
 type broadcastBatch struct{ Data []byte }
 
-// pack returns the broadcast, and the file to forget once the round is over, if there is one.
-func pack(dir *scratch.Dir, data []byte, inlineBytes int64) (broadcast, *spillFile, error) {
-	if int64(len(data)) <= inlineBytes {
+// broadcast returns the message, and the block to free once the round is over, if there is one.
+func (s *store) broadcast(data []byte, workers int, t tuning) (broadcast, *block, error) {
+	if int64(len(data)) <= t.inlineBytes/int64(workers) {
 		return broadcast{Data: data}, nil, nil
 	}
-	packed := &block{batch: &broadcastBatch{data}}
-	if err := save(dir, []*block{packed}); err != nil {
+	written := []partitionBlock{{block: &block{batch: &broadcastBatch{data}, bytes: int64(len(data))}}}
+	if err := s.share(written, 1, workers, t.logBytes); err != nil {
 		return broadcast{}, nil, err
 	}
-	return broadcast{File: packed.file.name, Extent: packed.extent}, packed.file, nil
+	written[0].batch = nil
+	where := list(0, written)
+	return broadcast{Where: &where}, written[0].block, nil
 }
 
-func (p broadcast) open(dir *scratch.Dir) ([]byte, error) {
-	if p.File == "" {
-		return p.Data, nil
+// decode reads the broadcast into what it was encoded from.
+func (b broadcast) decode(s *store, into any) error {
+	batch := broadcastBatch{b.Data}
+	if b.Where != nil {
+		written := s.receive(*b.Where)[0]
+		if err := written.file.read(written.extent, &batch); err != nil {
+			return err
+		}
 	}
-	var batch broadcastBatch
-	err := dir.ReadBatch(p.File, p.Extent, &batch)
-	return batch.Data, err
+	return decode(batch.Data, into)
 }

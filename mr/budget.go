@@ -7,7 +7,7 @@ const (
 	slotBytes    = 48 << 20 // the share of the memory that earns one more task at a time
 )
 
-// dataBudget is the room for datasets and sides. The other half is for running tasks and
+// dataBudget is the room for datasets and columns. The other half is for running tasks and
 // for garbage not yet collected.
 func dataBudget(memory int64) int64 {
 	if memory <= 0 {

@@ -68,12 +68,15 @@ func (c *Checkpoints) file(runDir, step string) string {
 
 // Load fills a batch, as of a [Dataset], with what an earlier run saved for the step, and reports
 // whether there was such a thing, whole.
-func (c *Checkpoints) Load(step string, into any) bool {
+func (c *Checkpoints) Load(step string, into any) bool { return c.LoadColumns(step, into) }
+
+// LoadColumns is [Checkpoints.Load] for a step that was saved with columns. It makes new ones.
+func (c *Checkpoints) LoadColumns(step string, into any, columns ...*Column[int32]) bool {
 	if c == nil {
 		return false
 	}
 	for _, run := range c.earlier {
-		if readStep(c.fs, c.file(run.Path, step), into) == nil {
+		if name := c.file(run.Path, step); readStep(c.fs, name, into) == nil && c.loadColumns(name, columns) {
 			if c.loaded++; c.loaded == 1 {
 				c.rt.notice("resuming from the checkpoints in %s", run.Path)
 			}
@@ -85,16 +88,17 @@ func (c *Checkpoints) Load(step string, into any) bool {
 
 // Save keeps a batch as the step's result, unless so little was done since the last one that
 // saving would slow the run. So a later run may find any subset of the steps.
-func (c *Checkpoints) Save(step string, batch any) {
+func (c *Checkpoints) Save(step string, batch any) { c.SaveColumns(step, batch) }
+
+// SaveColumns is [Checkpoints.Save] for a batch and some columns, which tasks write.
+func (c *Checkpoints) SaveColumns(step string, batch any, columns ...Column[int32]) {
 	if c == nil || time.Since(c.savedAt) < saveRatio*max(c.saveCost, leastSaveCost) {
 		return
 	}
 	fsys, dir, err := c.rt.store.scratch.Open()
 	started := time.Now()
-	if err == nil {
-		if err = writeStep(fsys, c.file(dir, step), batch); err != nil {
-			_ = fsys.Remove(c.file(dir, step)) // it may be filling a full disk
-		}
+	if name := c.file(dir, step); err == nil && c.saveColumns(fsys, name, columns) {
+		_ = writeStep(fsys, name, batch)
 	}
 	c.savedAt, c.saveCost = time.Now(), time.Since(started)
 }
@@ -117,7 +121,10 @@ func writeStep(fsys hdfsio.FS, name string, batch any) error {
 	}
 	writer := hdfsio.NewBatchWriter(file)
 	extent, err := writer.Append(batch)
-	return errors.Join(err, writer.Close(), binary.Write(file, binary.LittleEndian, extent), file.Close())
+	if err = errors.Join(err, writer.Close(), binary.Write(file, binary.LittleEndian, extent), file.Close()); err != nil {
+		_ = fsys.Remove(name) // it may be filling a full disk
+	}
+	return err
 }
 
 func readStep(fsys hdfsio.FS, name string, into any) error {

@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"time"
 
+	"kerf/mr/internal/exchange"
 	"kerf/mr/internal/scratch"
 )
 
@@ -28,7 +29,8 @@ type tuning struct {
 	reportEvery time.Duration // while a request is under way
 	smallWork   time.Duration // the most task time of a round that stays in the driver
 	smallBytes  int64         // and the most input
-	inlineBytes int64         // the most data that travels in messages, not in files, for all workers together
+	inlineBytes int64         // the most of a broadcast that is copied into requests, for all workers together
+	logBytes    int64         // the most of a dataset's new batches that go to a log, not to a file of their own
 }
 
 var defaultTuning = tuning{
@@ -38,13 +40,10 @@ var defaultTuning = tuning{
 	lag:         time.Second,
 	reportEvery: time.Second,
 	smallWork:   30 * time.Millisecond,
-	smallBytes:  64 << 20,
-	inlineBytes: 8 << 20,
+	smallBytes:  8 << 20,
+	inlineBytes: 24 << 10,
+	logBytes:    exchange.MostBytes / 2,
 }
-
-// inlineFor returns one message's share of inlineBytes. Every message passes through the driver,
-// but below some size a file costs it more.
-func (t tuning) inlineFor(ranks int) int64 { return t.inlineBytes / int64(min(ranks, 16)) }
 
 // launchRequest is what a cluster needs to start a run's workers.
 type launchRequest struct {
@@ -93,8 +92,7 @@ type clusterEngine struct {
 	rt      *Runtime
 	cluster *Cluster
 	local   localEngine
-	pool    *workerPool // nil until a round needs workers
-	shadows map[uint64]*shadow
+	pool    *workerPool             // nil until a round needs workers
 	history map[string]stageHistory // by stage
 	stats   ClusterStats
 	warned  bool // of local files
@@ -104,22 +102,23 @@ func newClusterEngine(rt *Runtime) *clusterEngine {
 	return &clusterEngine{
 		rt:      rt,
 		cluster: rt.options.Cluster,
-		local:   localEngine{store: rt.store, slots: taskSlots(runtime.GOMAXPROCS(0), rt.options.Memory)},
-		shadows: map[uint64]*shadow{},
+		local:   localEngine{store: rt.store, sharing: true},
 		history: map[string]stageHistory{},
 		stats:   ClusterStats{WorkerTasks: map[string]int{}},
 	}
 }
 
 func (e *clusterEngine) run(ctx context.Context, r *round) (outputs []taskOutput, err error) {
-	e.forgetDropped()
-	r.sizes = e.rt.store.datasetBytes(r.handles)
+	r.sizes = e.rt.store.sizesOf(r.handles)
 	past, known := e.history[r.def.name]
 	local := !e.cluster.everyRound && e.usesLocalFiles(r.params)
 	smallBytes := min(e.cluster.tuning.smallBytes, e.rt.store.budget/4)
 	// A stage's first round goes to the workers, since nothing is known of it.
 	small := !e.cluster.everyRound && known && past.predictsSmall(r, smallBytes, e.cluster.tuning.smallWork)
 	if r.tasks == 0 || small || local {
+		if e.local.slots = 1; local { // a small round is over before another thread could help
+			e.local.slots = taskSlots(runtime.GOMAXPROCS(0), e.rt.options.Memory)
+		}
 		outputs, err = e.local.run(ctx, r)
 		e.stats.DriverTasks += len(outputs)
 	} else {
@@ -142,7 +141,11 @@ func (e *clusterEngine) runRemotely(ctx context.Context, r *round) ([]taskOutput
 		}
 		r.startup = e.stats.Startup
 	}
-	return newDispatch(e, r).run(ctx)
+	requests, err := newRequestWriter(e, r)
+	if err != nil {
+		return nil, err
+	}
+	return newDispatch(e, r, requests).run(ctx)
 }
 
 func (e *clusterEngine) close() error {

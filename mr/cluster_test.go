@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -156,23 +155,6 @@ func TestARunWithoutWorkersStopsAndSaysWhy(t *testing.T) {
 		if _, err := weighSide.Run(rt, 2, sideParams(Side[int32]{}, hook)); err == nil || err.Error() != want {
 			t.Errorf("got %v, want %s", err, want)
 		}
-	}
-}
-
-func TestOnlyChangesTravel(t *testing.T) {
-	rt := start(t, Options{Workers: 2, Cluster: InProcess()})
-	values := slices.Repeat([]int32{1 << 20}, 100_000)
-	side := NewSide(rt, values)
-	moved := func() int64 {
-		before := rt.Stats()["test/weigh"].Remote
-		run(t, rt, weighSide, 2, sideParams(side, ""))
-		after := rt.Stats()["test/weigh"].Remote
-		return after.MessageBytes + after.FileBytes - before.MessageBytes - before.FileBytes
-	}
-	first := moved()
-	values[77_777]++
-	if second := moved(); first < 300_000 || first > 400_000 || second > 4000 {
-		t.Errorf("the side cost %d bytes, and one change to it %d", first, second)
 	}
 }
 

@@ -35,7 +35,7 @@ func (d Dataset[B]) Emit(t *Task, partition int, batch *B) error {
 		err = t.spill(d.ID, added)
 	}
 	if err == nil {
-		t.taskOutput.emitted = append(t.taskOutput.emitted, emission{partitionID{d.ID, partition}, added})
+		t.output.emitted = append(t.output.emitted, emission{partitionID{d.ID, partition}, added})
 	}
 	return err
 }
@@ -44,8 +44,8 @@ func (d Dataset[B]) Emit(t *Task, partition int, batch *B) error {
 // The columns of a spilled batch may share one buffer, so copy any that should outlive the visit.
 func (d Dataset[B]) Each(scope Scope, partition int, visit func(batch *B) error) error {
 	data := scope.data()
-	if t, inTask := scope.(*Task); inTask && !slices.Contains(t.taskOutput.read, d.ID) {
-		t.taskOutput.read = append(t.taskOutput.read, d.ID)
+	if t, inTask := scope.(*Task); inTask && !slices.Contains(t.output.read, d.ID) {
+		t.output.read = append(t.output.read, d.ID)
 	}
 	for _, stored := range data.blocks(partitionID{d.ID, partition}) {
 		batch, err := data.load(stored, func() any { return new(B) })
@@ -82,7 +82,7 @@ func (d Dataset[B]) One(scope Scope, partition int) (*B, error) {
 
 // Drain says that the task is the partition's last reader, so that it is freed as the task succeeds.
 func (d Dataset[B]) Drain(t *Task, partition int) {
-	t.taskOutput.drained = append(t.taskOutput.drained, partitionID{d.ID, partition})
+	t.output.drained = append(t.output.drained, partitionID{d.ID, partition})
 }
 
 // Drop frees the dataset's memory and files. Dropping it again does nothing.
@@ -90,6 +90,6 @@ func (d Dataset[B]) Drop(rt *Runtime) { rt.store.drop(d.ID) }
 
 func (d Dataset[B]) name() uint64 { return d.ID }
 
-func (d Dataset[B]) mirror(int64) *entry {
+func (d Dataset[B]) mirror(int) *entry {
 	return &entry{partitions: make([][]*block, d.Partitions), blank: func() any { return new(B) }}
 }

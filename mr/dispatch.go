@@ -10,10 +10,10 @@ import (
 // A dispatch is one round on its way through the workers. A task may be out with several of them;
 // being pure, it has one result, and the first to come is used.
 type dispatch struct {
-	engine        *clusterEngine
-	pool          *workerPool
-	round         *round
-	requestWriter *requestWriter
+	engine   *clusterEngine
+	pool     *workerPool
+	round    *round
+	requests *requestWriter
 
 	outputs  []taskOutput // a task is done once it has a result
 	done     int
@@ -31,9 +31,9 @@ type dispatch struct {
 	over    bool
 }
 
-func newDispatch(e *clusterEngine, r *round) *dispatch {
+func newDispatch(e *clusterEngine, r *round, requests *requestWriter) *dispatch {
 	return &dispatch{
-		engine: e, pool: e.pool, round: r, requestWriter: newRequestWriter(e, r),
+		engine: e, pool: e.pool, round: r, requests: requests,
 		outputs: make([]taskOutput, r.tasks), issued: make([]bool, r.tasks), limit: r.tasks,
 		failures: map[int]int{}, excluded: map[*remoteWorker]bool{}, started: time.Now(),
 	}
@@ -84,8 +84,8 @@ func (d *dispatch) end() {
 			m.link.Send(cancel)
 		}
 	}
-	d.requestWriter.close()
-	d.requestWriter = nil
+	d.requests.close()
+	d.requests = nil
 }
 
 // idle returns the workers that can take a request, leaving out those that failed in this round
@@ -130,7 +130,7 @@ func (d *dispatch) assign() error {
 	shares := map[*remoteWorker][]int{}
 	reassigned := 0
 	for _, index := range tasks {
-		m := d.pool.ranks[index%len(d.pool.ranks)]
+		m := d.pool.ranks[rankOf(index, d.round.tasks, len(d.pool.ranks))]
 		if !slices.Contains(idle, m) {
 			m, reassigned = idle[reassigned%len(idle)], reassigned+1
 		}
@@ -145,7 +145,7 @@ func (d *dispatch) assign() error {
 }
 
 func (d *dispatch) send(m *remoteWorker, tasks []int) error {
-	message, err := d.requestWriter.requestFor(m, tasks)
+	message, err := d.requests.requestFor(m, tasks)
 	if err != nil {
 		clear(m.holds) // the worker never hears of what was noted there
 		return fmt.Errorf("%s: %w", d.round.def.name, err)
@@ -165,9 +165,10 @@ func (d *dispatch) send(m *remoteWorker, tasks []int) error {
 // take reads a report on one of the round's requests.
 func (d *dispatch) take(m *remoteWorker, l incoming) {
 	if d.over {
-		for _, list := range l.report.Emitted {
-			for _, name := range list.Files {
-				d.engine.rt.store.scratch.Discard(name)
+		data := d.engine.rt.store
+		for _, late := range l.report.Emitted {
+			for _, b := range data.receive(late) {
+				b.file.forget()
 			}
 		}
 		return
@@ -193,15 +194,11 @@ func (d *dispatch) take(m *remoteWorker, l incoming) {
 func (d *dispatch) accept(m *remoteWorker, r report) error {
 	data, traffic := d.engine.rt.store, &d.round.traffic
 	emitted := map[int][]emission{}
-	for _, list := range r.Emitted {
-		blocks, err := data.receive(list, data.lookup(list.Dataset).blank, false)
-		if err != nil {
-			return err
+	for _, l := range r.Emitted {
+		for _, b := range data.receive(l) {
+			emitted[b.task] = append(emitted[b.task], emission{partitionID{l.Dataset, b.partition}, b.block})
 		}
-		for _, b := range blocks {
-			emitted[b.task] = append(emitted[b.task], emission{partitionID{list.Dataset, b.partition}, b.block})
-		}
-		traffic.add(Traffic{Files: len(list.Files), FileBytes: list.writtenBytes()})
+		traffic.add(l.written())
 	}
 	for _, task := range r.Done {
 		if !d.outputs[task.Index].missing() {

@@ -5,12 +5,12 @@ import (
 	"sync"
 )
 
-// handle is what datasets and sides share.
+// handle is what datasets and columns share.
 type handle interface {
 	// name is the handle's key in every store of the run. Zero names nothing.
 	name() uint64
 	// mirror returns an empty entry of the handle's type, for a worker to fill.
-	mirror(bytes int64) *entry
+	mirror(length int) *entry
 }
 
 var handleType = reflect.TypeFor[handle]()

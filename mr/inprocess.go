@@ -15,7 +15,7 @@ import (
 // gives the right answer here does not lean on memory shared with the driver.
 func InProcess() *Cluster {
 	c := &Cluster{prepare: func(*Options) error { return nil }, everyRound: true, tuning: defaultTuning}
-	c.tuning.inlineBytes = 32 << 10 // so that small tests use files too
+	c.tuning.logBytes = 128 << 10 // so that small tests use files too
 	c.launch = func(ctx context.Context, asked launchRequest) (application, error) {
 		workers := &goroutineWorkers{}
 		for rank := range asked.ranks {

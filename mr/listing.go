@@ -1,112 +1,71 @@
 package mr
 
 import (
-	"bytes"
-	"cmp"
-	"encoding/gob"
-	"fmt"
 	"slices"
 
 	"kerf/hdfsio"
-	"kerf/mr/internal/narrow"
-	"kerf/mr/internal/scratch"
 )
 
-// A listing tells another process where blocks of one dataset are.
+// A listing tells another process where blocks of one dataset or column are.
 type listing struct {
 	Dataset uint64
-	Files   []string
-	Blocks  []listed
-	// Inline has the batches that are in no file, in order. A few small ones are not worth a file.
-	Inline []byte
+	Names   []string
+	Files   []listedFile
+	Blocks  []listedBlock
 }
 
-type listed struct {
-	Task, Partition int
-	File            int // from 1; 0 if inline
-	Extent          hdfsio.Extent
-	Bytes           int64
+// A listedFile is a file of its own, or the stretch of a log from Start to End.
+type listedFile struct {
+	Name       int
+	Start, End int64
 }
 
-// A partitionBlock block is one with its place in a dataset.
+type listedBlock struct {
+	Task, Partition, File int
+	Extent                hdfsio.Extent
+	Bytes                 int64
+	From, To              int
+}
+
+// A partitionBlock is a block with its place in a dataset.
 type partitionBlock struct {
 	task, partition int
 	*block
 }
 
-// listBlocks makes blocks readable by others and says where they are. Those not yet in a file go
-// to one, in the order in which the workers will read them, unless they are few enough for a message.
-func listBlocks(dir *scratch.Dir, dataset uint64, blocks []partitionBlock, ranks int, t tuning) (listing, error) {
-	if err := saveByRank(dir, blocks, ranks, t.inlineFor(ranks)); err != nil {
-		return listing{}, err
-	}
-	list := listing{Dataset: dataset, Blocks: make([]listed, len(blocks))}
-	numbers := map[*spillFile]int{}
-	var inline bytes.Buffer
-	encoder := gob.NewEncoder(&inline)
+// list says where blocks are, which must all be in files.
+func list(dataset uint64, blocks []partitionBlock) listing {
+	l := listing{Dataset: dataset, Blocks: make([]listedBlock, len(blocks))}
+	names, files := map[string]int{}, map[*spillFile]int{}
 	for i, b := range blocks {
-		switch {
-		case b.file == nil:
-			if err := encoder.Encode(narrow.Pack(b.batch)); err != nil {
-				return listing{}, fmt.Errorf("%w: %T cannot travel: %w", errPanic, b.batch, err)
-			}
-		case numbers[b.file] == 0:
-			list.Files = append(list.Files, b.file.name)
-			numbers[b.file] = len(list.Files)
+		if _, seen := names[b.file.name]; !seen {
+			names[b.file.name], l.Names = len(l.Names), append(l.Names, b.file.name)
 		}
-		list.Blocks[i] = listed{b.task, b.partition, numbers[b.file], b.extent, b.bytes}
-	}
-	list.Inline = inline.Bytes()
-	return list, nil
-}
-
-func saveByRank(dir *scratch.Dir, blocks []partitionBlock, ranks int, inlineBytes int64) error {
-	blocks = slices.DeleteFunc(slices.Clone(blocks), func(b partitionBlock) bool { return b.file != nil })
-	slices.SortStableFunc(blocks, func(a, b partitionBlock) int {
-		return cmp.Or(a.partition%ranks-b.partition%ranks, a.partition-b.partition)
-	})
-	sorted := make([]*block, len(blocks))
-	for i, b := range blocks {
-		sorted[i] = b.block
-		inlineBytes -= b.bytes
-	}
-	if inlineBytes >= 0 {
-		return nil
-	}
-	return save(dir, sorted)
-}
-
-// receive turns a listing into blocks of this store. Inline batches count as loaded at once, and
-// the next round evicts them if they do not fit.
-func (s *store) receive(list listing, blank func() any, borrowed bool) ([]partitionBlock, error) {
-	files := make([]*spillFile, len(list.Files))
-	for i, name := range list.Files {
-		files[i] = &spillFile{dir: s.scratch, name: name, borrowed: borrowed}
-	}
-	blocks := make([]partitionBlock, len(list.Blocks))
-	decoder := gob.NewDecoder(bytes.NewReader(list.Inline))
-	var loaded int64
-	for i, entry := range list.Blocks {
-		b := &block{bytes: entry.Bytes, extent: entry.Extent}
-		if entry.File > 0 {
-			b.file = files[entry.File-1]
-			b.file.blocks.Add(1)
-		} else {
-			b.batch, loaded = blank(), loaded+b.bytes
-			if err := narrow.Unpack(b.batch, decoder.Decode); err != nil {
-				return nil, fmt.Errorf("decoding %T: %w", b.batch, err)
-			}
+		if _, seen := files[b.file]; !seen {
+			files[b.file], l.Files = len(l.Files), append(l.Files, listedFile{names[b.file.name], b.file.start, b.file.end})
 		}
-		blocks[i] = partitionBlock{entry.Task, entry.Partition, b}
+		l.Blocks[i] = listedBlock{b.task, b.partition, files[b.file], b.extent, b.bytes, b.from, b.to}
 	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.loaded += loaded
-	return blocks, nil
+	return l
 }
 
-// relist replaces a worker's view of a dataset, keeping the batches that it has in memory.
-func (s *store) relist(dataset *entry, blocks []partitionBlock) {
+// receive turns a listing into blocks of this store.
+func (s *store) receive(l listing) []partitionBlock {
+	files := make([]*spillFile, len(l.Files))
+	for i, file := range l.Files {
+		files[i] = s.adopt(l.Names[file.Name], file.Start, file.End)
+	}
+	blocks := make([]partitionBlock, len(l.Blocks))
+	for i, b := range l.Blocks {
+		files[b.File].add()
+		blocks[i] = partitionBlock{b.Task, b.Partition, &block{bytes: b.Bytes, file: files[b.File], extent: b.Extent, from: b.From, to: b.To}}
+	}
+	return blocks
+}
+
+// relist gives a worker's dataset these blocks instead of its old ones, or adds them to a column's
+// log. The batches that the worker has in memory stay there.
+func (s *store) relist(e *entry, blocks []partitionBlock) {
 	type address struct {
 		file   string
 		offset int64
@@ -114,28 +73,28 @@ func (s *store) relist(dataset *entry, blocks []partitionBlock) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	held := map[address]any{}
-	for old := range dataset.all {
-		if old.file != nil && old.batch != nil {
+	for old := range e.all {
+		if old.batch != nil {
 			held[address{old.file.name, old.extent.Offset}] = old.batch
 		}
-		s.free(old)
+		s.unload(old)
 	}
-	clear(dataset.partitions)
-	dataset.unlisted = nil
+	if e.unlisted = nil; e.column == nil {
+		clear(e.partitions)
+	}
 	for _, b := range blocks {
-		if b.file != nil {
-			if b.batch = held[address{b.file.name, b.extent.Offset}]; b.batch != nil {
-				s.loaded += b.bytes
-			}
+		if b.batch = held[address{b.file.name, b.extent.Offset}]; b.batch != nil {
+			s.loaded += b.bytes
 		}
-		dataset.partitions[b.partition] = append(dataset.partitions[b.partition], b.block)
+		e.partitions[b.partition] = append(e.partitions[b.partition], b.block)
 	}
 }
 
-// writtenBytes returns the length of the listed blocks that are in files.
-func (l listing) writtenBytes() (total int64) {
+// written returns what the listed blocks cost to write.
+func (l listing) written() (t Traffic) {
+	t.Files = len(slices.DeleteFunc(slices.Clone(l.Files), func(file listedFile) bool { return file.End > 0 }))
 	for _, b := range l.Blocks {
-		total += b.Extent.Length
+		t.FileBytes += b.Extent.Length
 	}
-	return total
+	return t
 }

@@ -4,13 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"kerf/internal/fault"
 )
 
-// An engine decides where tasks run. It returns an taskOutput for each task of the round, and frees
+// An engine decides where tasks run. It returns an output for each task of the round, and frees
 // the partitions that they drained.
 type engine interface {
 	run(ctx context.Context, r *round) ([]taskOutput, error)
@@ -24,6 +25,8 @@ type localEngine struct {
 	store   *store
 	slots   int
 	threads threadPool
+	// sharing says that other processes hold the columns, so the driver must not come to hold them too.
+	sharing bool
 }
 
 func (*localEngine) close() error { return nil }
@@ -69,7 +72,32 @@ func (e *localEngine) run(ctx context.Context, r *round) ([]taskOutput, error) {
 			return nil, err
 		}
 	}
-	return outputs, nil
+	return outputs, e.applyPatches(r, outputs)
+}
+
+// applyPatches takes the changes to columns out of the outputs and makes them in place.
+func (e *localEngine) applyPatches(r *round, outputs []taskOutput) error {
+	for id := range r.handles {
+		target := e.store.lookup(id)
+		if target == nil || target.column == nil || e.sharing && target.column.whole == nil {
+			continue
+		}
+		var patches []*block
+		for i := range outputs {
+			outputs[i].emitted = slices.DeleteFunc(outputs[i].emitted, func(emitted emission) bool {
+				if emitted.to.dataset == id {
+					patches = append(patches, emitted.block)
+				}
+				return emitted.to.dataset == id
+			})
+		}
+		if len(patches) > 0 {
+			if err := e.applyInPlace(target, patches); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 // retry runs a task until it succeeds or fails in a way that another attempt cannot mend.

@@ -19,7 +19,7 @@ type stageHistory struct {
 
 func (h stageHistory) inputBytes(r *round) (total int64) {
 	for id, bytes := range r.sizes {
-		if slices.Contains(h.reads, reflect.TypeOf(r.handles[id])) {
+		if _, isColumn := r.handles[id].(interface{ Len(Scope) int }); isColumn || slices.Contains(h.reads, reflect.TypeOf(r.handles[id])) {
 			total += bytes
 		}
 	}
@@ -47,10 +47,16 @@ func (h stageHistory) after(r *round, outputs []taskOutput) stageHistory {
 	return h
 }
 
-func (s *store) datasetBytes(handles map[uint64]handle) map[uint64]int64 {
+func (s *store) sizesOf(handles map[uint64]handle) map[uint64]int64 {
 	sizes := map[uint64]int64{}
 	for id := range handles {
-		if named := s.lookup(id); named != nil {
+		switch named := s.lookup(id); {
+		case named == nil:
+		case named.column != nil:
+			if !named.column.side {
+				sizes[id] = named.column.bytes()
+			}
+		default:
 			for stored := range named.all {
 				sizes[id] += stored.bytes
 			}

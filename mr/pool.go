@@ -8,10 +8,11 @@ import (
 	"time"
 )
 
-const troublePatience = time.Minute
+// troublePatience covers a few writes that each wait out a DataNode that has gone silent.
+const troublePatience = 3 * time.Minute
 
-// A workerPool is the driver's account of its workers. Task i belongs to rank i modulo the ranks, and so
-// does partition i of every dataset: that keeps shards where they are.
+// A workerPool is the driver's account of its workers. Tasks and partitions belong to them by
+// [rankOf], which keeps shards where they are.
 type workerPool struct {
 	engine      *clusterEngine
 	tuning      tuning
@@ -29,11 +30,11 @@ type workerPool struct {
 type remoteWorker struct {
 	name   string
 	link   link
-	holds  map[uint64]int // the version of each handle in its store
-	busy   *dispatch      // the round of its request, which may be over
-	owes   []int          // the tasks of that request
-	lost   bool           // for good
-	silent bool           // for now
+	holds  map[uint64]version // the version of each handle in its store
+	busy   *dispatch          // the round of its request, which may be over
+	owes   []int              // the tasks of that request
+	lost   bool               // for good
+	silent bool               // for now
 }
 
 func (m *remoteWorker) alive() bool { return m != nil && !m.lost && !m.silent }
@@ -140,7 +141,7 @@ func (c *workerPool) admit(a arrival) {
 		c.engine.rt.notice("worker %s replaces %s", a.name, earlier.name)
 		c.lose(earlier)
 	}
-	m := &remoteWorker{name: a.name, link: a.link, holds: map[uint64]int{}}
+	m := &remoteWorker{name: a.name, link: a.link, holds: map[uint64]version{}}
 	c.ranks[a.rank] = m
 	terms, _ := encode(handshake{Workers: len(c.ranks), Memory: c.engine.rt.options.Memory, Build: buildSignature()})
 	m.link.Send(terms)

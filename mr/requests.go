@@ -1,45 +1,14 @@
 package mr
 
-import (
-	"sync"
+// A version says how much a worker knows of a handle. A dataset is listed anew whenever count
+// changes. Within an epoch a column's log only grows, and count is its length.
+type version struct{ epoch, count int }
 
-	"kerf/mr/internal/delta"
-)
-
-// A shadow is a side as the workers last heard of it, with its latest changes for those behind.
-type shadow struct {
-	values  []byte
-	version int
-	changes [][]byte // the last leads to version
-	release func()
-}
-
-// A shadow keeps its last change, and earlier ones while they are at most 1/changesShare of it.
-const changesShare = 4
-
-func (s *shadow) catchUp(now []byte) {
-	change := delta.CatchUp(s.values, now)
-	if len(change) == 0 {
-		return
+func (e *entry) current() version {
+	if e.column != nil {
+		return version{e.column.epoch, len(e.partitions[0])}
 	}
-	s.version++
-	s.changes = append(s.changes, change)
-	for at, total := len(s.changes)-1, len(change); at > 0; at-- {
-		if total += len(s.changes[at-1]); total > len(now)/changesShare {
-			clear(s.changes[:at])
-			s.changes = s.changes[at:]
-			break
-		}
-	}
-}
-
-func (e *clusterEngine) forgetDropped() {
-	for id, s := range e.shadows {
-		if e.rt.store.lookup(id) == nil {
-			s.release()
-			delete(e.shadows, id)
-		}
-	}
+	return version{count: e.changes}
 }
 
 // A requestWriter writes a round's requests. It tells each worker only what that one lacks, and packs
@@ -48,61 +17,88 @@ type requestWriter struct {
 	engine     *clusterEngine
 	round      *round
 	broadcasts map[broadcastKey]broadcast
-	files      []*spillFile
+	written    []*block
 }
 
-// A broadcastKey is a handle and a version of it. The zero key is the round's parameters.
+// A broadcastKey is a handle and the patches that its readers have. The zero key is the round's parameters.
 type broadcastKey struct {
-	id      uint64
-	version int // of a side, the change that leads there; 0 for all of it
+	id   uint64
+	skip int
 }
 
-func newRequestWriter(e *clusterEngine, r *round) *requestWriter {
-	var comparing sync.WaitGroup // the workers are idle until this is done
+func newRequestWriter(e *clusterEngine, r *round) (*requestWriter, error) {
+	w := &requestWriter{engine: e, round: r, broadcasts: map[broadcastKey]broadcast{}}
 	for id := range r.handles {
-		if side := e.rt.store.lookup(id); side != nil && len(side.raw) > 0 {
-			if e.shadows[id] == nil {
-				e.shadows[id] = &shadow{values: make([]byte, len(side.raw)), release: e.rt.Reserve(side.bytes)}
+		if named := e.rt.store.lookup(id); named != nil && named.column != nil {
+			err := e.rt.store.prepareToShip(named, func(log []*block) error { return w.share(inPartitions([][]*block{log}), 1) })
+			if err != nil {
+				return nil, err
 			}
-			behind := e.shadows[id]
-			comparing.Go(func() { behind.catchUp(side.raw) })
 		}
 	}
-	comparing.Wait()
-	return &requestWriter{engine: e, round: r, broadcasts: map[broadcastKey]broadcast{}}
+	return w, nil
 }
 
-func (b *requestWriter) close() {
-	for _, file := range b.files {
-		file.forget()
+func inPartitions(partitions [][]*block) (blocks []partitionBlock) {
+	for partition, batches := range partitions {
+		for _, stored := range batches {
+			blocks = append(blocks, partitionBlock{partition: partition, block: stored})
+		}
+	}
+	return blocks
+}
+
+// share writes out the blocks that only the driver has, and books the cost.
+func (w *requestWriter) share(blocks []partitionBlock, partitions int) error {
+	var fresh []partitionBlock
+	for _, b := range blocks {
+		if b.file == nil {
+			fresh = append(fresh, b)
+		}
+	}
+	e := w.engine
+	err := e.rt.store.share(fresh, partitions, len(e.pool.ranks), e.cluster.tuning.logBytes)
+	if err == nil && len(fresh) > 0 {
+		w.round.traffic.add(list(0, fresh).written())
+	}
+	return err
+}
+
+func (w *requestWriter) close() {
+	for _, written := range w.written {
+		written.file.forget()
 	}
 }
 
-func (b *requestWriter) broadcast(key broadcastKey, contents func() ([]byte, error)) (broadcast, error) {
-	if packed, ok := b.broadcasts[key]; ok {
+func (w *requestWriter) broadcast(key broadcastKey, contents func() (any, error)) (broadcast, error) {
+	if packed, ok := w.broadcasts[key]; ok {
 		return packed, nil
 	}
-	data, err := contents()
+	value, err := contents()
 	if err != nil {
 		return broadcast{}, err
 	}
-	packed, file, err := pack(b.engine.rt.store.scratch, data, b.engine.cluster.tuning.inlineFor(len(b.engine.pool.ranks)))
+	data, err := encode(value)
 	if err != nil {
 		return broadcast{}, err
 	}
-	if file != nil {
-		b.files = append(b.files, file)
-		b.round.traffic.add(Traffic{Files: 1, FileBytes: packed.Extent.Length})
+	packed, written, err := w.engine.rt.store.broadcast(data, len(w.engine.pool.ranks), w.engine.cluster.tuning)
+	if err != nil {
+		return broadcast{}, err
 	}
-	b.broadcasts[key] = packed
+	if written != nil {
+		w.written = append(w.written, written)
+		w.round.traffic.add(packed.Where.written())
+	}
+	w.broadcasts[key] = packed
 	return packed, nil
 }
 
 // requestFor returns a worker's request, and notes what it will hold once it has read it.
-func (b *requestWriter) requestFor(m *remoteWorker, tasks []int) (message []byte, err error) {
-	r, data := b.round, b.engine.rt.store
+func (w *requestWriter) requestFor(m *remoteWorker, tasks []int) (message []byte, err error) {
+	r, data := w.round, w.engine.rt.store
 	next := request{Stage: r.def.name, Tasks: r.tasks, Indexes: tasks}
-	if next.Params, err = b.broadcast(broadcastKey{}, func() ([]byte, error) { return encode(r.params) }); err != nil {
+	if next.Params, err = w.broadcast(broadcastKey{}, func() (any, error) { return r.params, nil }); err != nil {
 		return nil, err
 	}
 	for id := range m.holds {
@@ -117,67 +113,36 @@ func (b *requestWriter) requestFor(m *remoteWorker, tasks []int) (message []byte
 			continue
 		}
 		held, known := m.holds[id]
-		news := update{ID: id, Fresh: !known, Bytes: named.bytes}
-		if side := b.engine.shadows[id]; side != nil {
-			m.holds[id], err = side.version, b.updateSide(&news, side, held)
-		} else if m.holds[id] = named.version; held != named.version {
-			err = b.updateDataset(&news, named)
-		}
-		if err != nil {
-			return nil, err
-		}
-		if news.Fresh || len(news.Parts) > 0 {
+		if m.holds[id] = named.current(); !known || held != named.current() {
+			news, err := w.update(id, named, held, known)
+			if err != nil {
+				return nil, err
+			}
 			next.Updates = append(next.Updates, news)
 		}
 	}
 	return encode(next)
 }
 
-func (b *requestWriter) updateSide(news *update, side *shadow, held int) error {
-	behind := side.version - held
-	if behind > len(side.changes) || news.Fresh && behind > 1 {
-		whole, err := b.broadcast(broadcastKey{id: news.ID}, func() ([]byte, error) { return delta.Whole(side.values), nil })
-		news.Fresh, news.Parts = true, []broadcast{whole}
-		return err
+func (w *requestWriter) update(id uint64, named *entry, held version, known bool) (update, error) {
+	news := update{ID: id, Fresh: !known || held.epoch != named.current().epoch}
+	if news.Fresh {
+		held = version{}
 	}
-	for i, change := range side.changes[len(side.changes)-behind:] {
-		packed, err := b.broadcast(broadcastKey{news.ID, held + 1 + i}, func() ([]byte, error) { return change, nil })
-		if err != nil {
-			return err
-		}
-		news.Parts = append(news.Parts, packed)
+	key, partitions := broadcastKey{id: id}, named.partitions
+	if named.column != nil {
+		news.Length, key.skip, partitions = named.column.length, held.count, [][]*block{partitions[0][held.count:]}
 	}
-	return nil
-}
-
-func (b *requestWriter) updateDataset(news *update, dataset *entry) error {
-	packed, err := b.broadcast(broadcastKey{id: news.ID}, func() ([]byte, error) {
-		var blocks []partitionBlock
-		var fresh []*block
-		for partition, batches := range dataset.partitions {
-			for _, stored := range batches {
-				blocks = append(blocks, partitionBlock{partition: partition, block: stored})
-			}
-			fresh = append(fresh, unsaved(batches)...)
-		}
-		e := b.engine
-		list, err := listBlocks(e.rt.store.scratch, news.ID, blocks, len(e.pool.ranks), e.cluster.tuning)
-		if err != nil {
+	if held.count == named.current().count {
+		return news, nil
+	}
+	packed, err := w.broadcast(key, func() (any, error) {
+		blocks := inPartitions(partitions)
+		if err := w.share(blocks, len(partitions)); err != nil {
 			return nil, err
 		}
-		b.countSaved(fresh)
-		return encode(list)
+		return list(id, blocks), nil
 	})
-	news.Parts = []broadcast{packed}
-	return err
-}
-
-// countSaved books the file, if any, that blocks which were only in memory have gone to.
-func (b *requestWriter) countSaved(blocks []*block) {
-	if len(blocks) > 0 && blocks[0].file != nil {
-		b.round.traffic.Files++
-		for _, saved := range blocks {
-			b.round.traffic.FileBytes += saved.extent.Length
-		}
-	}
+	news.Listing = &packed
+	return news, err
 }

@@ -22,10 +22,10 @@ type taskRunner struct {
 }
 
 type taskEnd struct {
-	index      int
-	taskOutput taskOutput
-	result     []byte
-	err        error
+	index  int
+	output taskOutput
+	result []byte
+	err    error
 }
 
 func newTaskRunner(w *worker, r *round) *taskRunner { return &taskRunner{worker: w, round: r} }
@@ -92,16 +92,16 @@ func (s *taskRunner) start(ctx context.Context, tasks []int, atOnce int) <-chan 
 
 func (s *taskRunner) runTask(ctx context.Context, index int) taskEnd {
 	data, end := s.worker.store, taskEnd{index: index}
-	if end.taskOutput, end.err = retry(ctx, data, s.round, index); end.err != nil {
+	if end.output, end.err = retry(ctx, data, s.round, index); end.err != nil {
 		return end
 	}
-	result, err := encode(end.taskOutput.result)
+	result, err := encode(end.output.result)
 	if err != nil {
-		data.discard(end.taskOutput.emitted)
+		data.discard(end.output.emitted)
 		return taskEnd{index: index, err: fmt.Errorf("%s, task %d: %w", s.round.def.name, index, err)}
 	}
-	data.release(end.taskOutput.drained)
-	end.taskOutput.result, end.result = nil, result
+	data.release(end.output.drained)
+	end.output.result, end.result = nil, result
 	return end
 }
 
@@ -114,7 +114,7 @@ func (s *taskRunner) note(end taskEnd) {
 	}
 	s.ended = append(s.ended, end)
 	s.bytes += int64(len(end.result))
-	for _, e := range end.taskOutput.emitted {
+	for _, e := range end.output.emitted {
 		if e.block.file == nil {
 			s.bytes += e.block.bytes
 		}
@@ -123,7 +123,7 @@ func (s *taskRunner) note(end taskEnd) {
 
 func (s *taskRunner) discard() {
 	for _, end := range s.ended {
-		s.worker.store.discard(end.taskOutput.emitted)
+		s.worker.store.discard(end.output.emitted)
 	}
 	s.ended, s.bytes = nil, 0
 }
@@ -133,22 +133,21 @@ func (s *taskRunner) report() (report, error) {
 	var r report
 	w, output := s.worker, map[uint64][]partitionBlock{}
 	for _, end := range s.ended {
-		done := finished{Index: end.index, Result: end.result, Read: end.taskOutput.read, Counters: end.taskOutput.counters, Elapsed: end.taskOutput.elapsed}
-		for _, drained := range end.taskOutput.drained {
+		done := finished{Index: end.index, Result: end.result, Read: end.output.read, Counters: end.output.counters, Elapsed: end.output.elapsed}
+		for _, drained := range end.output.drained {
 			done.Drained = append(done.Drained, [2]uint64{drained.dataset, uint64(drained.partition)})
 		}
 		r.Done = append(r.Done, done)
-		for _, e := range end.taskOutput.emitted {
+		for _, e := range end.output.emitted {
 			output[e.to.dataset] = append(output[e.to.dataset], partitionBlock{end.index, e.to.partition, e.block})
 		}
 	}
 	for dataset, blocks := range output {
-		list, err := listBlocks(w.dir, dataset, blocks, w.handshake.Workers, w.tuning)
-		if err != nil {
+		if err := w.store.share(blocks, len(w.store.use(dataset).partitions), w.handshake.Workers, w.tuning.logBytes); err != nil {
 			s.discard()
 			return report{}, err
 		}
-		r.Emitted = append(r.Emitted, list)
+		r.Emitted = append(r.Emitted, list(dataset, blocks))
 	}
 	for dataset, blocks := range output {
 		w.handOver(dataset, blocks)
@@ -163,10 +162,8 @@ func (w *worker) handOver(dataset uint64, blocks []partitionBlock) {
 	defer w.store.mu.Unlock()
 	mirrored := w.store.find(dataset)
 	for _, b := range blocks {
-		if b.file != nil {
-			b.file.borrowed = true
-		}
-		if b.file != nil && b.partition%w.handshake.Workers == w.rank {
+		b.file.borrowed = true
+		if mirrored.column != nil || rankOf(b.partition, len(mirrored.partitions), w.handshake.Workers) == w.rank {
 			mirrored.unlisted = append(mirrored.unlisted, b.block)
 		} else {
 			w.store.free(b.block)

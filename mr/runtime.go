@@ -2,8 +2,8 @@
 //
 // A [Stage] is a registered function that runs once for each task, as a pure function of its
 // parameters. Parameters are plain data and may hold handles that name inputs and outputs: a
-// [Dataset] of column batches, into any partition of which a task may emit, and a [Side] array that
-// the driver changes between stages. A [Job] joins two stages as map, combine, shuffle and reduce.
+// [Dataset] of column batches, into any partition of which a task may emit, and a [Column] array that
+// tasks read and publish changes to. A [Job] joins two stages as map, combine, shuffle and reduce.
 //
 // What a stage computes never depends on the workers, the memory or the engine.
 package mr
@@ -80,6 +80,7 @@ func New(ctx context.Context, options Options) (*Runtime, error) {
 // other than by cancellation or bad input, leaves its [Checkpoints].
 func (rt *Runtime) Close() error {
 	err := rt.engine.close()
+	rt.store.log.Close()
 	resumable := rt.interrupted && rt.ctx.Err() == nil
 	if !resumable {
 		for _, overtaken := range rt.checkpoints {
@@ -102,6 +103,29 @@ func (rt *Runtime) Context() context.Context { return rt.ctx }
 // Memory returns the bound on the process in bytes, or 0 if there is none.
 // It may decide a refusal, but never a result.
 func (rt *Runtime) Memory() int64 { return rt.options.Memory }
+
+// Processes returns how many processes share the datasets and the ranges of columns: a cluster's
+// workers, or 1. It may decide a refusal, but never a result.
+func (rt *Runtime) Processes() int {
+	if rt.options.Cluster == nil {
+		return 1
+	}
+	return rt.options.Workers
+}
+
+// TasksFor returns how many tasks a map over so many shards should have, if its answer does not
+// depend on how they are grouped and each task takes its [Task.Share] of them. On one machine that
+// is wanted. On a cluster every worker gets as many, so that a shard always goes to the same one.
+func (rt *Runtime) TasksFor(shards, wanted int) int {
+	if rt.options.Cluster != nil {
+		workers := rt.options.Workers
+		wanted = workers * min(max(shards/workers/shardsPerTask, 2), mostTasksPerWorker)
+	}
+	return max(1, min(shards, wanted))
+}
+
+// More tasks spread a lost worker's share more evenly, but a shuffle has a batch for each pair.
+const shardsPerTask, mostTasksPerWorker = 8, 4
 
 // Reserve sets bytes of the budget aside for the driver's own arrays until release is called.
 func (rt *Runtime) Reserve(bytes int64) (release func()) {

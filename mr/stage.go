@@ -8,7 +8,7 @@ import (
 )
 
 // A Stage is a registered function from parameters P to a result R. Both must be plain data that
-// encoding/gob can carry. Bulk data belongs in datasets and sides, which P names by their handles.
+// encoding/gob can carry. Bulk data belongs in datasets and columns, which P names by their handles.
 //
 // If tasks open files, give P a method "Locations() []string" that lists them. A round that names
 // one on the driver's own disk then stays in the driver.
@@ -62,7 +62,7 @@ type round struct {
 	def      *definition
 	tasks    int
 	params   any               // a *P
-	handles  map[uint64]handle // the datasets and sides that params names
+	handles  map[uint64]handle // the datasets and columns that params names
 	progress func(done int)
 
 	// A cluster fills these in.
@@ -111,7 +111,7 @@ func (rt *Runtime) run(r *round) ([]taskOutput, error) {
 }
 
 func (rt *Runtime) execute(r *round) ([]taskOutput, error) {
-	defer rt.store.scratch.Rest()
+	defer rt.store.endRound()
 	if err := rt.store.beginRound(r.handles); err != nil {
 		return nil, err
 	}

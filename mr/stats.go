@@ -22,7 +22,7 @@ type Traffic struct {
 	// Files counts those that the rounds wrote, and FileBytes their length.
 	Files     int
 	FileBytes int64
-	// MessageBytes is the length of the requests and reports, changes to sides among them.
+	// MessageBytes is the length of the requests and reports.
 	MessageBytes int64
 }
 

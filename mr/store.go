@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"kerf/hdfsio"
+	"kerf/mr/internal/exchange"
 	"kerf/mr/internal/scratch"
 )
 
@@ -15,6 +17,8 @@ type block struct {
 	bytes  int64
 	file   *spillFile
 	extent hdfsio.Extent
+	// A patch changes a column within [from, to).
+	from, to int
 }
 
 type partitionID struct {
@@ -27,17 +31,16 @@ type emission struct {
 	block *block
 }
 
-// An entry is a dataset, or else a value that must stay in memory: a side or a reservation.
+// An entry is a dataset, a column or a reservation.
 type entry struct {
 	partitions [][]*block
 	unlisted   []*block   // what a worker emitted and expects to read, until the driver lists it
-	blank      func() any // a new batch; nil unless this is a dataset
-	version    int        // counts the changes to partitions
+	blank      func() any // a new batch; nil in a reservation
+	changes    int        // to partitions
 	lastRound  int
 
-	value any
-	raw   []byte // a side's memory
-	bytes int64
+	column *column
+	bytes  int64 // of a reservation, or of a column's replicas
 }
 
 // all yields a dataset's blocks.
@@ -54,19 +57,24 @@ func (e *entry) all(yield func(*block) bool) {
 // store holds one process's data within its budget.
 type store struct {
 	scratch *scratch.Dir
+	log     *exchange.Log
 	budget  int64
+	guest   bool // a worker's store, whose shared files are the driver's to remove
+
+	fetched      sync.Map // the stretches of logs that are in memory
+	fetchedBytes atomic.Int64
 
 	mu      sync.Mutex
 	entries map[uint64]*entry
 	lastID  uint64
 	round   int
-	pinned  int64 // bytes of the entries that must stay in memory
+	pinned  int64 // bytes of reservations and replicas
 	loaded  int64 // bytes of the blocks in memory
 	emptied int   // the round in which no stale block was left to evict
 }
 
 func newStore(budget int64, files *scratch.Dir) *store {
-	return &store{scratch: files, budget: budget, entries: map[uint64]*entry{}, emptied: -1}
+	return &store{scratch: files, log: exchange.New(files), budget: budget, entries: map[uint64]*entry{}, emptied: -1}
 }
 
 func (s *store) add(e *entry) uint64 {
@@ -90,7 +98,7 @@ func (s *store) lookup(id uint64) *entry {
 	return s.entries[id]
 }
 
-// leastShare of the budget is for batches even if the sides take all of it. Otherwise each of the
+// leastShare of the budget is for batches even if the replicas take all of it. Otherwise each of the
 // thousands of tiny rounds on small levels would go through files.
 const leastShare = 8
 
@@ -105,10 +113,13 @@ func (s *store) find(id uint64) *entry {
 	return s.entries[id]
 }
 
-func (s *store) held(id uint64) any {
+// use returns an entry, and keeps it from being evicted before the next round.
+func (s *store) use(id uint64) *entry {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.find(id).value
+	e := s.find(id)
+	e.lastRound = s.round
+	return e
 }
 
 func (s *store) blocks(of partitionID) []*block {
@@ -117,7 +128,7 @@ func (s *store) blocks(of partitionID) []*block {
 	return s.find(of.dataset).partitions[of.partition]
 }
 
-// beginRound marks what the round uses, and makes room if the sides have grown.
+// beginRound marks what the round uses, and makes room if it is short.
 func (s *store) beginRound(handles map[uint64]handle) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -170,13 +181,35 @@ func (s *store) load(stored *block, blank func() any) (any, error) {
 	return batch, err
 }
 
+// loadOnce is load for a batch that will not be needed again soon.
+func (s *store) loadOnce(stored *block, blank func() any) (any, error) {
+	s.mu.Lock()
+	batch := stored.batch
+	if stored.file != nil {
+		s.unload(stored)
+	}
+	s.mu.Unlock()
+	if batch != nil {
+		return batch, nil
+	}
+	batch = blank()
+	return batch, stored.file.read(stored.extent, batch)
+}
+
+// charge counts a batch that stays in memory whether it fits or not.
+func (s *store) charge(bytes int64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.loaded += bytes
+}
+
 func (s *store) publish(emitted []emission) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, e := range emitted {
 		dataset := s.find(e.to.dataset)
 		dataset.partitions[e.to.partition] = append(dataset.partitions[e.to.partition], e.block)
-		dataset.version++
+		dataset.changes++
 	}
 }
 
@@ -195,7 +228,7 @@ func (s *store) release(drained []partitionID) {
 		dataset := s.find(id.dataset)
 		s.free(dataset.partitions[id.partition]...)
 		dataset.partitions[id.partition] = nil
-		dataset.version++
+		dataset.changes++
 	}
 }
 

@@ -15,11 +15,11 @@ type Task struct {
 	// Index is the task's number, from 0 to Tasks-1.
 	Index, Tasks int
 
-	ctx        context.Context
-	store      *store
-	taskOutput taskOutput
-	spills     map[uint64]*spillFile // by dataset
-	buffers    map[reflect.Type]any
+	ctx     context.Context
+	store   *store
+	output  taskOutput
+	spills  map[uint64]*spillFile // by dataset
+	buffers map[reflect.Type]any
 }
 
 // Context ends when the run is cancelled. A long task should look at it now and then.
@@ -27,10 +27,10 @@ func (t *Task) Context() context.Context { return t.ctx }
 
 // Count adds to one of the run's counters.
 func (t *Task) Count(counter string, n int64) {
-	if t.taskOutput.counters == nil {
-		t.taskOutput.counters = map[string]int64{}
+	if t.output.counters == nil {
+		t.output.counters = map[string]int64{}
 	}
-	t.taskOutput.counters[counter] += n
+	t.output.counters[counter] += n
 }
 
 func (t *Task) data() *store { return t.store }
@@ -68,7 +68,11 @@ func attempt(ctx context.Context, data *store, r *round, index int) (done taskOu
 	t := &Task{Index: index, Tasks: r.tasks, ctx: ctx, store: data}
 	started := time.Now()
 	defer func() {
-		if cause := recover(); cause != nil {
+		switch cause := recover().(type) {
+		case nil:
+		case readFailure:
+			err = cause.error
+		default:
 			err = fmt.Errorf("%w: %v\n%s", errPanic, cause, debug.Stack())
 		}
 		for _, file := range t.spills {
@@ -77,15 +81,15 @@ func attempt(ctx context.Context, data *store, r *round, index int) (done taskOu
 			}
 		}
 		if err != nil {
-			data.discard(t.taskOutput.emitted)
+			data.discard(t.output.emitted)
 			return
 		}
 		for kind, buffer := range t.buffers {
 			bufferPool(kind).Put(buffer)
 		}
-		done = t.taskOutput
+		done = t.output
 		done.elapsed = time.Since(started)
 	}()
-	t.taskOutput.result, err = r.def.run(t, r.params)
+	t.output.result, err = r.def.run(t, r.params)
 	return taskOutput{}, err
 }

@@ -44,6 +44,16 @@ func (c *threadPool) share(more int, work func()) {
 	c.call.Store(nil)
 }
 
+// each calls work with each number below count, on as many threads.
+func (c *threadPool) each(count int, work func(int)) {
+	var next atomic.Int64
+	c.share(count-1, func() {
+		for i := int(next.Add(1)) - 1; i < count; i = int(next.Add(1)) - 1 {
+			work(i)
+		}
+	})
+}
+
 func (c *threadPool) help(s *call) {
 	for s != nil {
 		if s.join() {

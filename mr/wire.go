@@ -32,13 +32,13 @@ type request struct {
 	Updates []update
 }
 
-// An update brings a worker's copy of a dataset or side up to date.
+// An update brings a worker's view of a dataset or column up to date.
 type update struct {
-	ID    uint64
-	Fresh bool  // start from an empty one
-	Bytes int64 // of a side
-	// Parts are a dataset's listing, or a side's changes in order.
-	Parts []broadcast
+	ID     uint64
+	Fresh  bool // start from an empty one
+	Length int  // of a column
+	// Listing has all of a dataset's blocks, or a column's new patches. It is nil if there are none.
+	Listing *broadcast
 }
 
 // A report tells of the tasks that ended since the last one. What they emitted is durable by then.

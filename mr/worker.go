@@ -4,12 +4,11 @@ import (
 	"context"
 	"fmt"
 
-	"kerf/mr/internal/delta"
 	"kerf/mr/internal/scratch"
 )
 
 // A worker runs the tasks that a driver requests, on its own copies of their data. Whatever it has
-// reported is in files or with the driver, so nothing is lost with it.
+// reported is in files, so nothing is lost with it.
 type worker struct {
 	link   link
 	dir    *scratch.Dir
@@ -27,6 +26,8 @@ func (w *worker) serve(ctx context.Context) error {
 		return err
 	}
 	w.store = newStore(dataBudget(w.handshake.Memory), w.dir)
+	w.store.guest = true
+	defer w.store.log.Close()
 	stopLast := func() {}
 	for {
 		var next request
@@ -63,7 +64,7 @@ func (w *worker) begin(ctx context.Context, o request) (stop func()) {
 		}
 		last.Last = true
 		w.send(last)
-		w.dir.Rest()
+		w.store.endRound()
 	}()
 	return func() {
 		cancel()
@@ -94,11 +95,7 @@ func (w *worker) prepare(o request) (*round, error) {
 	}
 	def := registry[o.Stage]
 	r := &round{def: def, tasks: o.Tasks, params: def.newParams()}
-	params, err := o.Params.open(w.dir)
-	if err != nil {
-		return nil, err
-	}
-	if err := decode(params, r.params); err != nil {
+	if err := o.Params.decode(w.store, r.params); err != nil {
 		return nil, err
 	}
 	r.handles = handlesIn(r.params)
@@ -113,34 +110,15 @@ func (w *worker) prepare(o request) (*round, error) {
 func (w *worker) update(named handle, news update) error {
 	if news.Fresh {
 		w.store.drop(news.ID)
-		w.store.put(news.ID, named.mirror(news.Bytes)) // no task runs, so the lock is not needed
+		w.store.put(news.ID, named.mirror(news.Length)) // no task runs, so the lock is not needed
 	}
-	mirrored := w.store.lookup(news.ID)
-	for _, part := range news.Parts {
-		data, err := part.open(w.dir)
-		if err != nil {
-			return err
-		}
-		if mirrored.blank == nil {
-			err = delta.Apply(mirrored.raw, data)
-		} else {
-			err = w.relist(mirrored, data)
-		}
-		if err != nil {
-			return err
-		}
+	if news.Listing == nil {
+		return nil
 	}
-	return nil
-}
-
-func (w *worker) relist(dataset *entry, data []byte) error {
-	var list listing
-	if err := decode(data, &list); err != nil {
+	var blocks listing
+	if err := news.Listing.decode(w.store, &blocks); err != nil {
 		return err
 	}
-	blocks, err := w.store.receive(list, dataset.blank, true)
-	if err == nil {
-		w.store.relist(dataset, blocks)
-	}
-	return err
+	w.store.relist(w.store.lookup(news.ID), w.store.receive(blocks))
+	return nil
 }

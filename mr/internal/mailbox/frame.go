@@ -29,7 +29,7 @@ type frame struct {
 
 const (
 	headerBytes = 20
-	pageBytes   = 32 << 10
+	pageBytes   = 2 << 10
 )
 
 var (

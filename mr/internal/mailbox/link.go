@@ -47,8 +47,8 @@ type Link struct {
 	sent     uint32
 	received uint32
 	heardAt  time.Time
-	wroteAt  time.Time
-	trouble  error // why the log could not be written, until it can
+	failedAt time.Time // when trouble began
+	trouble  error     // why the log could not be written, until it can
 }
 
 // outgoing is a message that the peer may not have yet.
@@ -60,7 +60,7 @@ type outgoing struct {
 
 func open(fsys hdfsio.FS, dir, out, in string) *Link {
 	l := &Link{
-		fs: fsys, dir: dir, out: out, in: in, heardAt: time.Now(), wroteAt: time.Now(),
+		fs: fsys, dir: dir, out: out, in: in, heardAt: time.Now(),
 		inbox: make(chan []byte, 16), wake: make(chan struct{}, 1), writerEnded: make(chan struct{}),
 	}
 	l.ctx, l.cancel = context.WithCancel(context.Background())
@@ -100,11 +100,12 @@ func (l *Link) Silence() time.Duration {
 	return time.Since(l.heardAt)
 }
 
-// Trouble returns for how long and why this side has been unable to write its log, if it has.
+// Trouble returns for how long and why this side has been unable to write its log, if it has. The
+// time counts from the first error, which a silent DataNode gives only after a long wait.
 func (l *Link) Trouble() (time.Duration, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	return time.Since(l.wroteAt), l.trouble
+	return time.Since(l.failedAt), l.trouble
 }
 
 // Close tells the peer to stop, if that can be done at once. Queued messages may be lost.

@@ -30,9 +30,10 @@ func (w *writer) run() {
 	for pause := retryPause; ; {
 		err := w.flush()
 		l.mu.Lock()
-		if l.trouble = err; err == nil {
-			l.wroteAt = time.Now()
+		if l.trouble == nil {
+			l.failedAt = time.Now()
 		}
+		l.trouble = err
 		l.mu.Unlock()
 		if err == nil {
 			pause = retryPause
