@@ -79,16 +79,14 @@ func Convert(ctx context.Context, options ConvertOptions) (*Converted, error) {
 		return nil, err
 	}
 	s.stage("write")
-	writer := &export.Graph{Graph: in.graph, IDs: in.ids, Facts: in.facts, Weighted: in.weighted}
-	err = file.Write(func(w io.Writer) error {
-		return writer.Write(s.rt, w, format)
-	})
+	clean := export.Graph{Graph: in.graph, IDs: in.vertexIDs, Format: format, Weighted: in.weighted, WeightScale: in.facts.WeightScale}
+	notes, err := clean.Write(s.rt, file)
 	if err != nil {
 		return nil, err
 	}
 	return &Converted{
 		Output: cmp.Or(options.Output, "-"), Format: format,
 		Vertices: in.facts.Vertices, Edges: in.facts.Edges, Repeats: in.facts.Repeats, SelfLoops: in.facts.SelfLoops,
-		Fingerprint: in.facts.Fingerprint, Notes: append(in.notes, writer.Notes()...), Warnings: s.warnings,
+		Fingerprint: in.facts.Fingerprint, Notes: append(in.notes, notes...), Warnings: s.warnings,
 	}, nil
 }

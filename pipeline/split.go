@@ -8,11 +8,7 @@ import (
 	"kerf/jobs/split"
 )
 
-const (
-	kindSplit = "split"
-	// writerBytes is the share of the memory that earns one more part being written at a time.
-	writerBytes = 128 << 20
-)
+const kindSplit = "split"
 
 // SplitFormats lists the values of [SplitOptions.Format].
 func SplitFormats() []string { return []string{export.Arrow, export.Parquet} }
@@ -64,11 +60,14 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 	}
 	defer subgraphs.Drop(s.rt)
 	s.stage("write")
-	files := export.Subgraphs{
-		Subgraphs: subgraphs, K: p.K, Format: format, IDs: result.NewIDColumns(p.ids),
+	files, err := subgraphs.Write(s.rt, split.Files{
+		Output: draft.Output(), Parquet: format == export.Parquet, IDs: p.vertexIDs,
 		VertexWeightScale: p.vertexWeightScale, EdgeWeightScale: p.facts.WeightScale,
+	})
+	if err == nil {
+		err = draft.Adopt(files...)
 	}
-	if err := files.Write(s.rt, draft, int(max(1, min(int64(s.options.Workers), s.options.Memory/writerBytes)))); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	manifest := &result.Manifest{
@@ -84,9 +83,9 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 func splitSummary(p *partitionedGraph, output, format string, m *result.Manifest) *Subgraphs {
 	written, text := &Subgraphs{}, p.begin()
 	for part := range p.K {
-		written.Directories = append(written.Directories, output+"/"+export.PartDirectory(part))
+		written.Directories = append(written.Directories, output+"/"+split.Directory(part))
 	}
-	text.row("wrote", "%d %s files, in %s to %s", len(m.Files), format, written.Directories[0], export.PartDirectory(p.K-1))
+	text.row("wrote", "%d %s files, in %s to %s", len(m.Files), format, written.Directories[0], split.Directory(p.K-1))
 	text.row("time", "%s", describeTime(m.Run))
 	written.answer = answer{text.String(), struct {
 		heading

@@ -2,11 +2,12 @@ package export
 
 import (
 	"fmt"
-	"io"
 	"math"
+	"slices"
 	"strconv"
 
 	"kerf/internal/graph"
+	"kerf/mr"
 )
 
 // A divisor shrinks whole weights so that their sum fits the 32 bits of METIS's usual build.
@@ -26,65 +27,75 @@ func (d divisor) apply(weight int64) int64 {
 	return max((weight+int64(d)/2)/int64(d), min(weight, 1))
 }
 
-// writeMETIS writes weights as kerf scaled them, since METIS takes only whole ones.
-func (g *Graph) writeMETIS(w io.Writer) error {
-	vertexWeights := g.Graph.VertexWeights(g.rt)
-	byVertex := divisorFor(vertexWeights.Sum(), int64(len(vertexWeights)))
-	byEdge, err := g.edgeDivisor()
+// weightStage adds up a shard's weights. That counts each edge at both its ends, as METIS does.
+var weightStage = mr.Register("convert/weigh", func(t *mr.Task, g graph.Graph) (int64, error) {
+	shard, err := g.Shard(t, t.Index)
 	if err != nil {
-		return err
+		return 0, err
 	}
-	g.noteDivisor("vertex", byVertex)
-	g.noteDivisor("edge", byEdge)
-	line := fmt.Appendf(nil, "%d %d", g.Facts.Vertices, g.Facts.Edges)
-	switch {
-	case len(vertexWeights) > 0 && g.Weighted:
+	return graph.Weights(shard.Weights).Sum(), nil
+})
+
+// chooseDivisors returns a note for each kind of weight that must shrink.
+func (p *encodeParams) chooseDivisors(rt *mr.Runtime) (notes []string, err error) {
+	g := p.Graph.Graph
+	var sums graph.Weights
+	if p.Weighted {
+		sums, err = weightStage.Run(rt, g.ShardCount(), g)
+	}
+	const note = "The %s weights are scaled down by %d and rounded, so that their sum fits METIS's 32 bits."
+	if p.ByVertex = divisorFor(g.TotalWeight, int64(g.Vertices)); p.ByVertex > 1 {
+		notes = append(notes, fmt.Sprintf(note, "vertex", p.ByVertex))
+	}
+	if p.ByEdge = divisorFor(sums.Sum(), g.Arcs); p.ByEdge > 1 {
+		notes = append(notes, fmt.Sprintf(note, "edge", p.ByEdge))
+	}
+	return notes, err
+}
+
+func (g Graph) metisHeader() []byte {
+	line := fmt.Appendf(nil, "%d %d", g.Graph.Vertices, g.Graph.Arcs/2)
+	switch sized := g.Graph.Weights.ID != 0; {
+	case sized && g.Weighted:
 		line = append(line, " 011"...)
-	case len(vertexWeights) > 0:
+	case sized:
 		line = append(line, " 010"...)
 	case g.Weighted:
 		line = append(line, " 001"...)
 	}
-	if _, err := w.Write(append(line, '\n')); err != nil {
-		return err
+	return append(line, '\n')
+}
+
+const chunkBytes = 1 << 20
+
+// encodeMETIS gives weights as kerf scaled them, since METIS takes only whole ones.
+func (p encodeParams) encodeMETIS(t *mr.Task, shard *graph.Shard) (found oddities, err error) {
+	var text []byte
+	if t.Index == 0 {
+		text = p.metisHeader()
 	}
-	add := func(number int64) {
-		if len(line) > 0 {
-			line = append(line, ' ')
+	sizes := p.Graph.Graph.VertexWeights(t)
+	for row := 0; row < shard.Rows() && err == nil; row++ {
+		start := len(text)
+		add := func(number int64) {
+			if len(text) > start {
+				text = append(text, ' ')
+			}
+			text = strconv.AppendInt(text, number, 10)
 		}
-		line = strconv.AppendInt(line, number, 10)
-	}
-	return g.eachRow(func(v int32, targets []int32, weights graph.Weights) error {
-		if line = line[:0]; len(vertexWeights) > 0 {
-			add(byVertex.apply(vertexWeights[v]))
+		if len(sizes) > 0 {
+			add(p.ByVertex.apply(sizes[int(shard.First)+row]))
 		}
+		targets, weights := shard.Row(row)
 		for i, target := range targets {
-			if add(int64(target) + 1); g.Weighted {
-				add(byEdge.apply(weights[i]))
-				g.zeroWeights = g.zeroWeights || weights[i] == 0
+			if add(int64(target) + 1); p.Weighted {
+				add(p.ByEdge.apply(weights.At(int32(i))))
+				found.ZeroWeights = found.ZeroWeights || weights.At(int32(i)) == 0
 			}
 		}
-		line = append(line, '\n')
-		_, err := w.Write(line)
-		return err
-	})
-}
-
-// edgeDivisor counts each edge at both its ends, as METIS does.
-func (g *Graph) edgeDivisor() (divisor, error) {
-	if !g.Weighted {
-		return 1, nil
+		if text = append(text, '\n'); len(text) >= chunkBytes || row == shard.Rows()-1 {
+			err, text = p.Chunks.Emit(t, t.Index, &chunk{Bytes: slices.Clone(text)}), text[:0]
+		}
 	}
-	var sum int64
-	err := g.eachRow(func(_ int32, _ []int32, weights graph.Weights) error {
-		sum += weights.Sum()
-		return nil
-	})
-	return divisorFor(sum, g.Graph.Arcs), err
-}
-
-func (g *Graph) noteDivisor(what string, by divisor) {
-	if by > 1 {
-		g.notes = append(g.notes, fmt.Sprintf("The %s weights are scaled down by %d and rounded, so that their sum fits METIS's 32 bits.", what, by))
-	}
+	return found, err
 }

@@ -24,8 +24,6 @@ func TableFormats() []string { return []string{TSV, CSV, Parquet} }
 // Table writes rows in a format. METIS has the second column alone, which is each vertex's part.
 func Table(w io.Writer, format string, table result.Rows) error {
 	switch format {
-	case CSV:
-		return textTable{separator: ',', header: true, escapeFormulas: true}.write(w, table)
 	case METIS:
 		return Table(w, TSV, func(visit func([]hdfsio.TableColumn) error) error {
 			return table(func(columns []hdfsio.TableColumn) error { return visit(columns[1:]) })
@@ -38,5 +36,5 @@ func Table(w io.Writer, format string, table result.Rows) error {
 		}
 		return file.Close()
 	}
-	return textTable{separator: '\t'}.write(w, table)
+	return textFormats[format].write(w, table)
 }

@@ -18,6 +18,8 @@ type textTable struct {
 	escapeFormulas bool
 }
 
+var textFormats = map[string]textTable{TSV: {separator: '\t'}, CSV: {separator: ',', header: true, escapeFormulas: true}}
+
 func (t textTable) write(w io.Writer, table result.Rows) error {
 	var text []byte
 	return table(func(columns []hdfsio.TableColumn) error {

@@ -62,10 +62,7 @@ func Write(where string, overwrite bool, stdout io.Writer, write func(io.Writer)
 // the file that it replaces.
 func Replace(fsys hdfsio.FS, draft, name string, write func(io.Writer) error) error {
 	err := Create(fsys, draft, func(file io.Writer) error {
-		if earlier, err := fsys.Stat(name); err == nil {
-			// Some mounts refuse every change of mode, and have none to lose.
-			_ = hdfsio.Chmod(fsys, draft, earlier.Mode().Perm())
-		}
+		keepMode(fsys, draft, name)
 		return write(file)
 	})
 	if err == nil {

@@ -25,11 +25,11 @@ func (f File) Write(write func(io.Writer) error) error {
 	if err := f.Check(); err != nil {
 		return err
 	}
-	return location.Write(f.Location, f.Overwrite, f.Stdout, func(w io.Writer) error { return Compress(w, f.Location, write) })
+	return location.Write(f.Location, f.Overwrite, f.Stdout, func(w io.Writer) error { return compress(w, f.Location, write) })
 }
 
-// Compress passes what write writes to w, compressed as the name of a file says.
-func Compress(w io.Writer, name string, write func(io.Writer) error) error {
+// compress passes what write writes to w, compressed as the name of a file says.
+func compress(w io.Writer, name string, write func(io.Writer) error) error {
 	open := compressors[extension(name)]
 	if open == nil {
 		return write(w)

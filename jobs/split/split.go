@@ -6,6 +6,7 @@ package split
 import (
 	"slices"
 
+	"kerf/internal/graph"
 	"kerf/internal/graph/placement"
 	"kerf/mr"
 )
@@ -13,12 +14,16 @@ import (
 // rows is a batch of vertices, each with all its arcs and the parts that they lead to.
 type rows struct {
 	Vertices, Masters []int32
+	Sizes             []int64 // empty if each vertex weighs 1
 	Ends              []uint32
 	Targets, Parts    []int32
 	Weights           []int64 // empty if each arc weighs 1
 }
 
-func (r *rows) add(shard *placement.Shard, row int, master int32) {
+func (r *rows) add(shard *placement.Shard, row int, master int32, sizes graph.Weights) {
+	if len(sizes) > 0 {
+		r.Sizes = append(r.Sizes, sizes[int(shard.First)+row])
+	}
 	targets, weights := shard.Row(row)
 	r.Vertices, r.Masters = append(r.Vertices, shard.First+int32(row)), append(r.Masters, master)
 	r.Targets, r.Weights = append(r.Targets, targets...), append(r.Weights, weights...)
@@ -43,11 +48,12 @@ var routeStage = mr.Register("split/route", func(t *mr.Task, p routeParams) (wei
 	if err != nil {
 		return false, err
 	}
+	sizes := p.Placement.Graph.VertexWeights(t)
 	batches, held := make([]rows, p.Placement.K), 0
 	for row := range shard.Rows() {
 		master, parts := shard.Copies(row)
 		for i, part := range parts {
-			batches[part].add(shard, row, master)
+			batches[part].add(shard, row, master, sizes)
 			held += 1 + shard.Degree(row)
 			if held >= heldArcs || row == shard.Rows()-1 && i == len(parts)-1 {
 				if held, err = 0, emit(t, p.To, batches); err != nil {

@@ -102,6 +102,10 @@ const batchRows = 1 << 16
 // Read visits one part's table in batches, of which there is at least one, in order of vertex.
 // The values hold until visit returns. Several goroutines may read at once.
 func (s *Subgraphs) Read(scope mr.Scope, table Table, part int, visit func([]Column) error) error {
+	return s.read(scope, table, part, batchRows, visit)
+}
+
+func (s *Subgraphs) read(scope mr.Scope, table Table, part, leastRows int, visit func([]Column) error) error {
 	batch, visited := append([]Column(nil), table.columns...), false
 	add := func(a, b, c int64) {
 		values := [...]int64{a, b, c}
@@ -109,11 +113,11 @@ func (s *Subgraphs) Read(scope mr.Scope, table Table, part int, visit func([]Col
 			batch[i].Values = append(batch[i].Values, values[i])
 		}
 	}
-	v, sizes := &vertex{part: int64(part)}, s.partition.Graph.VertexWeights(scope)
+	v := &vertex{part: int64(part)}
 	err := table.source.Each(scope, part, func(r *rows) error {
-		for i, id := range r.Vertices {
-			v.set(r, i, sizes.At(id))
-			if table.list(v, add); len(batch[0].Values) < batchRows {
+		for i := range r.Vertices {
+			v.set(r, i)
+			if table.list(v, add); len(batch[0].Values) < leastRows {
 				continue
 			}
 			if err := visit(batch); err != nil {
@@ -131,12 +135,12 @@ func (s *Subgraphs) Read(scope mr.Scope, table Table, part int, visit func([]Col
 	return visit(batch)
 }
 
-func (v *vertex) set(r *rows, i int, weight int64) {
+func (v *vertex) set(r *rows, i int) {
 	from, to := uint32(0), r.Ends[i]
 	if i > 0 {
 		from = r.Ends[i-1]
 	}
-	v.id, v.master, v.weight = int64(r.Vertices[i]), int64(r.Masters[i]), weight
+	v.id, v.master, v.weight = int64(r.Vertices[i]), int64(r.Masters[i]), graph.Weights(r.Sizes).At(int32(i))
 	v.targets, v.parts, v.weights = r.Targets[from:to], r.Parts[from:to], nil
 	if len(r.Weights) > 0 {
 		v.weights = r.Weights[from:to]
