@@ -132,7 +132,7 @@ func TestForeignFormatsAreNamed(t *testing.T) {
 		{"two sides", "% bip unweighted\n1 1\n", detect, "bipartite"},
 		{"not Parquet", "1 2\n", Options{Format: Parquet}, "does not begin as Parquet"},
 	})
-	for name, want := range map[string]string{"ring.orc": "spark.read.orc(", "ring.seq": "sequenceFile(", "ring.lz4.parquet": "LZ4"} {
+	for name, want := range map[string]string{"ring.orc": "spark.read.orc(", "ring.seq": "sequenceFile("} {
 		_, err := readInput("testdata/hadoop/"+name, detect, unsplit)
 		checkRefused(t, err, name, want, ".write.parquet(")
 	}

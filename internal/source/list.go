@@ -3,6 +3,7 @@
 package source
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"path"
@@ -14,6 +15,7 @@ import (
 
 	"kerf/hdfsio"
 	"kerf/internal/fault"
+	"kerf/internal/source/tablelog"
 )
 
 // A File is one input file. List sets the first three fields, and Detect the rest.
@@ -51,6 +53,7 @@ type lister struct {
 	fsys   hdfsio.FS
 	prefix string // what precedes a path in a location: "hdfs://host:port", or nothing
 	files  []File
+	logged map[string]bool // the locations of the files that a table's log named
 }
 
 func listInput(input string) ([]File, error) {
@@ -62,13 +65,13 @@ func listInput(input string) ([]File, error) {
 		return nil, err
 	}
 	defer fsys.Close() //nolint:errcheck // nothing was written
-	l := lister{fsys: fsys}
+	l := lister{fsys: fsys, logged: map[string]bool{}}
 	if scheme, rest, isURL := strings.Cut(input, "://"); isURL && name != input {
 		host, _, _ := strings.Cut(rest, "/")
 		l.prefix = scheme + "://" + host
 	}
 	if err = l.addMatches(name); err == nil {
-		err = l.completePairs()
+		err = cmp.Or(l.completePairs(), l.refuseDeadFiles())
 	}
 	switch {
 	case errors.Is(err, fs.ErrNotExist), errors.Is(err, syscall.ENOTDIR), errors.Is(err, fs.ErrPermission):
@@ -115,6 +118,8 @@ func (l *lister) addEntry(name string, depth int) error {
 func (l *lister) add(name string, info fs.FileInfo, depth int) error {
 	if info.IsDir() {
 		return l.addDirectory(name, depth)
+	} else if tablelog.IsIcebergMetadata(name) {
+		return l.addIcebergVersion(name, depth)
 	}
 	file := File{Name: l.prefix + name, Location: l.prefix + name, Size: info.Size()}
 	if l.prefix == "" {
@@ -148,6 +153,9 @@ func (l *lister) addDirectory(dir string, depth int) error {
 	if err != nil {
 		return err
 	}
+	if isTable, err := l.addTable(dir, entries, depth); isTable || err != nil {
+		return err
+	}
 	for _, entry := range entries {
 		name := path.Join(dir, entry.Name())
 		if isHidden(entry) || !entry.IsDir() && isSideFile(entry.Name(), entries) {
@@ -178,8 +186,8 @@ func (l *lister) listFinished(dir string) ([]fs.FileInfo, error) {
 	if has("_temporary") && !has("_SUCCESS") {
 		return nil, fault.BadInput("%s is the output of an unfinished job: it has _temporary and no _SUCCESS", l.prefix+dir)
 	}
-	if has("_delta_log") || has(".hoodie") {
-		return nil, fault.BadInput("%s is a Delta or Hudi table, whose files include deleted rows; "+
+	if has(".hoodie") && !has("_delta_log") {
+		return nil, fault.BadInput("%s is a Hudi table, whose files include deleted rows; "+
 			"load it in Spark and save it with df.write.parquet(PATH)", l.prefix+dir)
 	}
 	return entries, err
