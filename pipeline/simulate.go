@@ -12,10 +12,8 @@ import (
 	"kerf/internal/export"
 	"kerf/internal/fault"
 	"kerf/internal/graph"
-	"kerf/internal/graph/edgepart"
 	"kerf/internal/graph/placement"
 	"kerf/internal/output"
-	"kerf/internal/result"
 	"kerf/jobs/simulate"
 	"kerf/mr"
 )
@@ -82,8 +80,8 @@ func Simulate(ctx context.Context, options SimulateOptions) (*Simulation, error)
 	if err := file.Check(); err != nil {
 		return nil, err
 	}
-	return runSimulation(ctx, options, func(ranks result.Rows) error {
-		return file.Write(func(w io.Writer) error { return export.Table(w, format, ranks) })
+	return runSimulation(ctx, options, func(rt *mr.Runtime, ids graph.VertexIDs, ranks mr.Column[float64]) error {
+		return export.Ranks{IDs: ids, Values: ranks, Format: format}.Write(rt, file)
 	})
 }
 
@@ -114,7 +112,9 @@ type comparison struct {
 	Simulation
 }
 
-func runSimulation(ctx context.Context, options SimulateOptions, writeRanks func(result.Rows) error) (*Simulation, error) {
+type rankWriter func(*mr.Runtime, graph.VertexIDs, mr.Column[float64]) error
+
+func runSimulation(ctx context.Context, options SimulateOptions, writeRanks rankWriter) (*Simulation, error) {
 	s, err := startSession(ctx, options.Run)
 	if err != nil {
 		return nil, err
@@ -130,7 +130,10 @@ func runSimulation(ctx context.Context, options SimulateOptions, writeRanks func
 	if t.given, _, err = t.BothWays(s.rt); err != nil { // the session frees it
 		return nil, err
 	}
-	if t.baseline, err = t.hashed(); err != nil {
+	if t.baseline, err = t.Hashed(s.rt, t.seed); err == nil {
+		t.baseline, _, err = t.baseline.BothWays(s.rt)
+	}
+	if err != nil {
 		return nil, err
 	}
 	s.stage(options.Workload)
@@ -149,23 +152,6 @@ func runSimulation(ctx context.Context, options SimulateOptions, writeRanks func
 	simulation := t.Simulation
 	simulation.answer = answer{t.text.String(), fields}
 	return &simulation, nil
-}
-
-// hashed returns the same kind of partition into as many parts, by hashing and with no limit.
-func (t *comparison) hashed() (placement.Placement, error) {
-	if !t.PlacesEdges() {
-		parts := make([]int32, t.graph.Vertices)
-		for v := range parts {
-			parts[v] = int32(t.seed.Bucket(int32(v), t.K))
-		}
-		return placement.OfVertices(t.graph, mr.NewSide(t.rt, parts), t.K), nil
-	}
-	edges, err := edgepart.Hash(t.rt, t.Edges().Source, t.K, 0, t.seed)
-	if err != nil {
-		return placement.Placement{}, err
-	}
-	both, _, err := placement.OfEdges(edges).BothWays(t.rt)
-	return both, err
 }
 
 // costs are the figures that every workload has.

@@ -9,8 +9,6 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"kerf/hdfsio"
-	"kerf/internal/result"
 	"kerf/jobs/simulate"
 )
 
@@ -81,26 +79,26 @@ func (t *comparison) walk() (any, error) {
 	}, nil
 }
 
-func (t *comparison) pageRank(writeRanks func(result.Rows) error) (any, error) {
+func (t *comparison) pageRank(writeRanks rankWriter) (any, error) {
 	// Every iteration costs the same, so one is enough of hashing's.
-	hashed, err := simulate.PageRank(t.rt, t.baseline, simulate.PageRankOptions{Iterations: 1})
+	hashed, err := simulate.RankVertices(t.rt, t.baseline, simulate.PageRankOptions{Iterations: 1})
 	if err != nil {
 		return nil, err
 	}
-	hashed.Ranks = nil
-	ours, err := simulate.PageRank(t.rt, t.given, simulate.PageRankOptions{Iterations: t.Iterations})
+	hashed.Ranks.Drop(t.rt)
+	ours, err := simulate.RankVertices(t.rt, t.given, simulate.PageRankOptions{Iterations: t.Iterations})
 	if err == nil && writeRanks != nil {
-		err = writeRanks(t.rankRows(ours.Ranks))
+		err = writeRanks(t.rt, t.vertexIDs, ours.Ranks)
 	}
 	if err != nil {
 		return nil, err
 	}
-	rounds, top := int64(ours.Iterations), slices.Index(ours.Ranks, slices.Max(ours.Ranks))
+	rounds := int64(ours.Iterations)
 	all := simulate.Traffic{Messages: rounds * hashed.Messages}
 	for _, load := range hashed.Loads {
 		all.Loads = append(all.Loads, rounds*load)
 	}
-	t.text.row("pagerank", "%d iterations; the highest rank is %.6g, of vertex %q", rounds, ours.Ranks[top], t.ids.Name(top))
+	t.text.row("pagerank", "%d iterations; the highest rank is %.6g, of vertex %q", rounds, ours.TopRank, t.vertexIDs.Name(t.rt, int(ours.Top)))
 	c := t.compareCosts(ours.Traffic, all, "arcs")
 	if !t.PlacesEdges() {
 		t.text.row("combined", "%s, if a rank goes once to each part (hashing: %s)", humanize.Comma(ours.Combined), humanize.Comma(rounds*hashed.Combined))
@@ -112,18 +110,6 @@ func (t *comparison) pageRank(writeRanks func(result.Rows) error) (any, error) {
 		Combined     int64 `json:"combined_messages"`
 		HashCombined int64 `json:"hash_combined_messages"`
 	}{c, rounds, ours.Messages / rounds, ours.Combined, rounds * hashed.Combined}, nil
-}
-
-func (t *comparison) rankRows(ranks []float64) result.Rows {
-	const batchRows = 1 << 14
-	ids := result.NewIDColumns(t.ids)
-	return func(visit func([]hdfsio.TableColumn) error) (err error) {
-		for lo := 0; lo < len(ranks) && err == nil; lo += batchRows {
-			hi := min(lo+batchRows, len(ranks))
-			err = visit([]hdfsio.TableColumn{ids.Span("vertex", lo, hi), {Name: "rank", Values: ranks[lo:hi]}})
-		}
-		return err
-	}
 }
 
 func (t *comparison) triangles() (any, error) {

@@ -3,7 +3,6 @@ package simulate
 import (
 	"slices"
 
-	"kerf/internal/graph"
 	"kerf/internal/graph/placement"
 	"kerf/mr"
 )
@@ -31,15 +30,16 @@ func (u *forwardLists) list(row int32) []int32 { return u.Targets[u.Offsets[row]
 
 type triangleParams struct {
 	Placement placement.Placement
-	Degrees   mr.Side[uint32]
+	Degrees   mr.Column[uint32]
 	Forward   mr.Dataset[forwardLists]
 }
 
-// neighboursStage counts distinct neighbours, as two opposite arcs name one twice.
-var neighboursStage = mr.Register("simulate/neighbours", func(t *mr.Task, g graph.Graph) ([]uint32, error) {
-	shard, err := g.Shard(t, t.Index)
+// neighboursStage counts distinct neighbours, as two opposite arcs name one twice. It returns the
+// paths of two edges whose middle is in the shard.
+var neighboursStage = mr.Register("simulate/neighbours", func(t *mr.Task, p triangleParams) (wedges float64, err error) {
+	shard, err := p.Placement.Graph.Shard(t, t.Index)
 	if err != nil {
-		return nil, err
+		return 0, err
 	}
 	counts := make([]uint32, shard.Rows())
 	for row := range counts {
@@ -49,8 +49,10 @@ var neighboursStage = mr.Register("simulate/neighbours", func(t *mr.Task, g grap
 				counts[row]++
 			}
 		}
+		wedges += pairs(counts[row])
 	}
-	return counts, nil
+	p.Degrees.Fill(t, int(shard.First), counts)
+	return wedges, nil
 })
 
 // orientStage makes a shard's forward lists, and counts the messages that bring each to where it is
@@ -152,14 +154,13 @@ func pairs(degree uint32) float64 { return float64(int64(degree) * (int64(degree
 // Triangles counts each triangle once, in O(edges^1.5) time at worst. Weights play no part.
 func Triangles(rt *mr.Runtime, placed placement.Placement) (TriangleCounts, error) {
 	shards := placed.Graph.ShardCount()
-	counts, err := neighboursStage.Run(rt, shards, placed.Graph)
+	p := triangleParams{placed, mr.NewColumn[uint32](rt, placed.Graph.Vertices), mr.NewDataset[forwardLists](rt, shards)}
+	defer p.Degrees.Drop(rt)
+	defer p.Forward.Drop(rt)
+	wedgesByShard, err := neighboursStage.Run(rt, shards, p)
 	if err != nil {
 		return TriangleCounts{}, err
 	}
-	degrees := slices.Concat(counts...)
-	p := triangleParams{placed, mr.NewSide(rt, degrees), mr.NewDataset[forwardLists](rt, shards)}
-	defer p.Degrees.Drop(rt)
-	defer p.Forward.Drop(rt)
 	sum := TriangleCounts{Traffic: newTraffic(placed.K)}
 	for _, stage := range []mr.Stage[triangleParams, TriangleCounts]{orientStage, triangleStage} {
 		shares, err := stage.Run(rt, shards, p)
@@ -174,10 +175,10 @@ func Triangles(rt *mr.Runtime, placed placement.Placement) (TriangleCounts, erro
 		}
 	}
 	wedges := 0.0
-	for _, degree := range degrees {
-		wedges += pairs(degree)
+	for _, share := range wedgesByShard {
+		wedges += share
 	}
-	sum.Clustering /= float64(len(degrees))
+	sum.Clustering /= float64(placed.Graph.Vertices)
 	sum.Transitivity = 3 * float64(sum.Triangles) / max(wedges, 1)
 	return sum, nil
 }

@@ -7,6 +7,7 @@
 package placement
 
 import (
+	"kerf/internal/chance"
 	"kerf/internal/graph"
 	"kerf/internal/graph/edgepart"
 	"kerf/mr"
@@ -19,12 +20,12 @@ type Placement struct {
 	// Directed says that an edge stands only in the row of its source.
 	Directed bool
 	// Exactly one of these is set.
-	VertexParts mr.Side[int32]
+	VertexParts mr.Column[int32]
 	EdgeParts   mr.Dataset[edgepart.Column]
 }
 
 // OfVertices returns the placement of a vertex partition.
-func OfVertices(g graph.Graph, parts mr.Side[int32], k int) Placement {
+func OfVertices(g graph.Graph, parts mr.Column[int32], k int) Placement {
 	return Placement{Graph: g, K: k, VertexParts: parts}
 }
 
@@ -49,6 +50,32 @@ func (p Placement) BothWays(rt *mr.Runtime) (both Placement, release func(), err
 	}
 	edges, release, err := edgepart.BothWays(rt, p.Edges())
 	return OfEdges(edges), release, err
+}
+
+type hashParams struct {
+	Placement Placement
+	Seed      chance.Seed
+}
+
+var hashStage = mr.Register("placement/hash", func(t *mr.Task, p hashParams) (bool, error) {
+	bounds := p.Placement.Graph.Bounds
+	parts := make([]int32, bounds[t.Index+1]-bounds[t.Index])
+	for row := range parts {
+		parts[row] = int32(p.Seed.Bucket(bounds[t.Index]+int32(row), p.Placement.K))
+	}
+	p.Placement.VertexParts.Fill(t, int(bounds[t.Index]), parts)
+	return true, nil
+})
+
+// Hashed returns the same kind of partition into as many parts, by hashing and with no limit.
+func (p Placement) Hashed(rt *mr.Runtime, seed chance.Seed) (Placement, error) {
+	if p.PlacesEdges() {
+		edges, err := edgepart.Hash(rt, p.Edges().Source, p.K, 0, seed)
+		return OfEdges(edges), err
+	}
+	p.VertexParts = mr.NewColumn[int32](rt, p.Graph.Vertices)
+	_, err := hashStage.Run(rt, p.Graph.ShardCount(), hashParams{p, seed})
+	return p, err
 }
 
 // Drop frees the parts. The graph stays.
