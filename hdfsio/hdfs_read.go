@@ -1,7 +1,6 @@
 package hdfsio
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +10,8 @@ import (
 	"time"
 
 	"github.com/colinmarc/hdfs/v2"
+
+	"kerf/internal/fault"
 )
 
 // hdfsReader reads forward only, because the library can return another block's
@@ -28,9 +29,6 @@ var rereadPauses = []time.Duration{100 * time.Millisecond, time.Second, 3 * time
 
 func (h *hdfsFS) Open(name string, offset int64) (io.ReadCloser, error) {
 	file, err := h.openAt(absolute(name), offset)
-	if errors.Is(err, errNeedsHadoop) {
-		return h.throughHadoop(name).Open(offset)
-	}
 	if err != nil {
 		return nil, h.pathError("open", name, err)
 	}
@@ -38,8 +36,8 @@ func (h *hdfsFS) Open(name string, offset int64) (io.ReadCloser, error) {
 }
 
 func (h *hdfsFS) openAt(name string, offset int64) (*hdfs.FileReader, error) {
-	if encrypted, err := h.inEncryptionZone(name); encrypted || err != nil {
-		return nil, cmp.Or(err, errNeedsHadoop)
+	if err := h.refuseEncrypted(name); err != nil {
+		return nil, err
 	}
 	file, err := h.next().Open(name)
 	if err != nil {
@@ -48,8 +46,8 @@ func (h *hdfsFS) openAt(name string, offset int64) (*hdfs.FileReader, error) {
 	if file.Stat().IsDir() {
 		return nil, syscall.EISDIR
 	}
-	if hdfsStatus(file.Stat()).GetEcPolicy() != nil {
-		return nil, errNeedsHadoop
+	if policy := hdfsStatus(file.Stat()).GetEcPolicy(); policy != nil {
+		return nil, fault.BadInput("the file is erasure-coded, which kerf cannot read; copy it to a replicated directory with \"hdfs dfs -cp\"")
 	}
 	_, err = file.Seek(min(offset, file.Stat().Size()), io.SeekStart)
 	return file, err

@@ -2,6 +2,7 @@ package hdfsio
 
 import (
 	"errors"
+	"fmt"
 	"io/fs"
 	"time"
 
@@ -13,7 +14,6 @@ import (
 
 // hdfsSettings is what kerf takes from Hadoop's site files and the environment.
 type hdfsSettings struct {
-	conf            *siteconf.Conf
 	authority       string // the nameservice or host:port, as messages name it
 	nameNodes       rpc.Options
 	client          hdfs.ClientOptions
@@ -23,14 +23,17 @@ type hdfsSettings struct {
 	umask           fs.FileMode
 }
 
-func loadHDFSSettings(conf *siteconf.Conf, authority string) (_ *hdfsSettings, err error) {
+func loadHDFSSettings(authority string) (*hdfsSettings, error) {
+	conf, err := siteconf.Load()
+	if err != nil {
+		return nil, fmt.Errorf("cannot read Hadoop's configuration: %w", err)
+	}
 	if authority == "" {
 		if authority, err = conf.DefaultAuthority(); err != nil {
 			return nil, err
 		}
 	}
-	authority = conf.Nameservice(authority)
-	s := &hdfsSettings{conf: conf, authority: authority}
+	s := &hdfsSettings{authority: authority}
 	if s.nameNodes.Addresses, err = conf.NameNodes(authority); err != nil {
 		return nil, err
 	}

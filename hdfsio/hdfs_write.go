@@ -1,7 +1,6 @@
 package hdfsio
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -35,9 +34,7 @@ const (
 
 func (h *hdfsFS) Create(name string) (io.WriteCloser, error) {
 	w := &hdfsWriter{fsys: h, client: h.next(), name: absolute(name)}
-	if err := w.create(); errors.Is(err, errNeedsHadoop) {
-		return h.throughHadoop(name).Create()
-	} else if err != nil {
+	if err := w.create(); err != nil {
 		return nil, h.pathError("create", name, err)
 	}
 	return w, nil
@@ -45,8 +42,8 @@ func (h *hdfsFS) Create(name string) (io.WriteCloser, error) {
 
 func (w *hdfsWriter) create() error {
 	h := w.fsys
-	if encrypted, err := h.inEncryptionZone(w.name); encrypted || err != nil {
-		return cmp.Or(err, errNeedsHadoop)
+	if err := h.refuseEncrypted(w.name); err != nil {
+		return err
 	}
 	create := func() (err error) {
 		w.file, err = w.client.CreateFile(w.name, int(h.replication), h.blockSize, 0o666&^h.umask)

@@ -21,6 +21,8 @@ type edgeProblem struct {
 	seed    chance.Seed
 	preset  string
 	params  params
+	// migration limits the moves from a previous partition, or is nil.
+	migration *edgesearch.Migration
 }
 
 func (p edgeProblem) startOptions() edgestart.Options {
@@ -31,7 +33,7 @@ func (p edgeProblem) startOptions() edgestart.Options {
 }
 
 func (p edgeProblem) searchOptions() edgesearch.Options {
-	return edgesearch.Options{Limit: p.limit, Seed: p.seed}
+	return edgesearch.Options{Limit: p.limit, Seed: p.seed, Migration: p.migration}
 }
 
 // An edgeAlgorithm makes a start. The caller mends any part that is empty or over the limit.

@@ -10,15 +10,20 @@ import (
 	"kerf/internal/location"
 	"kerf/internal/result"
 	"kerf/jobs/ingest"
-	"kerf/mr"
 )
 
 // plausibleParts is how many parts another tool may name even for a graph with fewer edges.
 const plausibleParts = 1 << 16
 
+// An otherGraphError says that a partition's edges are not those of the graph.
+type otherGraphError struct{ error }
+
+func (e otherGraphError) Unwrap() error { return e.error }
+
 // listedEdges are the rows of an edge partition, not yet matched with the graph.
 type listedEdges struct {
-	lists    mr.Dataset[edgepart.Edges]
+	ingest.EdgeLists
+	where    string
 	manifest *result.Manifest // nil if another tool made them
 }
 
@@ -29,35 +34,69 @@ func readEdgePartition(s *session, where string, in *input, directed bool, k int
 	if err != nil {
 		return edgepart.Partition{}, err
 	}
-	if listed.manifest != nil {
-		k = max(k, listed.manifest.Options.K)
+	if listed.Vanished.Count > 0 {
+		return edgepart.Partition{}, otherGraphError{fault.BadInput("%s", listed.FirstUnknown)}
 	}
-	source := edgepart.Source{Graph: in.graph, Directed: directed}
-	p, err := edgepart.Assemble(s.rt, source, k, listed.lists)
+	p, err := edgepart.Assemble(s.rt, edgepart.Source{Graph: in.graph, Directed: directed}, max(k, listed.k()), listed.Lists)
+	return p, listed.check(s, p, in, directed, err)
+}
+
+// previousEdges are the parts that an earlier version of the graph had.
+type previousEdges struct {
+	edgepart.Previous
+	manifest *result.Manifest // nil if another tool made them
+}
+
+// readPreviousEdges is [readEdgePartition] for a graph in which edges and vertices have come and gone.
+func readPreviousEdges(s *session, where string, in *input, directed bool, text InputOptions) (*previousEdges, error) {
+	listed, err := listEdges(s, where, in, text)
+	if err != nil {
+		return nil, err
+	}
+	if hint := listed.directionHint(0, directed); hint != "" {
+		return nil, fault.BadInput("the edges of %s cannot be matched with this run's%s", where, hint)
+	}
+	p := &previousEdges{edgepart.Previous{Vanished: listed.Vanished}, listed.manifest}
+	p.Partition, p.Removed, err = edgepart.AssembleChanged(s.rt, edgepart.Source{Graph: in.graph, Directed: directed}, listed.k(), listed.Lists)
+	return p, listed.check(s, p.Partition, in, directed, err)
+}
+
+func (l listedEdges) k() int {
+	if l.manifest == nil {
+		return 1
+	}
+	return l.manifest.Options.K
+}
+
+// check explains an error of assembling in the user's terms, and refuses parts that cannot be meant.
+func (l listedEdges) check(s *session, p edgepart.Partition, in *input, directed bool, err error) error {
 	if flaw, is := errors.AsType[*edgepart.MismatchError](err); is {
-		cause := flaw.Describe(in.ids.Name(int(flaw.U)), in.ids.Name(int(flaw.V)))
-		return p, fault.BadInput("%s: %s%s", where, cause, listed.directionHint(flaw.Flaw, directed))
+		cause := flaw.Describe(in.vertexIDs.Name(s.rt, int(flaw.U)), in.vertexIDs.Name(s.rt, int(flaw.V)))
+		hint := l.directionHint(flaw.Flaw, directed)
+		if err = fault.BadInput("%s: %s%s", l.where, cause, hint); hint == "" && flaw.Flaw != edgepart.Repeated {
+			return otherGraphError{err}
+		}
 	}
-	if err == nil && int64(p.K) > max(source.Edges(), plausibleParts) {
-		return p, fault.BadInput("%s names part %d, which is more parts than there are edges", where, p.K-1)
+	if err == nil && l.manifest == nil && int64(p.K) > max(p.Edges(), plausibleParts) {
+		return fault.BadInput("%s names part %d, which is more parts than there are edges", l.where, p.K-1)
 	}
-	return p, err
+	return err
 }
 
 func listEdges(s *session, where string, in *input, text InputOptions) (listed listedEdges, err error) {
+	listed.where = where
 	err = result.View(where, func(r *result.Result) error {
 		files, err := edgeResultFiles(where, r)
 		if err != nil {
 			return err
 		}
 		listed.manifest = &r.Manifest
-		listed.lists, err = ingest.ReadEdgeResult(s.rt, files, in.ids)
+		listed.EdgeLists, err = ingest.ListEdgeResult(s.rt, files, in.vertexIDs)
 		return err
 	})
 	if errors.Is(err, result.ErrNotResult) {
-		var notes []string
-		listed.lists, notes, err = ingest.ReadEdgeParts(s.rt, where, in.ids, text.forIngest(nil))
-		in.notes = append(in.notes, notes...)
+		listed.EdgeLists, err = ingest.ListEdgeParts(s.rt, where, in.vertexIDs, text.forIngest(nil))
+		in.notes = append(in.notes, listed.Notes...)
 	}
 	return listed, err
 }

@@ -3,7 +3,6 @@ package pipeline
 import (
 	"cmp"
 	"context"
-	"errors"
 	"maps"
 	"math"
 	"math/big"
@@ -35,8 +34,12 @@ type EdgePartitionOptions struct {
 	Imbalance *float64
 	// Algorithm makes the start, and is one of [EdgeAlgorithms]. The default is "multilevel".
 	Algorithm string
-	// Previous stands in for Algorithm: a result, or a file of "u v part" lines, of the same graph.
+	// Previous stands in for Algorithm: a result, or a file of "u v part" lines. Unless Moves is set,
+	// it must be of the same graph, and any number of edges may move.
 	Previous string
+	// Moves, if set, says that Previous is of an earlier version of the graph, and bounds how many of the
+	// edges in both change part.
+	Moves *MoveOptions
 	// Refine improves the start, and is one of [EdgeRefiners]. The default is "anneal" after
 	// "multilevel" or Previous, and "none" after any other algorithm.
 	Refine string
@@ -126,22 +129,6 @@ func planEdgePartition(o EdgePartitionOptions) (*edgeRun, error) {
 	return run, run.planPrevious()
 }
 
-func (run *edgeRun) planPrevious() error {
-	if run.Previous == "" {
-		return nil
-	}
-	if run.settings.Algorithm != defaultAlgorithm {
-		return fault.BadInput("--previous and --algorithm %s are two starts: give one of them", run.settings.Algorithm)
-	}
-	run.settings.Algorithm = "previous"
-	err := result.View(run.Previous, func(r *result.Result) error { return checkEdgeResult(run.Previous, r) })
-	if errors.Is(err, result.ErrNotResult) {
-		run.reads = append(run.reads, run.Previous)
-		return nil
-	}
-	return err
-}
-
 // edgeLimit returns ceil((1 + imbalance) x edges / k), or the edges if they are fewer.
 func edgeLimit(edges int64, k int, imbalance float64) int64 {
 	exact := new(big.Rat).Add(decimal(min(imbalance, float64(k))), big.NewRat(1, 1))
@@ -171,13 +158,10 @@ func (run *edgeRun) solve(s *session) (*solvedEdges, error) {
 	}
 	made := &solvedEdges{edgeProblem: p, input: in}
 	s.stage("start")
-	if made.partition, err = run.start(s, p, in); err != nil {
+	if err := run.start(s, made); err != nil {
 		return nil, err
 	}
-	if made.partition, err = edgesearch.Rebalance(s.rt, made.partition, p.searchOptions()); err != nil {
-		return nil, err
-	}
-	if refines {
+	if refines && !made.settled {
 		s.stage("search")
 		err = run.refiner.run(s, made)
 	}
@@ -200,14 +184,24 @@ func (run *edgeRun) problemOf(in *input) (edgeProblem, error) {
 	return p, nil
 }
 
-func (run *edgeRun) start(s *session, p edgeProblem, in *input) (edgepart.Partition, error) {
-	if run.Previous == "" {
-		s.resumable(in.facts, in.graph, run.settings, nil)
-		return run.algorithm.run(s, p)
+// start makes or reads a partition, and balances it.
+func (run *edgeRun) start(s *session, made *solvedEdges) (err error) {
+	switch {
+	case run.Previous == "":
+		return run.startAfresh(s, made)
+	case run.Moves != nil:
+		return run.continuePrevious(s, made)
 	}
-	start, err := readEdgePartition(s, run.Previous, in, run.Directed, p.k, run.Input)
-	if err == nil && start.K > p.k {
-		err = fault.BadInput("%s has parts up to %d, and -k %d numbers them from 0 to %d", run.Previous, start.K-1, p.k, p.k-1)
+	if made.partition, err = run.startFromSameGraph(s, made); err == nil {
+		made.partition, err = edgesearch.Rebalance(s.rt, made.partition, made.searchOptions())
 	}
-	return start, err
+	return err
+}
+
+func (run *edgeRun) startAfresh(s *session, made *solvedEdges) (err error) {
+	s.resumable(made.input.facts, made.input.graph, run.settings, nil)
+	if made.partition, err = run.algorithm.run(s, made.edgeProblem); err == nil {
+		made.partition, err = edgesearch.Rebalance(s.rt, made.partition, made.searchOptions())
+	}
+	return err
 }

@@ -20,6 +20,8 @@ type solvedEdges struct {
 	input     *input
 	partition edgepart.Partition
 	blocks    *edgesearch.Report // of LS-G or LS-F
+	previous  *previousEdges     // under a limit on moves
+	settled   bool               // the previous result answers the same problem, so no search follows
 }
 
 // write recounts and checks the parts, whatever the algorithm says of them, and fills the draft.
@@ -38,11 +40,16 @@ func (run *edgeRun) write(s *session, draft *result.Draft, made *solvedEdges) (*
 	if loads := manifest.Parts.Loads; slices.Min(loads) == 0 || slices.Max(loads) > made.limit {
 		return nil, fmt.Errorf("internal error: parts of %d to %d edges, with a limit of %d", slices.Min(loads), slices.Max(loads), made.limit)
 	}
-	names := result.NewIDColumns(made.input.ids)
-	if err := draft.WriteEdges(s.rt, names, made.partition); err != nil {
+	ids := made.input.vertexIDs
+	if made.previous != nil {
+		if err := made.writeMoves(s, draft, manifest); err != nil {
+			return nil, err
+		}
+	}
+	if err := draft.WriteEdges(s.rt, ids, made.partition); err != nil {
 		return nil, err
 	}
-	if err := draft.WriteReplicas(s.rt, names, both); err != nil {
+	if err := draft.WriteReplicas(s.rt, ids, both); err != nil {
 		return nil, err
 	}
 	drawn, err := sketch.Of(s.rt, placement.OfEdges(both), sketch.Options{})
@@ -51,6 +58,17 @@ func (run *edgeRun) write(s *session, draft *result.Draft, made *solvedEdges) (*
 	}
 	manifest.Run, manifest.Warnings = s.record(), s.warnings
 	return manifest, draft.WriteSketch(drawn)
+}
+
+func (made *solvedEdges) writeMoves(s *session, draft *result.Draft, manifest *result.Manifest) error {
+	changes, err := edgepart.Compare(s.rt, made.previous.Partition, made.partition)
+	if err != nil {
+		return err
+	}
+	if made.migration != nil && changes.Moved > made.migration.MaxMoved {
+		return fmt.Errorf("internal error: %d edges moved on a budget of %d", changes.Moved, made.migration.MaxMoved)
+	}
+	return draft.WriteEdgeMoves(s.rt, made.input.vertexIDs, made.previous.Previous, made.partition, changes, manifest.Metrics)
 }
 
 func (run *edgeRun) describe(made *solvedEdges, f edgepart.Counts) *result.Manifest {

@@ -18,7 +18,8 @@ type ExportOptions struct {
 	Result string
 	// Format is one of [ExportFormats]. The default is "tsv", or what Output's extension names.
 	Format string
-	// Moves exports vertex, from, to for each vertex that moved, arrived or left.
+	// Moves exports vertex, from, to for each vertex that moved, arrived or left, and
+	// source, target, from, to for the edges of an edge partition.
 	Moves bool
 	// Replicas exports vertex, parts, master for each vertex of an edge partition.
 	Replicas bool
@@ -97,8 +98,10 @@ func (o ExportOptions) choose(r *result.Result, format string) (result.Rows, err
 		return nil, fault.BadInput("choose one of --moves and --replicas")
 	case o.Replicas:
 		return r.Rows(result.ReplicaTable), checkEdgeResult(o.Result, r)
+	case o.Moves && r.Options.Previous != "" && r.Metrics["moved"] == nil:
+		return nil, fault.BadInput("%s has no record of its moves, as it was made without --max-moved", o.Result)
 	case o.Moves:
-		return r.Moves(), checkVertexResult(o.Result, r)
+		return r.Moves(), nil
 	}
 	return r.Rows(result.PartTable), nil
 }

@@ -25,7 +25,7 @@ type Summary struct {
 	// Cut is the weight of the edges between parts, and EdgeImbalance the imbalance of the parts'
 	// degree sums. Both are of vertex partitions.
 	Cut, EdgeImbalance float64
-	// Moved counts the vertices that left the part they had in the previous partition.
+	// Moved counts the vertices, or the edges, that left the part they had in the previous partition.
 	Moved int64
 	// Replication is the mean number of copies of a vertex in an edge partition.
 	Replication float64
@@ -88,6 +88,7 @@ func (s *Summary) String() string {
 	if m.Kind == result.KindEdge {
 		text.row("replication", "%.3f copies of a vertex%s", s.Replication, hashingWould(m.Metrics, "hash_replication", "make %.3f", 1))
 		text.row("imbalance", "%s in edges%s", percent(s.Imbalance), allowance(m))
+		s.describeMoves(&text, "edges")
 	} else {
 		s.describeCut(&text)
 	}
@@ -110,9 +111,13 @@ func (s *Summary) describeCut(text *summaryText) {
 	text.row("cut", "%s, %s of %s%s", humanize.CommafWithDigits(s.Cut, 6), percent(m.Metrics.Number("cut_share")), of,
 		hashingWould(m.Metrics, "hash_cut_share", "cut %.1f%%", 100))
 	text.row("imbalance", "%s in %s%s; edge imbalance %s", percent(s.Imbalance), m.Options.Balance, allowance(m), percent(s.EdgeImbalance))
-	if m.Options.Previous != "" {
+	s.describeMoves(text, "vertices")
+}
+
+func (s *Summary) describeMoves(text *summaryText, things string) {
+	if m := &s.manifest; m.Metrics["moved"] != nil {
 		count := func(name string) string { return humanize.Comma(int64(m.Metrics.Number(name))) }
-		text.row("moved", "%s of %s vertices (%.2f%%); %s are new, %s left", count("moved"), count("common"),
+		text.row("moved", "%s of %s %s (%.2f%%); %s are new, %s left", count("moved"), count("common"), things,
 			100*m.Metrics.Number("moved_share"), count("added"), count("removed"))
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"kerf/hdfsio"
+	"kerf/internal/graph"
 	"kerf/internal/graph/edgepart"
 	"kerf/mr"
 )
@@ -13,22 +14,28 @@ import (
 // commas between them.
 const ReplicaTable = "_replicas"
 
-// writeByShards writes a table of about so many rows, with a run of shards to each file. The driver
-// does it, a shard at a time, because workers may have no way to the output.
-func (d *Draft) writeByShards(rt *mr.Runtime, table string, shards int, rows int64, write func(shard int, add AddRows) error) error {
-	files := int(min(int64(shards), (rows+fileRows-1)/fileRows))
-	for file := range files {
-		err := d.WriteTableFile(TableFile(table, file), func(add AddRows) (err error) {
-			for shard := file * shards / files; shard < (file+1)*shards/files && err == nil; shard++ {
-				err = cmp.Or(write(shard, add), rt.Context().Err())
-			}
-			return err
-		})
-		if err != nil {
-			return err
-		}
+// namedRows is how many rows get their ids in one look-up.
+const namedRows = 4 * batchRows
+
+type edgeTableParams struct {
+	Output
+	IDs       graph.VertexIDs
+	Partition edgepart.Partition
+	Previous  edgepart.Previous // for the moves
+}
+
+// writeEdgeTable has tasks write a table of about so many rows, each a file from a run of shards.
+// It returns the rows written.
+func (d *Draft) writeEdgeTable(rt *mr.Runtime, stage mr.Stage[edgeTableParams, Written], rows int64, p edgeTableParams) (written int64, err error) {
+	p.Output = d.Output()
+	files, err := stage.Run(rt, int(max(1, min(int64(p.Partition.Graph.ShardCount()), (rows+fileRows-1)/fileRows))), p)
+	if err != nil {
+		return 0, err
 	}
-	return nil
+	for _, file := range files {
+		written += file.Rows
+	}
+	return written, d.Adopt(files...)
 }
 
 // inBatches adds so many rows, and one empty batch for none.
@@ -40,43 +47,109 @@ func inBatches(add AddRows, rows int, columns func(lo, hi int) []hdfsio.TableCol
 	return err
 }
 
-// WriteEdges writes source, target and part, in order of the ids.
-func (d *Draft) WriteEdges(rt *mr.Runtime, names IDColumns, p edgepart.Partition) error {
-	var sources, targets, parts []int32
-	return d.writeByShards(rt, PartTable, p.Graph.ShardCount(), p.Edges(), func(shard int, add AddRows) error {
-		sources, targets, parts = sources[:0], targets[:0], parts[:0]
-		err := p.EachPlaced(rt, shard, func(u, v, part int32) {
-			sources, targets, parts = append(sources, u), append(targets, v), append(parts, part)
-		})
-		if err != nil {
-			return err
+// An edgeWriter gathers a task's edges, and adds them to a file under their ids.
+type edgeWriter struct {
+	task *mr.Task
+	ids  graph.VertexIDs
+	// kind has the type of the id columns, which vanished vertices may widen.
+	kind             graph.VertexIDs
+	add              AddRows
+	sources, targets []int32
+	names            []string   // of the columns after source and target
+	values           [2][]int32 // of those columns
+	begun            bool
+	err              error
+}
+
+func (w *edgeWriter) write(u, v int32, parts ...int32) {
+	w.sources, w.targets = append(w.sources, u), append(w.targets, v)
+	for i, part := range parts {
+		w.values[i] = append(w.values[i], part)
+	}
+	if len(w.sources) == namedRows {
+		w.flush()
+	}
+}
+
+// flush adds the edges in hand, or an empty batch to a file that has none yet.
+func (w *edgeWriter) flush() {
+	if w.err == nil && (len(w.sources) > 0 || !w.begun) {
+		sources, err := w.ids.Of(w.task, w.sources)
+		targets, targetsErr := w.ids.Of(w.task, w.targets)
+		if w.err = cmp.Or(err, targetsErr, w.task.Context().Err()); w.err == nil {
+			w.err = w.writeNamed(sources, targets, w.values)
 		}
-		return inBatches(add, len(parts), func(lo, hi int) []hdfsio.TableColumn {
-			return []hdfsio.TableColumn{names.Of("source", sources[lo:hi]), names.Of("target", targets[lo:hi]), {Name: "part", Values: parts[lo:hi]}}
-		})
+	}
+	w.sources, w.targets, w.values = w.sources[:0], w.targets[:0], [2][]int32{w.values[0][:0], w.values[1][:0]}
+}
+
+func (w *edgeWriter) writeNamed(sources, targets *graph.IDs, values [2][]int32) error {
+	if w.begun = true; w.kind.Strings {
+		sources, targets = sources.AsText(), targets.AsText()
+	}
+	return inBatches(w.add, sources.Len(), func(lo, hi int) []hdfsio.TableColumn {
+		columns := []hdfsio.TableColumn{IDColumn("source", w.kind, sources, lo, hi), IDColumn("target", w.kind, targets, lo, hi)}
+		for i, name := range w.names {
+			columns = append(columns, hdfsio.TableColumn{Name: name, Values: values[i][lo:hi]})
+		}
+		return columns
 	})
 }
 
-// WriteReplicas takes an undirected partition.
-func (d *Draft) WriteReplicas(rt *mr.Runtime, names IDColumns, p edgepart.Partition) error {
-	return d.writeByShards(rt, ReplicaTable, p.Graph.ShardCount(), int64(p.Graph.Vertices), func(shard int, add AddRows) error {
-		var (
-			vertices, masters []int32
-			lists             []string
-			text              []byte
-		)
-		err := p.EachCopied(rt, shard, func(v int32, _ int, copies *edgepart.Copies) {
-			text = text[:0]
-			for _, part := range copies.Parts {
-				text = strconv.AppendInt(append(text, ','), int64(part), 10)
-			}
-			vertices, masters, lists = append(vertices, v), append(masters, copies.Master()), append(lists, string(text[1:]))
-		})
-		if err != nil {
-			return err
+var edgesStage = mr.Register("result/edges", func(t *mr.Task, p edgeTableParams) (Written, error) {
+	return p.WriteTableFile(TableFile(PartTable, t.Index), func(add AddRows) (err error) {
+		w := edgeWriter{task: t, ids: p.IDs, kind: p.IDs, add: add, names: []string{"part"}}
+		for shard, end := t.Share(p.Partition.Graph.ShardCount()); shard < end && err == nil; shard++ {
+			err = p.Partition.EachPlaced(t, shard, func(u, v, part int32) { w.write(u, v, part) })
 		}
-		return inBatches(add, len(vertices), func(lo, hi int) []hdfsio.TableColumn {
-			return []hdfsio.TableColumn{names.Of("vertex", vertices[lo:hi]), {Name: "parts", Values: lists[lo:hi]}, {Name: "master", Values: masters[lo:hi]}}
-		})
+		w.flush()
+		return cmp.Or(err, w.err)
 	})
+})
+
+// WriteEdges has tasks write source, target and part, in order of the ids.
+func (d *Draft) WriteEdges(rt *mr.Runtime, ids graph.VertexIDs, p edgepart.Partition) error {
+	_, err := d.writeEdgeTable(rt, edgesStage, p.Edges(), edgeTableParams{IDs: ids, Partition: p})
+	return err
+}
+
+var replicasStage = mr.Register("result/replicas", func(t *mr.Task, p edgeTableParams) (Written, error) {
+	return p.WriteTableFile(TableFile(ReplicaTable, t.Index), func(add AddRows) (err error) {
+		for shard, end := t.Share(p.Partition.Graph.ShardCount()); shard < end && err == nil; shard++ {
+			err = cmp.Or(p.addReplicas(t, shard, add), t.Context().Err())
+		}
+		return err
+	})
+})
+
+func (p edgeTableParams) addReplicas(t *mr.Task, shard int, add AddRows) error {
+	var (
+		vertices, masters []int32
+		lists             []string
+		text              []byte
+	)
+	err := p.Partition.EachCopied(t, shard, func(v int32, _ int, copies *edgepart.Copies) {
+		text = text[:0]
+		for _, part := range copies.Parts {
+			text = strconv.AppendInt(append(text, ','), int64(part), 10)
+		}
+		vertices, masters, lists = append(vertices, v), append(masters, copies.Master()), append(lists, string(text[1:]))
+	})
+	if err != nil {
+		return err
+	}
+	ids, err := p.IDs.Of(t, vertices)
+	if err != nil {
+		return err
+	}
+	return inBatches(add, len(vertices), func(lo, hi int) []hdfsio.TableColumn {
+		return []hdfsio.TableColumn{IDColumn("vertex", p.IDs, ids, lo, hi), {Name: "parts", Values: lists[lo:hi]}, {Name: "master", Values: masters[lo:hi]}}
+	})
+}
+
+// WriteReplicas has tasks write the [ReplicaTable] of an undirected partition.
+func (d *Draft) WriteReplicas(rt *mr.Runtime, ids graph.VertexIDs, p edgepart.Partition) error {
+	// A row costs about as much as four of the edges' table.
+	_, err := d.writeEdgeTable(rt, replicasStage, 4*int64(p.Graph.Vertices), edgeTableParams{IDs: ids, Partition: p})
+	return err
 }

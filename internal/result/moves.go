@@ -69,16 +69,17 @@ func isInteger(text string) bool {
 	return plain
 }
 
-// Moves reads the moves of a result. In one that started from nothing, every vertex is new.
+// Moves reads the moves of a result. In one that started from nothing, every vertex or edge is new.
 func (r *Result) Moves() Rows {
 	if len(r.Table(movesTable)) > 0 {
 		return r.Rows(movesTable)
 	}
-	vertices := r.Rows(PartTable)
+	placed := r.Rows(PartTable)
 	return func(visit func([]hdfsio.TableColumn) error) error {
-		return vertices(func(columns []hdfsio.TableColumn) error {
-			from := slices.Repeat([]int32{NoPart}, Len(columns[1]))
-			return visit([]hdfsio.TableColumn{columns[0], {Name: "from", Values: from}, {Name: "to", Values: columns[1].Values}})
+		return placed(func(columns []hdfsio.TableColumn) error {
+			ids, parts := columns[:len(columns)-1], columns[len(columns)-1]
+			from := slices.Repeat([]int32{NoPart}, Len(parts))
+			return visit(slices.Concat(ids, []hdfsio.TableColumn{{Name: "from", Values: from}, {Name: "to", Values: parts.Values}}))
 		})
 	}
 }

@@ -1,7 +1,6 @@
 package result
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -93,12 +92,7 @@ func (r *Result) replaced() bool {
 			return true
 		}
 	}
-	if r.committedAt != "" {
-		if _, err := r.FS.Stat(path.Join(r.Dir, SuccessName)); location.Missing(err) {
-			return true
-		}
-	}
-	same, err := holds(r.FS, cmp.Or(r.committedAt, r.Dir), r.manifest)
+	same, err := holds(r.FS, r.Dir, r.manifest)
 	return !same && err == nil
 }
 

@@ -16,12 +16,15 @@ func Anneal(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Parti
 		return edgepart.Partition{}, err
 	}
 	defer func() { s.lists.Drop(rt) }()
-	if s.grouper.groups == 1 && start.Edges() <= s.taskEdges {
+	m := annealing
+	if o.Migration != nil {
+		m, s.Rounds, s.Sweeps = annealingFromPrevious, (o.Rounds+1)/2, 2*o.Sweeps // each round cools in full
+	} else if s.grouper.groups == 1 && start.Edges() <= s.taskEdges {
 		s.Rounds, s.Sweeps = 1, o.Rounds*o.Sweeps // grouping again would change nothing
 	}
 	var saved int64
 	for round := range s.Rounds {
-		more, err := s.round(annealing, round)
+		more, err := s.round(m, round)
 		if err != nil {
 			return edgepart.Partition{}, err
 		}
@@ -51,6 +54,8 @@ type annealer struct {
 	*subgraph
 	temperature           int64
 	rampStart, top, slope int64
+	overdrawing           bool  // moves may pass their budget for now
+	movePrice             int64 // the migration penalty of an edge that leaves its previous part
 
 	moving       []int32 // the arcs of the copy in hand
 	destinations []uint8
@@ -98,6 +103,9 @@ func (an *annealer) sweep() {
 	for v := range an.vertices() {
 		if v%prefetchVertices == 0 {
 			an.prefetch(v)
+			if an.overdrawing {
+				an.priceMoves()
+			}
 		}
 		first, degree := an.offsets[v], int(an.offsets[v+1]-an.offsets[v])
 		copies := an.replicas[v].in
@@ -135,8 +143,14 @@ func (an *annealer) tryEdge(v, at int32) {
 	}
 	random := an.random.Bits()
 	to := choices.pick(random)
-	copies := cost(an.replicas[v], an.replicas[an.arcs[at].target], from, to)
-	if an.loads[to] < an.top && int64(copies)*oneCopy+an.penalty(to)-an.penalty(from) <= an.tolerance(random) {
+	if an.loads[to] < an.top && an.affords(an.moves(at, from, to)) && an.edgeEnergy(v, at, to) <= an.tolerance(random) {
 		an.move(v, at, to)
 	}
+}
+
+// edgeEnergy returns the change in energy if the edge of an arc in v's row moves.
+func (an *annealer) edgeEnergy(v, at int32, to uint8) int64 {
+	from := an.parts[at]
+	copies := cost(an.replicas[v], an.replicas[an.arcs[at].target], from, to)
+	return int64(copies)*oneCopy + an.penalty(to) - an.penalty(from) + an.moves(at, from, to)*an.movePrice
 }

@@ -11,6 +11,11 @@ func (an *annealer) tryCopy(v int32, from uint8) {
 		return
 	}
 	target := an.lighter(targets, random)
+	if an.previous != nil {
+		if home := an.previous[an.moving[0]]; home != notInGroup && targets.has(home) {
+			target = home
+		}
+	}
 	if energy, fits := an.route(v, from, target); fits && energy <= tolerance {
 		for i, at := range an.moving {
 			an.move(v, at, an.destinations[i])
@@ -76,7 +81,7 @@ func (an *annealer) bestTargets(v int32, from uint8, random uint64) (targets par
 // all would fit.
 func (an *annealer) route(v int32, from, target uint8) (energy int64, fits bool) {
 	open := an.replicas[v].in&^only(from) | only(target)
-	copies, used := -1, partSet(0)
+	copies, used, moves := -1, partSet(0), int64(0)
 	an.destinations, fits = an.destinations[:0], true
 	for _, at := range an.moving {
 		far, to := an.replicas[an.arcs[at].target], target
@@ -85,10 +90,13 @@ func (an *annealer) route(v int32, from, target uint8) (energy int64, fits bool)
 			copies++
 		case shared&(shared-1) == 0:
 			to = shared.first()
+		case an.previous != nil && an.previous[at] != notInGroup && shared.has(an.previous[at]):
+			to = an.previous[at]
 		default:
 			to = an.lighter(shared, an.random.Bits())
 		}
 		copies -= far.lone.count(from)
+		moves += an.moves(at, from, to)
 		fits = fits && an.loads[to] < an.top
 		an.loads[from]--
 		energy += an.penalty(to) - an.penalty(from)
@@ -100,5 +108,5 @@ func (an *annealer) route(v int32, from, target uint8) (energy int64, fits bool)
 	}
 	an.loads[from] += int64(len(an.moving))
 	copies += (used &^ an.replicas[v].in).count(target)
-	return energy + int64(copies)*oneCopy, fits
+	return energy + int64(copies)*oneCopy + moves*an.movePrice, fits && an.affords(moves)
 }

@@ -18,14 +18,14 @@ type Report struct {
 
 // searchBlocks runs rounds of a method, until the bound or until they have stopped saving copies.
 func searchBlocks(rt *mr.Runtime, start edgepart.Partition, o Options, m method) (result edgepart.Partition, report Report, err error) {
+	if report.BlocksBefore, err = countBlocks(rt, start, o.Limit); err != nil {
+		return result, report, err
+	}
 	s, err := newSearch(rt, start, o)
 	if err != nil {
 		return result, report, err
 	}
 	defer func() { s.lists.Drop(rt) }()
-	if report.BlocksBefore, err = s.countBlocks(); err != nil {
-		return result, report, err
-	}
 	// An idle round proves little if the next one has other groups.
 	for idle := 0; report.Rounds < o.Rounds && idle < s.grouper.groups; report.Rounds++ {
 		saved, err := s.round(m, report.Rounds)
@@ -37,10 +37,9 @@ func searchBlocks(rt *mr.Runtime, start edgepart.Partition, o Options, m method)
 			idle = 0
 		}
 	}
-	if report.BlocksAfter, err = s.countBlocks(); err != nil {
-		return result, report, err
+	if result, err = s.finish(start); err == nil {
+		report.BlocksAfter, err = countBlocks(rt, result, o.Limit)
 	}
-	result, err = s.finish(start)
 	return result, report, err
 }
 
@@ -59,7 +58,8 @@ type blockMover struct {
 	marks []int32 // a vertex is in the set in hand if it has the latest mark
 	mark  int32
 	// reserved is the room that blocks have claimed and not yet taken.
-	reserved [groupWidth]int64
+	reserved      [groupWidth]int64
+	reservedMoves int64
 }
 
 func newBlockMover(g *subgraph) *blockMover {
@@ -106,17 +106,18 @@ func (m *blockMover) grow(seed int32, part uint8) []int32 {
 type blockMove struct {
 	inner, around []end
 	destination   uint8
+	kept          int64 // its edges that would leave their previous part
 }
 
 // plan lists the edges that a block has now, for earlier moves may have changed them, and chooses
 // the part with room that shares most vertices with it. It fails if there is none, or if the move
-// would leave the block's part empty.
+// would leave the block's part empty or pass the limit on moves.
 func (m *blockMover) plan(b block, move *blockMove) bool {
 	m.mark++
 	for _, v := range b.vertices {
 		m.marks[v] = m.mark
 	}
-	move.inner, move.around = move.inner[:0], move.around[:0]
+	move.inner, move.around, move.kept = move.inner[:0], move.around[:0], 0
 	for _, v := range b.vertices {
 		last := m.offsets[v+1]
 		for at := m.nextArc(m.offsets[v], last, b.part); at < last; at = m.nextArc(at+1, last, b.part) {
@@ -124,10 +125,15 @@ func (m *blockMover) plan(b block, move *blockMove) bool {
 				move.around = append(move.around, end{v, at})
 			} else if v < u {
 				move.inner = append(move.inner, end{v, at})
+			} else {
+				continue
+			}
+			if m.isKept(at) {
+				move.kept++
 			}
 		}
 	}
-	if edges := int64(len(move.inner) + len(move.around)); edges == 0 || edges == m.loads[b.part] {
+	if edges := int64(len(move.inner) + len(move.around)); edges == 0 || edges == m.loads[b.part] || move.kept > m.budget.Left-m.reservedMoves {
 		return false
 	}
 	return len(move.inner) == 0 || m.chooseDestination(b, move)

@@ -39,7 +39,7 @@ func (g *subgraph) moveBlocksByFlow() {
 // chooseSet takes from each part's queue the next block that can move. One that lies beside a block
 // already chosen waits for a later set. A chosen block is reserved room for its own edges.
 func (m *flowMover) chooseSet(queues [][]block) bool {
-	m.chosen = 0
+	m.chosen, m.reservedMoves = 0, 0
 	m.claim++
 	for part := range queues {
 		for queue := &queues[part]; len(*queue) > 0 && !m.chosen.has(uint8(part)); *queue = (*queue)[1:] {
@@ -58,6 +58,7 @@ func (m *flowMover) chooseSet(queues [][]block) bool {
 func (m *flowMover) choose(b block, move *blockMove) {
 	m.chosen |= only(b.part)
 	m.reserved[move.destination] += int64(len(move.inner))
+	m.reservedMoves += move.kept
 	for _, v := range b.vertices {
 		m.claims[v] = m.claim
 		for _, edge := range m.arcs[m.offsets[v]:m.offsets[v+1]] {

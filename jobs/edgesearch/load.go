@@ -1,33 +1,42 @@
 package edgesearch
 
 import (
+	"slices"
+
 	"kerf/internal/chance"
 	"kerf/internal/graph/edgepart"
 	"kerf/mr"
 )
 
-// numbering maps the graph's vertices to a subgraph's, in the order in which the edges name them.
+// numbering maps the graph's vertices to a subgraph's.
 type numbering struct {
-	local  []int32 // plus 1; 0 for a vertex that is not in the subgraph
-	global []int32
+	index edgepart.VertexIndex
+	local []int32 // by the index's number
 }
 
-func (n *numbering) reset(vertices int) {
-	for _, v := range n.global {
-		n.local[v] = 0
+// renumber gives the vertices their numbers in the order in which the edges name them, which keeps
+// those of a part together in memory.
+func renumber(ends [][2]int32, vertices int) (n numbering) {
+	n.index.Reset(vertices)
+	for _, edge := range ends {
+		n.index.Add(edge[0])
+		n.index.Add(edge[1])
 	}
-	if n.global = n.global[:0]; len(n.local) < vertices {
-		n.local = make([]int32, vertices)
+	n.local = slices.Repeat([]int32{-1}, n.index.Seal())
+	for i, edge := range ends {
+		ends[i] = [2]int32{n.index.Of(edge[0]), n.index.Of(edge[1])}
 	}
-}
-
-// number returns v's local number, and gives it the next if it has none.
-func (n *numbering) number(v int32) int32 {
-	if n.local[v] == 0 {
-		n.global = append(n.global, v)
-		n.local[v] = int32(len(n.global))
+	var next int32
+	for i := range ends {
+		for side, v := range ends[i] {
+			if n.local[v] < 0 {
+				n.local[v] = next
+				next++
+			}
+			ends[i][side] = n.local[v]
+		}
 	}
-	return n.local[v] - 1
+	return n
 }
 
 // A window chooses the edges that a task holds: all if they fit, and else those at some runs of
@@ -41,7 +50,7 @@ type window struct {
 func newWindow(p roundParams, group []int32) window {
 	var edges int64
 	for _, part := range group {
-		edges += p.Loads[part]
+		edges += p.Sizes.Loads[part]
 	}
 	// Groups are equal in parts, not in edges, so a task takes some more than the mean before it chooses.
 	if edges <= p.TaskEdges+p.TaskEdges/4 {
@@ -63,15 +72,15 @@ func (w *window) has(v int32) bool {
 	return w.seed.Bucket(v>>runBits, w.share) == 0
 }
 
-// eachEdge streams the group's edges, each with the subgraph's number for its part.
-func eachEdge(t *mr.Task, p roundParams, visit func(u, v int32, part uint8, taken bool)) error {
+// eachEdge streams the group's edges, each with its previous part and the subgraph's number for its present one.
+func eachEdge(t *mr.Task, p roundParams, visit func(u, v, previous int32, part uint8, taken bool)) error {
 	group := p.Groups[t.Index]
 	w := newWindow(p, group)
 	for i, part := range group {
 		err := p.From.Each(t, int(part), func(batch *edgepart.Edges) error {
 			for at, u := range batch.Sources {
 				v := batch.Targets[at]
-				visit(u, v, uint8(i), w.takes(u, v))
+				visit(u, v, batch.Part(at), uint8(i), w.takes(u, v))
 			}
 			return nil
 		})
@@ -88,41 +97,51 @@ func (g *subgraph) load(t *mr.Task, p roundParams) error {
 	group := p.Groups[t.Index]
 	g.width, g.limit, g.random = len(group), p.Limit, *p.Seed.With(t.Index).Stream()
 	for i, part := range group {
-		g.loads[i] = p.Loads[part]
+		g.loads[i] = p.Sizes.Loads[part]
 	}
 	w := newWindow(p, group)
-	g.reset(p.Vertices)
 	g.ends = make([][2]int32, 0, w.room)
 	var held [groupWidth]int
-	err := eachEdge(t, p, func(u, v int32, part uint8, taken bool) {
+	var previousParts []uint8 // beside ends
+	if p.Moves != nil {
+		g.migration, previousParts = newMigration(p, group), make([]uint8, 0, w.room)
+	}
+	err := eachEdge(t, p, func(u, v, previous int32, part uint8, taken bool) {
 		if taken {
 			g.ends = append(g.ends, [2]int32{u, v})
-			held[part]++
+			if held[part]++; p.Moves != nil {
+				previousParts = append(previousParts, placeIn(group, previous, part))
+			}
 		}
 	})
 	if err != nil {
 		return err
 	}
-	for i, ends := range g.ends {
-		g.ends[i] = [2]int32{g.number(ends[0]), g.number(ends[1])}
-	}
-	g.layOut()
+	numbers := renumber(g.ends, p.Vertices)
+	g.layOut(len(numbers.local))
 	g.link(held[:g.width])
+	if p.Moves != nil {
+		g.previous = make([]uint8, len(g.arcs))
+		for i, arcs := range g.ends {
+			g.previous[arcs[0]], g.previous[arcs[1]] = previousParts[i], previousParts[i]
+		}
+	}
 	g.findReplicas()
 	if w.share == 1 {
 		return nil
 	}
-	return eachEdge(t, p, func(u, v int32, part uint8, taken bool) {
-		if !taken {
-			g.pin(u, part)
-			g.pin(v, part)
+	return eachEdge(t, p, func(u, v, _ int32, part uint8, taken bool) {
+		for _, end := range [...]int32{u, v} {
+			if !taken && numbers.index.Has(end) {
+				g.pin(numbers.local[numbers.index.Of(end)], part)
+			}
 		}
 	})
 }
 
 // layOut makes empty rows. It leaves the start of v's in offsets[v+1], which filling it moves to its end.
-func (g *subgraph) layOut() {
-	g.offsets = make([]int32, len(g.global)+1)
+func (g *subgraph) layOut(vertices int) {
+	g.offsets = make([]int32, vertices+1)
 	next := g.offsets[1:]
 	for _, ends := range g.ends {
 		next[ends[0]]++
@@ -153,7 +172,7 @@ func (g *subgraph) link(held []int) {
 
 // findReplicas finds each vertex's replicas from its row.
 func (g *subgraph) findReplicas() {
-	g.replicas, g.pinned = make([]replicaSet, len(g.global)), make([]partSet, len(g.global))
+	g.replicas, g.pinned = make([]replicaSet, len(g.offsets)-1), make([]partSet, len(g.offsets)-1)
 	for v := range g.replicas {
 		var here replicaSet
 		for _, part := range g.parts[g.offsets[v]:g.offsets[v+1]] {
@@ -163,22 +182,20 @@ func (g *subgraph) findReplicas() {
 	}
 }
 
-func (g *subgraph) pin(global int32, part uint8) {
-	if v := g.local[global] - 1; v >= 0 {
-		g.pinned[v] |= only(part)
-		g.replicas[v].in |= only(part)
-		g.replicas[v].lone &^= only(part)
-	}
+func (g *subgraph) pin(v int32, part uint8) {
+	g.pinned[v] |= only(part)
+	g.replicas[v].in |= only(part)
+	g.replicas[v].lone &^= only(part)
 }
 
 // store emits the group's edges under their new parts. Reading them again keeps their direction.
 func (g *subgraph) store(t *mr.Task, p roundParams) error {
 	group, out, rest := p.Groups[t.Index], edgepart.NewRouter(t, p.To), g.ends
-	err := eachEdge(t, p, func(u, v int32, part uint8, taken bool) {
+	err := eachEdge(t, p, func(u, v, previous int32, part uint8, taken bool) {
 		if taken {
 			part, rest = g.parts[rest[0][0]], rest[1:]
 		}
-		out.Send(int(group[part]), u, v, group[part])
+		out.Send(int(group[part]), u, v, previous)
 	})
 	if err != nil {
 		return err

@@ -20,6 +20,8 @@ type Options struct {
 	Seed  chance.Seed
 	// Rounds bounds the rounds, and Sweeps is the annealer's passes over the vertices in each.
 	Rounds, Sweeps int
+	// Migration, if set, limits the edges that leave their previous parts.
+	Migration *Migration
 	// Deprecated: Workers has no effect. The runtime knows how many tasks run at once.
 	Workers int
 
@@ -32,6 +34,7 @@ type method int
 const (
 	rebalancing method = iota
 	annealing
+	annealingFromPrevious
 	greedyBlocks
 	flowBlocks
 )
@@ -40,7 +43,8 @@ type roundParams struct {
 	Method                method
 	From, To              mr.Dataset[edgepart.Edges] // by part
 	Groups                [][]int32
-	Loads                 []int64
+	Sizes                 edgepart.PartSizes
+	Moves                 *moveBudget
 	Vertices              int
 	Limit, TaskEdges      int64
 	Seed                  chance.Seed
@@ -52,8 +56,8 @@ type roundParams struct {
 func (p roundParams) TaskBytes() int64 { return p.Bytes }
 
 type roundResult struct {
-	Loads []int64 // of the group's parts
-	Saved int64   // copies
+	Loads, Kept []int64 // of the group's parts
+	Saved       int64   // copies
 }
 
 var roundStage = mr.Register("edges/search", func(t *mr.Task, p roundParams) (roundResult, error) {
@@ -70,21 +74,25 @@ var roundStage = mr.Register("edges/search", func(t *mr.Task, p roundParams) (ro
 		if err := g.anneal(t.Context(), p.Round*p.Sweeps, p.Sweeps, p.Rounds*p.Sweeps); err != nil {
 			return roundResult{}, err
 		}
+	case annealingFromPrevious:
+		if err := g.annealWithinBudget(t.Context(), p.Sweeps); err != nil {
+			return roundResult{}, err
+		}
 	case greedyBlocks:
 		g.moveBlocksGreedily()
 	case flowBlocks:
 		g.moveBlocksByFlow()
 	}
-	return roundResult{slices.Clone(g.loads[:len(group)]), before - g.copies()}, g.store(t, p)
+	return roundResult{slices.Clone(g.loads[:len(group)]), slices.Clone(g.kept[:len(group)]), before - g.copies()}, g.store(t, p)
 })
 
 // A search is the driver's state between rounds.
 type search struct {
 	Options
-	rt        *mr.Runtime
-	source    edgepart.Source
-	lists     mr.Dataset[edgepart.Edges] // by part
-	loads     []int64
+	rt     *mr.Runtime
+	source edgepart.Source
+	lists  mr.Dataset[edgepart.Edges] // as [edgepart.ByPart] makes them
+	edgepart.PartSizes
 	grouper   *grouper
 	roundsRun int // rounds so far
 }
@@ -96,13 +104,14 @@ func newSearch(rt *mr.Runtime, start edgepart.Partition, o Options) (*search, er
 		s.taskEdges = mostTaskEdges
 	}
 	var err error
-	if s.loads, err = edgepart.Loads(rt, start); err != nil {
-		return nil, err
-	}
 	if s.grouper, err = newGrouper(rt, start, groupCount(start.K, start.Edges(), s.taskEdges)); err != nil {
 		return nil, err
 	}
-	s.lists, err = edgepart.ByPart(rt, start)
+	var previous edgepart.Partition
+	if o.Migration != nil {
+		previous = o.Migration.Previous
+	}
+	s.lists, s.PartSizes, err = edgepart.ByPart(rt, start, previous)
 	return s, err
 }
 
@@ -111,17 +120,19 @@ func (s *search) round(m method, round int) (saved int64, err error) {
 	s.roundsRun++
 	seed := s.Seed.With(s.roundsRun)
 	p := roundParams{
-		Method: m, From: s.lists, To: mr.NewDataset[edgepart.Edges](s.rt, len(s.loads)),
-		Groups: s.grouper.regroup(seed), Loads: s.loads, Vertices: s.source.Graph.Vertices,
+		Method: m, From: s.lists, To: mr.NewDataset[edgepart.Edges](s.rt, len(s.Loads)),
+		Groups: s.grouper.regroup(seed), Sizes: s.PartSizes, Moves: s.moveBudget(), Vertices: s.source.Graph.Vertices,
 		Limit: s.Limit, TaskEdges: s.taskEdges, Seed: seed, Round: round, Rounds: s.Rounds, Sweeps: s.Sweeps,
 	}
-	p.Bytes = taskBytes(s.source.Edges(), len(p.Groups), s.taskEdges)
+	for _, group := range p.Groups {
+		p.Bytes = max(p.Bytes, taskBytes(m, p.Vertices, newWindow(p, group).room, slices.Max(s.Loads)))
+	}
 	results, err := roundStage.Run(s.rt, len(p.Groups), p)
 	s.replace(p.To)
 	for group, result := range results {
 		saved += result.Saved
 		for i, part := range p.Groups[group] {
-			s.loads[part] = result.Loads[i]
+			s.Loads[part], s.Kept[part] = result.Loads[i], result.Kept[i]
 		}
 	}
 	return saved, err
@@ -135,5 +146,5 @@ func (s *search) replace(lists mr.Dataset[edgepart.Edges]) {
 // finish returns the search's partition in place of its start.
 func (s *search) finish(start edgepart.Partition) (edgepart.Partition, error) {
 	start.Drop(s.rt)
-	return edgepart.Assemble(s.rt, s.source, len(s.loads), s.lists)
+	return edgepart.AssembleByPart(s.rt, s.source, s.lists)
 }

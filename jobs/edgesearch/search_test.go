@@ -158,8 +158,8 @@ func TestARoundOfAnnealingKnowsWhatItSaved(t *testing.T) {
 		graphtest.Check(t, err)
 		loads, err := edgepart.Loads(rt, p)
 		graphtest.Check(t, err)
-		if want := edgetest.Copies(before) - edgetest.Copies(edgetest.Read(t, rt, p)); saved != want || !slices.Equal(loads, s.loads) {
-			t.Fatalf("saved %d with loads %v, and a recount gives %d with %v", saved, s.loads, want, loads)
+		if want := edgetest.Copies(before) - edgetest.Copies(edgetest.Read(t, rt, p)); saved != want || !slices.Equal(loads, s.Loads) {
+			t.Fatalf("saved %d with loads %v, and a recount gives %d with %v", saved, s.Loads, want, loads)
 		}
 	})
 }

@@ -55,7 +55,8 @@ type subgraph struct {
 	limit  int64
 	random chance.Stream
 
-	numbering
+	migration
+
 	// ends has the edges in the order read: their two vertices at first, and once linked their two arcs.
 	ends [][2]int32
 }
@@ -80,6 +81,9 @@ func (g *subgraph) move(v, at int32, to uint8) {
 	g.parts[at], g.parts[edge.twin] = to, to
 	g.loads[from%groupWidth]--
 	g.loads[to%groupWidth]++
+	if g.previous != nil {
+		g.noteMove(at, from, to)
+	}
 	g.leave(v, at, from)
 	g.leave(edge.target, edge.twin, from)
 	g.replicas[v].enter(to)

@@ -26,7 +26,7 @@ func HDRF(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partition, err
 var scatterStage = mr.Register("edges/scatter", func(t *mr.Task, p sequentialParams) (bool, error) {
 	out := edgepart.NewRouter(t, p.In)
 	err := p.Source.EachEdge(t, t.Index, func(u, v int32) {
-		out.Send(chance.Below(p.Seed.HashEdge(u, v), p.In.Partitions), u, v, 0)
+		out.Send(chance.Below(p.Seed.HashEdge(u, v), p.In.Partitions), u, v, edgepart.NoPart)
 	})
 	if err != nil {
 		return false, err

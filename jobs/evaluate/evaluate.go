@@ -98,9 +98,8 @@ var tallyStage = mr.Register("evaluate/tally", func(t *mr.Task, p params) (tally
 
 // joinStage reduces a part's edges to the number that join two pieces.
 var joinStage = mr.Register("evaluate/pieces", func(t *mr.Task, p params) (int64, error) {
-	forest, err := edgepart.JoinListed(t, p.Inner, p.Graph.Vertices)
-	p.Inner.Drain(t, t.Index)
-	return forest.Touched() - forest.Pieces(), err
+	span, err := edgepart.SpanOf(t, p.Inner, p.Graph.Vertices)
+	return span.Vertices - span.Pieces, err
 })
 
 // Vertices measures a partition of an undirected graph, in one pass over the arcs and one shuffle

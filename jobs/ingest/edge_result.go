@@ -2,13 +2,10 @@ package ingest
 
 import (
 	"errors"
-	"fmt"
-	"strconv"
 
 	"kerf/hdfsio"
 	"kerf/internal/fault"
 	"kerf/internal/graph"
-	"kerf/internal/graph/edgepart"
 	"kerf/mr"
 )
 
@@ -20,8 +17,8 @@ type ResultFile struct {
 
 type edgeResultParams struct {
 	Files []ResultFile
-	IDs   sharedTable
-	Out   mr.Dataset[edgepart.Edges]
+	IDs   graph.VertexIDs
+	Out   EdgeLists
 }
 
 // Locations tells the engine which files the tasks must reach.
@@ -32,66 +29,61 @@ func (p edgeResultParams) Locations() (locations []string) {
 	return locations
 }
 
-var edgeResultStage = mr.Register("ingest/edge-result", func(t *mr.Task, p edgeResultParams) (bool, error) {
-	file, index := p.Files[t.Index], p.IDs.open(t)
+var edgeResultStage = mr.Register("ingest/edge-result", func(t *mr.Task, p edgeResultParams) (unknownEnds, error) {
+	file, lister := p.Files[t.Index], edgeLister{task: t, out: p.Out}
 	fsys, name, err := hdfsio.Resolve(file.Location)
 	if err != nil {
-		return false, err
+		return unknownEnds{}, err
 	}
 	defer func() { _ = fsys.Close() }()
+	flush := func() error { return lister.flush(t.Index, p.IDs.Find, func(int) string { return file.Location }) }
 	err = hdfsio.ReadTable(fsys, name, file.Extent, func(columns []hdfsio.TableColumn) error {
-		batch, err := index.findEdges(columns)
-		if err != nil {
-			return fault.BadInput("%s: %w", file.Location, err)
+		if !lister.addColumns(columns) {
+			return fault.BadInput("%s: its columns are not source, target and part", file.Location)
 		}
-		return p.Out.Emit(t, t.Index, batch)
+		if len(lister.parts) < listedRows {
+			return nil
+		}
+		return flush()
 	})
 	if errors.Is(err, hdfsio.ErrDamaged) {
 		err = fault.BadInput("the result is not whole: %w", err)
 	}
-	return true, err
+	if err == nil {
+		err = flush()
+	}
+	return lister.unknown, err
 })
 
-func (t *idTable) findEdges(columns []hdfsio.TableColumn) (batch *edgepart.Edges, err error) {
-	parts, ok := columns[len(columns)-1].Values.([]int32)
-	if !ok || len(columns) != 3 {
-		return nil, errors.New("its columns are not source, target and part")
+// addColumns takes a batch of a result's rows, and reports whether it has the right columns.
+func (l *edgeLister) addColumns(columns []hdfsio.TableColumn) bool {
+	if len(columns) != 3 {
+		return false
 	}
-	batch = &edgepart.Edges{Parts: append([]int32(nil), parts...)} // a copy lets the file's bytes go
-	if batch.Sources, err = t.findColumn(columns[0]); err != nil {
-		return nil, err
-	}
-	batch.Targets, err = t.findColumn(columns[1])
-	return batch, err
+	parts, ok := columns[2].Values.([]int32)
+	l.parts = append(l.parts, parts...)
+	var text []byte
+	return ok && (addPairs(columns, func(id int64) { l.ends.Ints = append(l.ends.Ints, id) }) ||
+		addPairs(columns, func(id string) { text = append(text[:0], id...); l.ends.AddText(text) }))
 }
 
-func (t *idTable) findColumn(column hdfsio.TableColumn) ([]int32, error) {
-	switch ids := column.Values.(type) {
-	case []int64:
-		return findEach(t, ids, func(text []byte, id int64) []byte { return strconv.AppendInt(text, id, 10) })
-	case []string:
-		return findEach(t, ids, func(text []byte, id string) []byte { return append(text, id...) })
+// addPairs adds each row's source and target, if both columns are of type T.
+func addPairs[T any](columns []hdfsio.TableColumn, add func(id T)) bool {
+	sources, sourcesOK := columns[0].Values.([]T)
+	targets, targetsOK := columns[1].Values.([]T)
+	for i := range min(len(sources), len(targets)) {
+		add(sources[i])
+		add(targets[i])
 	}
-	return nil, fmt.Errorf("the column %s holds no ids", column.Name)
+	return sourcesOK && targetsOK
 }
 
-func findEach[T any](t *idTable, ids []T, spell func([]byte, T) []byte) ([]int32, error) {
-	vertices, text := make([]int32, len(ids)), []byte(nil)
-	for i, id := range ids {
-		text = spell(text[:0], id)
-		var found bool
-		if vertices[i], found = t.findText(text); !found {
-			return nil, unknownVertex(text)
-		}
+// ListEdgeResult reads the files of an edge partition's result, one to a task.
+func ListEdgeResult(rt *mr.Runtime, files []ResultFile, ids graph.VertexIDs) (EdgeLists, error) {
+	lists := newEdgeLists(rt, len(files))
+	unknown, err := edgeResultStage.Run(rt, len(files), edgeResultParams{files, ids, lists})
+	for _, share := range unknown {
+		lists.add(share)
 	}
-	return vertices, nil
-}
-
-// ReadEdgeResult reads the files of an edge partition's result, one to a task. A vertex that is not
-// among ids is an error.
-func ReadEdgeResult(rt *mr.Runtime, files []ResultFile, ids *graph.IDs) (mr.Dataset[edgepart.Edges], error) {
-	params := edgeResultParams{files, shareTable(rt, ids), mr.NewDataset[edgepart.Edges](rt, len(files))}
-	defer params.IDs.drop(rt)
-	_, err := edgeResultStage.Run(rt, len(files), params)
-	return params.Out, err
+	return lists, err
 }

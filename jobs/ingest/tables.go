@@ -8,7 +8,6 @@ import (
 	"kerf/internal/fault"
 	"kerf/internal/format"
 	"kerf/internal/graph"
-	"kerf/internal/graph/edgepart"
 	"kerf/mr"
 )
 
@@ -127,66 +126,6 @@ func (t *idTable) findExported(id []byte) (v int32, found bool) {
 
 func unknownVertex(id []byte) error {
 	return fmt.Errorf("vertex %.60q is not in the graph", id)
-}
-
-type edgePartsParams struct {
-	Inputs fileSet
-	IDs    sharedTable
-	Out    mr.Dataset[edgepart.Edges]
-}
-
-// Locations tells the engine which files the tasks must reach.
-func (p edgePartsParams) Locations() []string { return p.Inputs.Locations() }
-
-const edgePartsRows = 64 << 10
-
-// edgePartsStage reads a table of edges with their parts, and deals its batches out to the partitions in turn.
-var edgePartsStage = mr.Register("ingest/edge-parts", func(t *mr.Task, p edgePartsParams) ([]format.BadLine, error) {
-	index, batch, batches := p.IDs.open(t), &edgepart.Edges{}, 0
-	var emitErr error
-	flush := func() {
-		if len(batch.Parts) > 0 && emitErr == nil {
-			emitErr = p.Out.Emit(t, batches%p.Out.Partitions, batch)
-		}
-		batch, batches = &edgepart.Edges{}, batches+1
-	}
-	skipped, err := format.ReadTable(t.Context(), p.Inputs.Files, format.EdgeParts, p.Inputs.Options, func(row format.TableRow) error {
-		var ends [2]int32
-		for i, id := range row.IDs {
-			var found bool
-			if ends[i], found = index.findExported(id); !found {
-				return unknownVertex(id)
-			}
-		}
-		batch.Sources, batch.Targets = append(batch.Sources, ends[0]), append(batch.Targets, ends[1])
-		if batch.Parts = append(batch.Parts, int32(row.Value)); len(batch.Parts) == edgePartsRows {
-			flush()
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	flush()
-	return skipped, emitErr
-})
-
-// ReadEdgeParts reads rows of "source target part", and returns them with a note on each line that
-// was skipped. A vertex that is not among ids is an error. It heeds opts as ReadParts does.
-func ReadEdgeParts(rt *mr.Runtime, location string, ids *graph.IDs, opts Options) (mr.Dataset[edgepart.Edges], []string, error) {
-	files, err := listFiles(rt, []string{location}, opts)
-	if err != nil {
-		return mr.Dataset[edgepart.Edges]{}, nil, err
-	}
-	const partitions = 16
-	params := edgePartsParams{fileSet{files, opts.Format}, shareTable(rt, ids), mr.NewDataset[edgepart.Edges](rt, partitions)}
-	defer params.IDs.drop(rt)
-	skipped, err := edgePartsStage.Run(rt, 1, params)
-	if err != nil {
-		params.Out.Drop(rt)
-		return mr.Dataset[edgepart.Edges]{}, nil, err
-	}
-	return params.Out, describeSkipped(skipped[0]), nil
 }
 
 // TableColumns returns the width of a table of parts: 1 or 2 for vertices, 3 for edges.

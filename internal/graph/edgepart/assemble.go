@@ -1,6 +1,7 @@
 package edgepart
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -35,19 +36,25 @@ func (e *MismatchError) Describe(u, v string) string {
 type assembleParams struct {
 	Result        Partition
 	Lists, Routed mr.Dataset[Edges]
+	ByPart        bool // an edge's part is the partition that lists it
+	// Removed, if set, takes the listed edges that the graph lacks, and edges may go unlisted.
+	Removed mr.Dataset[Edges]
 }
 
 // routeStage sends each listed edge to the shards of its arcs, and returns the number of parts seen.
 var routeStage = mr.Register("edges/route", func(t *mr.Task, p assembleParams) (int, error) {
-	out, k, shards := NewRouter(t, p.Routed), 0, newShardFinder(p.Result.Graph)
+	out, k, shards := NewRouter(t, p.Routed), 0, NewShardFinder(p.Result.Graph)
 	err := EachListed(t, p.Lists, t.Index, func(u, v, part int32) {
+		if p.ByPart {
+			part = int32(t.Index)
+		}
 		k = max(k, int(part)+1)
 		if u == v {
 			return // graphs have no self-loops, but other tools place them
 		}
-		out.Send(shards.of(u), u, v, part)
+		out.Send(shards.Of(u), u, v, part)
 		if !p.Result.Directed {
-			out.Send(shards.of(v), v, u, part)
+			out.Send(shards.Of(v), v, u, part)
 		}
 	})
 	if err != nil {
@@ -69,10 +76,14 @@ var alignStage = mr.Register("edges/align", func(t *mr.Task, p assembleParams) (
 			first = MismatchError{flaw, u, v}
 		}
 	}
-	parts := slices.Repeat([]int32{-1}, len(shard.Targets))
+	parts, removed, changed := slices.Repeat([]int32{NoPart}, len(shard.Targets)), NewRouter(t, p.Removed), p.Removed.ID != 0
 	err = EachListed(t, p.Routed, t.Index, func(u, v, part int32) {
 		from, to := shard.Offsets[u-shard.First], shard.Offsets[u-shard.First+1]
 		switch at, found := slices.BinarySearch(shard.Targets[from:to], v); {
+		case !found && changed:
+			if p.Result.Leads(u, v) {
+				removed.Send(t.Index, u, v, part)
+			}
 		case !found:
 			note(Unknown, u, v)
 		case parts[int(from)+at] >= 0:
@@ -81,11 +92,11 @@ var alignStage = mr.Register("edges/align", func(t *mr.Task, p assembleParams) (
 			parts[int(from)+at] = part
 		}
 	})
-	if err != nil {
+	if err := cmp.Or(err, removed.Close()); err != nil {
 		return MismatchError{}, err
 	}
 	p.Result.eachEdgeArc(shard, func(u, v int32, arc uint32) {
-		if parts[arc] < 0 {
+		if parts[arc] == NoPart && !changed {
 			note(Missing, u, v)
 		}
 	})
@@ -97,11 +108,28 @@ var alignStage = mr.Register("edges/align", func(t *mr.Task, p assembleParams) (
 // the lists. The partition has k parts, or more if the lists name more. Unless each edge is listed
 // exactly once, the error is a [*MismatchError] for the flawed edge that sorts first.
 func Assemble(rt *mr.Runtime, s Source, k int, lists mr.Dataset[Edges]) (Partition, error) {
-	defer lists.Drop(rt)
+	return assemble(rt, s, k, assembleParams{Lists: lists})
+}
+
+// AssembleByPart is [Assemble] for lists such as [ByPart] makes.
+func AssembleByPart(rt *mr.Runtime, s Source, lists mr.Dataset[Edges]) (Partition, error) {
+	return assemble(rt, s, lists.Partitions, assembleParams{Lists: lists, ByPart: true})
+}
+
+// AssembleChanged is [Assemble] for the edges of an earlier version of the graph. An edge that is not
+// listed has [NoPart]. The listed edges that the graph lacks come back in removed, by shard.
+func AssembleChanged(rt *mr.Runtime, s Source, k int, lists mr.Dataset[Edges]) (previous Partition, removed mr.Dataset[Edges], err error) {
+	removed = mr.NewDataset[Edges](rt, s.Graph.ShardCount())
+	previous, err = assemble(rt, s, k, assembleParams{Lists: lists, Removed: removed})
+	return previous, removed, err
+}
+
+func assemble(rt *mr.Runtime, s Source, k int, p assembleParams) (Partition, error) {
+	defer p.Lists.Drop(rt)
 	shards := s.Graph.ShardCount()
-	p := assembleParams{Partition{s, k, mr.NewDataset[Column](rt, shards)}, lists, mr.NewDataset[Edges](rt, shards)}
+	p.Result, p.Routed = Partition{s, k, mr.NewDataset[Column](rt, shards)}, mr.NewDataset[Edges](rt, shards)
 	defer p.Routed.Drop(rt)
-	named, err := routeStage.Run(rt, lists.Partitions, p)
+	named, err := routeStage.Run(rt, p.Lists.Partitions, p)
 	if err != nil {
 		return Partition{}, err
 	}
@@ -119,15 +147,16 @@ func Assemble(rt *mr.Runtime, s Source, k int, lists mr.Dataset[Edges]) (Partiti
 	return p.Result, nil
 }
 
-// A shardFinder is [graph.Graph.ShardOf] for hot loops: a table gives a shard at or just before
+// A ShardFinder is [graph.Graph.ShardOf] for hot loops: a table gives a shard at or just before
 // the right one.
-type shardFinder struct {
+type ShardFinder struct {
 	bounds, table []int32
 	shift         uint
 }
 
-func newShardFinder(g graph.Graph) shardFinder {
-	f := shardFinder{bounds: g.Bounds}
+// NewShardFinder returns the finder of a graph.
+func NewShardFinder(g graph.Graph) ShardFinder {
+	f := ShardFinder{bounds: g.Bounds}
 	for g.Vertices>>f.shift > 16*g.ShardCount() {
 		f.shift++
 	}
@@ -137,7 +166,8 @@ func newShardFinder(g graph.Graph) shardFinder {
 	return f
 }
 
-func (f shardFinder) of(v int32) int {
+// Of returns the shard that holds v.
+func (f ShardFinder) Of(v int32) int {
 	shard := int(f.table[v>>f.shift])
 	for v >= f.bounds[shard+1] {
 		shard++

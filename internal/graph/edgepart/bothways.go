@@ -27,8 +27,8 @@ type degreeParams struct {
 }
 
 var reverseStage = mr.Register("edges/reverse", func(t *mr.Task, p degreeParams) (bool, error) {
-	out, shards := NewRouter(t, p.Reversed), newShardFinder(p.Source.Graph)
-	if err := p.Source.EachEdge(t, t.Index, func(u, v int32) { out.Send(shards.of(v), v, u, 0) }); err != nil {
+	out, shards := NewRouter(t, p.Reversed), NewShardFinder(p.Source.Graph)
+	if err := p.Source.EachEdge(t, t.Index, func(u, v int32) { out.Send(shards.Of(v), v, u, NoPart) }); err != nil {
 		return false, err
 	}
 	return true, out.Close()
@@ -53,14 +53,14 @@ type bothWaysParams struct {
 }
 
 var doubleStage = mr.Register("edges/double", func(t *mr.Task, p bothWaysParams) (bool, error) {
-	out, shards := NewRouter(t, p.Routed), newShardFinder(p.To.Graph)
+	out, shards := NewRouter(t, p.Routed), NewShardFinder(p.To.Graph)
 	send := func(u, v, part int32) {
-		out.Send(shards.of(u), u, v, part)
-		out.Send(shards.of(v), v, u, part)
+		out.Send(shards.Of(u), u, v, part)
+		out.Send(shards.Of(v), v, u, part)
 	}
 	var err error
 	if p.From.K == 0 {
-		err = p.From.EachEdge(t, t.Index, func(u, v int32) { send(u, v, 0) })
+		err = p.From.EachEdge(t, t.Index, func(u, v int32) { send(u, v, NoPart) })
 	} else {
 		err = p.From.EachPlaced(t, t.Index, send)
 	}
@@ -81,7 +81,7 @@ var rowsStage = mr.Register("edges/rows", func(t *mr.Task, p bothWaysParams) (bo
 	}
 	arcs, next := make([]uint64, offsets[end-first]), slices.Clone(offsets)
 	err := EachListed(t, p.Routed, t.Index, func(u, v, part int32) {
-		arcs[next[u-first]] = uint64(v)<<32 | uint64(part)
+		arcs[next[u-first]] = uint64(v)<<32 | uint64(uint32(part))
 		next[u-first]++
 	})
 	if err != nil {

@@ -114,13 +114,13 @@ func Measure(rt *mr.Runtime, p Partition) (f Figures, err error) {
 	if f.Counts, err = Count(rt, both); err != nil || f.Copies == 0 {
 		return f, err
 	}
-	pieces, err := countPieces(rt, p)
+	spans, err := partSpans(rt, p)
 	if err != nil {
 		return f, err
 	}
-	for part, count := range pieces {
-		f.Parts[part].Pieces = count
-		if f.Pieces += count; count == 1 {
+	for part, span := range spans {
+		f.Parts[part].Pieces = span.Pieces
+		if f.Pieces += span.Pieces; span.Pieces == 1 {
 			f.ConnectedParts++
 		}
 	}

@@ -86,23 +86,51 @@ func (p Partition) EachPlaced(scope mr.Scope, index int, visit func(u, v, part i
 func (p Partition) Drop(rt *mr.Runtime) { p.Columns.Drop(rt) }
 
 type byPartParams struct {
-	From Partition
-	To   mr.Dataset[Edges]
+	From, Previous Partition
+	To             mr.Dataset[Edges]
 }
 
-var byPartStage = mr.Register("edges/by-part", func(t *mr.Task, p byPartParams) (bool, error) {
-	out := NewRouter(t, p.To)
-	if err := p.From.EachPlaced(t, t.Index, func(u, v, part int32) { out.Send(int(part), u, v, part) }); err != nil {
-		return false, err
+// PartSizes count each part's edges, and those of them that were in it in a previous partition.
+type PartSizes struct{ Loads, Kept []int64 }
+
+var byPartStage = mr.Register("edges/by-part", func(t *mr.Task, p byPartParams) (PartSizes, error) {
+	shard, parts, err := p.From.Shard(t, t.Index)
+	if err != nil {
+		return PartSizes{}, err
 	}
-	return true, out.Close()
+	before := &Column{}
+	if p.Previous.K > 0 {
+		if before, err = p.Previous.Columns.One(t, t.Index); err != nil {
+			return PartSizes{}, err
+		}
+	}
+	out, sizes := NewRouter(t, p.To), PartSizes{make([]int64, p.From.K), make([]int64, p.From.K)}
+	p.From.eachEdgeArc(shard, func(u, v int32, arc uint32) {
+		part, previous := parts[arc], int32(NoPart)
+		if p.Previous.K > 0 {
+			previous = before.Parts[arc]
+		}
+		if sizes.Loads[part]++; part == previous {
+			sizes.Kept[part]++
+		}
+		out.Send(int(part), u, v, previous)
+	})
+	return sizes, out.Close()
 })
 
 // ByPart shuffles the edges so that partition i lists those of part i, each once, in ascending order.
-func ByPart(rt *mr.Runtime, p Partition) (mr.Dataset[Edges], error) {
-	lists := mr.NewDataset[Edges](rt, p.K)
-	_, err := byPartStage.Run(rt, p.Graph.ShardCount(), byPartParams{p, lists})
-	return lists, err
+// As the partition tells an edge's part, the lists carry its part in previous instead, which is a
+// partition of the same graph or the zero value.
+func ByPart(rt *mr.Runtime, p, previous Partition) (mr.Dataset[Edges], PartSizes, error) {
+	lists, sum := mr.NewDataset[Edges](rt, p.K), PartSizes{make([]int64, p.K), make([]int64, p.K)}
+	shares, err := byPartStage.Run(rt, p.Graph.ShardCount(), byPartParams{p, previous, lists})
+	for _, share := range shares {
+		for part := range p.K {
+			sum.Loads[part] += share.Loads[part]
+			sum.Kept[part] += share.Kept[part]
+		}
+	}
+	return lists, sum, err
 }
 
 var loadsStage = mr.Register("edges/loads", func(t *mr.Task, p Partition) ([]int64, error) {

@@ -1,78 +1,79 @@
 package edgepart
 
-import "kerf/mr"
+import (
+	"slices"
 
-// A Forest is a union-find over the vertices that some edges touch. Starting afresh costs only as
-// much as those, so a task's buffer can serve one small part after another.
-type Forest struct {
-	parents []int32 // plus 1; 0 for a vertex not yet seen
-	seen    []int32
+	"kerf/mr"
+)
+
+// A Span tells how many vertices some edges touch, and how many connected pieces they form.
+type Span struct{ Vertices, Pieces int64 }
+
+type spanParams struct {
+	Lists    mr.Dataset[Edges]
+	Vertices int
+	Bytes    int64
 }
 
-// Reset empties the forest and makes room for so many vertices.
-func (f *Forest) Reset(vertices int) {
-	for _, v := range f.seen {
-		f.parents[v] = 0
-	}
-	if f.seen = f.seen[:0]; len(f.parents) < vertices {
-		f.parents = make([]int32, vertices)
-	}
+// TaskBytes tells the engine how many of the tasks fit into a process.
+func (p spanParams) TaskBytes() int64 { return p.Bytes }
+
+// SpanBytes is what a task of [Spans] needs for a list of so many edges.
+func SpanBytes(vertices int, edges int64) int64 {
+	return VertexIndexBytes(vertices) + 4*min(int64(vertices), 2*edges)
 }
 
-// Root adds v if it is new, and returns the vertex that stands for its piece.
-func (f *Forest) Root(v int32) int32 {
-	if f.parents[v] == 0 {
-		f.parents[v], f.seen = v+1, append(f.seen, v)
-	}
-	for f.parents[v] != v+1 {
-		f.parents[v] = f.parents[f.parents[v]-1]
-		v = f.parents[v] - 1
+// A forest is a union-find over the vertices of an index.
+type forest struct {
+	VertexIndex
+	parents []int32
+}
+
+func (f *forest) root(v int32) int32 {
+	for f.parents[v] != v {
+		f.parents[v] = f.parents[f.parents[v]]
+		v = f.parents[v]
 	}
 	return v
 }
 
-// Join puts u and v into one piece.
-func (f *Forest) Join(u, v int32) {
-	u, v = f.Root(u), f.Root(v)
-	f.parents[max(u, v)] = min(u, v) + 1
-}
-
-// Touched returns the number of vertices in the forest.
-func (f *Forest) Touched() int64 { return int64(len(f.seen)) }
-
-// Pieces returns the number of pieces.
-func (f *Forest) Pieces() (pieces int64) {
-	for _, v := range f.seen {
-		if f.parents[v] == v+1 {
-			pieces++
-		}
+// SpanOf returns the span of the task's partition of lists, which it drains.
+func SpanOf(t *mr.Task, lists mr.Dataset[Edges], vertices int) (Span, error) {
+	f := mr.Buffer[forest](t)
+	f.Reset(vertices)
+	if err := EachListed(t, lists, t.Index, func(u, v, _ int32) { f.Add(u); f.Add(v) }); err != nil {
+		return Span{}, err
 	}
-	return pieces
+	count := f.Seal()
+	f.parents = slices.Grow(f.parents[:0], count)[:count]
+	for v := range f.parents {
+		f.parents[v] = int32(v)
+	}
+	span := Span{int64(count), int64(count)}
+	err := EachListed(t, lists, t.Index, func(u, v, _ int32) {
+		if u, v = f.root(f.Of(u)), f.root(f.Of(v)); u != v {
+			f.parents[max(u, v)] = min(u, v)
+			span.Pieces--
+		}
+	})
+	lists.Drain(t, t.Index)
+	return span, err
 }
 
-type piecesParams struct {
-	Lists    mr.Dataset[Edges]
-	Vertices int
+var spanStage = mr.Register("edges/pieces", func(t *mr.Task, p spanParams) (Span, error) { return SpanOf(t, p.Lists, p.Vertices) })
+
+// Spans returns the span of each list, of which the longest has so many edges. It uses up the lists.
+func Spans(rt *mr.Runtime, lists mr.Dataset[Edges], vertices int, longest int64) ([]Span, error) {
+	defer lists.Drop(rt)
+	return spanStage.Run(rt, lists.Partitions, spanParams{lists, vertices, SpanBytes(vertices, longest)})
 }
 
-// JoinListed returns the task's forest, filled with the edges of the task's partition of lists.
-func JoinListed(t *mr.Task, lists mr.Dataset[Edges], vertices int) (*Forest, error) {
-	forest := mr.Buffer[Forest](t)
-	forest.Reset(vertices)
-	return forest, EachListed(t, lists, t.Index, func(u, v, _ int32) { forest.Join(u, v) })
-}
-
-var piecesStage = mr.Register("edges/pieces", func(t *mr.Task, p piecesParams) (int64, error) {
-	forest, err := JoinListed(t, p.Lists, p.Vertices)
-	return forest.Pieces(), err
-})
-
-// countPieces returns the number of connected pieces in each part.
-func countPieces(rt *mr.Runtime, p Partition) ([]int64, error) {
-	lists, err := ByPart(rt, p)
+// partSpans returns the span of each part.
+func partSpans(rt *mr.Runtime, p Partition) ([]Span, error) {
+	lists, sizes, err := ByPart(rt, p, Partition{})
 	defer lists.Drop(rt)
 	if err != nil {
 		return nil, err
 	}
-	return piecesStage.Run(rt, p.K, piecesParams{lists, p.Graph.Vertices})
+	return Spans(rt, lists, p.Graph.Vertices, slices.Max(sizes.Loads))
 }

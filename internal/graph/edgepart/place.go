@@ -1,6 +1,8 @@
 package edgepart
 
 import (
+	"slices"
+
 	"kerf/internal/chance"
 	"kerf/mr"
 )
@@ -8,10 +10,11 @@ import (
 // A Rule names the part that an edge asks for.
 type Rule func(u, v int32) int32
 
-// A Placer is a pair of stages that place every edge by a rule with parameters P.
+// A Placer is the stages that place every edge by a rule with parameters P.
 type Placer[P any] struct {
 	count mr.Stage[placeParams[P], []int64]
 	place mr.Stage[placeParams[P], bool]
+	label mr.Stage[placeParams[P], bool]
 }
 
 type placeParams[P any] struct {
@@ -20,6 +23,9 @@ type placeParams[P any] struct {
 	Rule   P
 	Plans  [][]Transfer // by shard
 	Lists  mr.Dataset[Edges]
+	// An edge that has one of the K parts in Previous keeps it.
+	Previous Partition
+	Columns  mr.Dataset[Column]
 }
 
 // A Transfer sends so many of the edges that ask for one part to another.
@@ -42,26 +48,66 @@ func RegisterPlacer[P any](name string, newRule func(t *mr.Task, params P) Rule)
 		}
 		return true, out.Close()
 	})
-	return Placer[P]{count, place}
+	label := mr.Register(name+"/label", func(t *mr.Task, p placeParams[P]) (bool, error) { return true, p.label(t, newRule(t, p.Rule)) })
+	return Placer[P]{count, place, label}
 }
 
-// Run places each edge where the rule says, in two passes and a shuffle. With a limit above 0,
-// what a part cannot hold overflows as [PlanTransfers] says.
-func (pl Placer[P]) Run(rt *mr.Runtime, s Source, k int, limit int64, params P) (Partition, error) {
-	shards := s.Graph.ShardCount()
-	p := placeParams[P]{s, k, params, make([][]Transfer, shards), mr.NewDataset[Edges](rt, shards)}
-	defer p.Lists.Drop(rt)
-	if limit > 0 {
-		asked, err := pl.count.Run(rt, shards, p)
-		if err != nil {
-			return Partition{}, err
-		}
-		p.Plans = shareOut(PlanTransfers(addLoads(asked, k), limit), asked)
+// label asks the rule at both arcs of an edge, which is cheaper than a shuffle.
+func (p placeParams[P]) label(t *mr.Task, rule Rule) error {
+	shard, err := p.Source.Graph.Shard(t, t.Index)
+	if err != nil {
+		return err
 	}
+	parts := slices.Repeat([]int32{NoPart}, len(shard.Targets))
+	if p.Previous.K > 0 {
+		before, err := p.Previous.Columns.One(t, t.Index)
+		if err != nil {
+			return err
+		}
+		copy(parts, before.Parts)
+	}
+	for row := range shard.Rows() {
+		u := shard.First + int32(row)
+		for arc := shard.Offsets[row]; arc < shard.Offsets[row+1]; arc++ {
+			switch v := shard.Targets[arc]; {
+			case parts[arc] != NoPart && int(parts[arc]) < p.K:
+			case p.Source.Leads(u, v):
+				parts[arc] = rule(u, v)
+			default:
+				parts[arc] = rule(v, u)
+			}
+		}
+	}
+	return p.Columns.Emit(t, t.Index, &Column{parts})
+}
+
+// Run places each edge where the rule says, in one pass. With a limit above 0 it takes two and a
+// shuffle, and what a part cannot hold overflows as [PlanTransfers] says.
+func (pl Placer[P]) Run(rt *mr.Runtime, s Source, k int, limit int64, params P) (Partition, error) {
+	if limit == 0 {
+		return pl.Complete(rt, Partition{Source: s}, k, params)
+	}
+	shards := s.Graph.ShardCount()
+	p := placeParams[P]{Source: s, K: k, Rule: params, Lists: mr.NewDataset[Edges](rt, shards)}
+	defer p.Lists.Drop(rt)
+	asked, err := pl.count.Run(rt, shards, p)
+	if err != nil {
+		return Partition{}, err
+	}
+	p.Plans = shareOut(PlanTransfers(addLoads(asked, k), limit), asked)
 	if _, err := pl.place.Run(rt, shards, p); err != nil {
 		return Partition{}, err
 	}
 	return Assemble(rt, s, k, p.Lists)
+}
+
+// Complete returns a new partition in which the rule has placed each edge that is in none of the
+// first k parts of previous. The others keep their parts.
+func (pl Placer[P]) Complete(rt *mr.Runtime, previous Partition, k int, params P) (Partition, error) {
+	shards := previous.Graph.ShardCount()
+	p := placeParams[P]{Source: previous.Source, K: k, Rule: params, Previous: previous, Columns: mr.NewDataset[Column](rt, shards)}
+	_, err := pl.label.Run(rt, shards, p)
+	return Partition{p.Source, k, p.Columns}, err
 }
 
 // PlanTransfers returns the transfers that leave no part over the limit and none empty, and applies

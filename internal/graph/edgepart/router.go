@@ -2,14 +2,25 @@ package edgepart
 
 import "kerf/mr"
 
-// Edges is a batch of placed edges.
+// NoPart is the part of an edge that has none.
+const NoPart = -1
+
+// Edges is a batch of placed edges. Parts is empty if each edge has [NoPart].
 type Edges struct{ Sources, Targets, Parts []int32 }
+
+// Part returns the part of the batch's edge i.
+func (b *Edges) Part(i int) int32 {
+	if len(b.Parts) == 0 {
+		return NoPart
+	}
+	return b.Parts[i]
+}
 
 // EachListed visits the edges in one partition of a dataset.
 func EachListed(scope mr.Scope, lists mr.Dataset[Edges], partition int, visit func(u, v, part int32)) error {
 	return lists.Each(scope, partition, func(batch *Edges) error {
 		for i, u := range batch.Sources {
-			visit(u, batch.Targets[i], batch.Parts[i])
+			visit(u, batch.Targets[i], batch.Part(i))
 		}
 		return nil
 	})
@@ -52,20 +63,27 @@ func (r *Router) Close() error {
 }
 
 func (r *Router) flush() {
-	sizes := make([]int32, r.to.Partitions)
+	sizes, placed := make([]int32, r.to.Partitions), false
 	for _, e := range r.held.edges {
 		sizes[e.partition]++
+		placed = placed || e.part != NoPart
 	}
 	batches := make([]*Edges, len(sizes))
 	for partition, size := range sizes {
 		if size > 0 {
-			batches[partition] = &Edges{make([]int32, size), make([]int32, size), make([]int32, size)}
+			batches[partition] = &Edges{Sources: make([]int32, size), Targets: make([]int32, size)}
+			if placed {
+				batches[partition].Parts = make([]int32, size)
+			}
 		}
 	}
 	clear(sizes)
 	for _, e := range r.held.edges {
 		batch, at := batches[e.partition], sizes[e.partition]
-		batch.Sources[at], batch.Targets[at], batch.Parts[at] = e.u, e.v, e.part
+		batch.Sources[at], batch.Targets[at] = e.u, e.v
+		if placed {
+			batch.Parts[at] = e.part
+		}
 		sizes[e.partition]++
 	}
 	for partition, batch := range batches {

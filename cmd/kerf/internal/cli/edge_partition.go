@@ -22,6 +22,7 @@ each edge's part, and 'kerf export DIR --replicas' each vertex's parts and maste
 			"kerf edge-partition follows.csv -k 64 -o parts --directed --preset strong",
 			"kerf edge-partition edges.tsv -k 16 -o parts --algorithm ne --refine ls-f",
 			"kerf edge-partition edges.tsv -k 16 -o better --previous theirs.tsv --refine ls-g",
+			"kerf edge-partition today.tsv -k 16 -o today --previous yesterday --max-moved 0.01",
 		},
 		define: defineEdgePartition,
 	})
@@ -35,6 +36,12 @@ func defineEdgePartition(flags *pflag.FlagSet) action {
 	flags.BoolVar(&o.Directed, "directed", false, "keep each arc as given, so that opposite arcs are two edges")
 	choiceFlag(flags, &o.Algorithm, "algorithm", pipeline.EdgeAlgorithms(), "start with the method `NAME`")
 	flags.StringVar(&o.Previous, "previous", "", "start from the result or 'u v part' file at `PATH`")
+	const usage = "the graph has changed since --previous: move at most this `SHARE` of the edges that remain; auto moves more if balance needs it"
+	parsedFlag(flags, "max-moved", "", usage, func(text string) (err error) {
+		o.Moves = &pipeline.MoveOptions{}
+		*o.Moves, err = parseMoves(text)
+		return err
+	})
 	choiceFlag(flags, &o.Refine, "refine", pipeline.EdgeRefiners(), "improve the start by `NAME`; anneal, or none after a baseline")
 	choiceFlag(flags, &o.Preset, "preset", pipeline.Presets(), "trade time for copies by `NAME`")
 	seedFlag(flags, &o.Seed)

@@ -56,14 +56,18 @@ func partitionFlags(flags *pflag.FlagSet, o *pipeline.PartitionOptions) {
 	seedFlag(flags, &o.Seed)
 	paramFlag(flags, &o.Params)
 	const usage = "move at most this `SHARE` of the vertices out of their previous parts; auto moves more if balance needs it"
-	parsedFlag(flags, "max-moved", "0.01", usage, func(text string) error {
-		if o.Moves = (pipeline.MoveOptions{Auto: text == "auto"}); o.Moves.Auto {
-			return nil
-		}
-		share, err := parseShare(text)
-		o.Moves.MaxShare = &share
+	parsedFlag(flags, "max-moved", "0.01", usage, func(text string) (err error) {
+		o.Moves, err = parseMoves(text)
 		return err
 	})
 	inputFlags(flags, &o.Input)
 	runFlags(flags, &o.Run)
+}
+
+func parseMoves(text string) (pipeline.MoveOptions, error) {
+	if text == "auto" {
+		return pipeline.MoveOptions{Auto: true}, nil
+	}
+	share, err := parseShare(text)
+	return pipeline.MoveOptions{MaxShare: &share}, err
 }
