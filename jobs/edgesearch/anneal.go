@@ -63,13 +63,12 @@ type annealer struct {
 }
 
 // anneal runs count sweeps, from the first given on, of a schedule of total.
-func (g *subgraph) anneal(ctx context.Context, first, count, total int) error {
+func (g *subgraph) anneal(ctx context.Context, first, count, total int) {
 	an := annealer{subgraph: g}
 	for sweep := first; sweep < first+count && ctx.Err() == nil; sweep++ {
 		an.cool(int64(total-1-sweep), int64(total))
 		an.sweep()
 	}
-	return context.Cause(ctx)
 }
 
 // cool sets the temperature and the penalties for a sweep with so many left after it.

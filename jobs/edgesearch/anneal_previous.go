@@ -19,7 +19,7 @@ const (
 // Most of an annealer's moves neither gain nor lose, but the gains cannot be reached without them. So
 // it may overdraw the budget, at a price that rises with the moves made. Afterwards each edge that
 // can returns to its previous part at no loss, which undoes most moves. Any excess returns at a loss.
-func (g *subgraph) annealWithinBudget(ctx context.Context, sweeps int) error {
+func (g *subgraph) annealWithinBudget(ctx context.Context, sweeps int) {
 	start, copies := slices.Clone(g.parts), g.copies()
 	ramp := max(2, g.limit/64)
 	an := annealer{subgraph: g, top: g.limit, rampStart: g.limit - ramp, slope: oneCopy / 2 / ramp, overdrawing: true}
@@ -37,7 +37,6 @@ func (g *subgraph) annealWithinBudget(ctx context.Context, sweeps int) error {
 		g.restore(start)
 		an.descend()
 	}
-	return context.Cause(ctx)
 }
 
 // priceMoves sets the migration penalty in proportion to the moves made.

@@ -49,6 +49,15 @@ type block struct {
 	vertices []int32
 }
 
+// A blockQueue holds the blocks of one part, in 8 bytes each and 4 for each vertex.
+type blockQueue struct {
+	part     uint8
+	vertices []int32
+	spans    [][2]int32 // of vertices
+}
+
+func (q *blockQueue) first() block { return block{q.part, q.vertices[q.spans[0][0]:q.spans[0][1]]} }
+
 // An end is an edge, as an arc in the row of v.
 type end struct{ v, at int32 }
 
@@ -68,29 +77,38 @@ func newBlockMover(g *subgraph) *blockMover {
 
 // blocks returns a part's blocks that could save a copy by moving: those with a vertex that is in
 // another part too, and none pinned. The smallest come first, and ties are in random order.
-func (m *blockMover) blocks(part uint8) (blocks []block) {
+func (m *blockMover) blocks(part uint8) blockQueue {
 	m.mark++
-	for v := range m.vertices() {
-		if in := m.replicas[v].in; in.has(part) && in != only(part) && m.marks[v] != m.mark {
-			vertices := m.grow(v, part)
-			if !slices.ContainsFunc(vertices, func(v int32) bool { return m.pinned[v].has(part) }) {
-				blocks = append(blocks, block{part, vertices})
+	var copies, shared int
+	for _, at := range m.replicas {
+		if at.in.has(part) {
+			if copies++; at.in != only(part) {
+				shared++
 			}
 		}
 	}
-	for i := range blocks {
-		j := m.random.Below(i + 1)
-		blocks[i], blocks[j] = blocks[j], blocks[i]
+	q := blockQueue{part, make([]int32, 0, copies), make([][2]int32, 0, shared)}
+	for v := range m.vertices() {
+		if in := m.replicas[v].in; in.has(part) && in != only(part) && m.marks[v] != m.mark {
+			first := len(q.vertices)
+			q.vertices = m.grow(q.vertices, v, part)
+			if !slices.ContainsFunc(q.vertices[first:], func(v int32) bool { return m.pinned[v].has(part) }) {
+				q.spans = append(q.spans, [2]int32{int32(first), int32(len(q.vertices))})
+			}
+		}
 	}
-	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(len(a.vertices), len(b.vertices)) })
-	return blocks
+	for i := range q.spans {
+		j := m.random.Below(i + 1)
+		q.spans[i], q.spans[j] = q.spans[j], q.spans[i]
+	}
+	slices.SortStableFunc(q.spans, func(a, b [2]int32) int { return cmp.Compare(a[1]-a[0], b[1]-b[0]) })
+	return q
 }
 
-// grow marks and returns the vertices of the block of seed.
-func (m *blockMover) grow(seed int32, part uint8) []int32 {
-	vertices := []int32{seed}
-	m.marks[seed] = m.mark
-	for i := 0; i < len(vertices); i++ {
+// grow marks the vertices of the block of seed, and appends them.
+func (m *blockMover) grow(vertices []int32, seed int32, part uint8) []int32 {
+	m.marks[seed], vertices = m.mark, append(vertices, seed)
+	for i := len(vertices) - 1; i < len(vertices); i++ {
 		v, end := vertices[i], m.offsets[vertices[i]+1]
 		for at := m.nextArc(m.offsets[v], end, part); at < end; at = m.nextArc(at+1, end, part) {
 			if u := m.arcs[at].target; m.marks[u] != m.mark && m.reachable(v, at) == 0 {

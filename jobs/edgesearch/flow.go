@@ -1,6 +1,7 @@
 package edgesearch
 
 import (
+	"context"
 	"slices"
 
 	"kerf/internal/graph/edgepart"
@@ -25,25 +26,25 @@ type flowMover struct {
 	flow   flow
 }
 
-func (g *subgraph) moveBlocksByFlow() {
+func (g *subgraph) moveBlocksByFlow(ctx context.Context) {
 	m := flowMover{blockMover: newBlockMover(g), claims: make([]int32, g.vertices())}
-	queues := make([][]block, g.width)
+	queues := make([]blockQueue, g.width)
 	for part := range queues {
 		queues[part] = m.blocks(uint8(part))
 	}
-	for m.chooseSet(queues) {
+	for ctx.Err() == nil && m.chooseSet(queues) {
 		m.moveSet()
 	}
 }
 
 // chooseSet takes from each part's queue the next block that can move. One that lies beside a block
 // already chosen waits for a later set. A chosen block is reserved room for its own edges.
-func (m *flowMover) chooseSet(queues [][]block) bool {
+func (m *flowMover) chooseSet(queues []blockQueue) bool {
 	m.chosen, m.reservedMoves = 0, 0
 	m.claim++
 	for part := range queues {
-		for queue := &queues[part]; len(*queue) > 0 && !m.chosen.has(uint8(part)); *queue = (*queue)[1:] {
-			b, move := (*queue)[0], &m.moves[part]
+		for queue := &queues[part]; len(queue.spans) > 0 && !m.chosen.has(uint8(part)); queue.spans = queue.spans[1:] {
+			b, move := queue.first(), &m.moves[part]
 			if !m.independent(b) {
 				break
 			}

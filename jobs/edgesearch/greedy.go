@@ -1,7 +1,7 @@
 package edgesearch
 
 import (
-	"slices"
+	"context"
 
 	"kerf/internal/graph/edgepart"
 	"kerf/mr"
@@ -14,12 +14,12 @@ func Greedy(rt *mr.Runtime, start edgepart.Partition, o Options) (edgepart.Parti
 	return searchBlocks(rt, start, o, greedyBlocks)
 }
 
-func (g *subgraph) moveBlocksGreedily() {
+func (g *subgraph) moveBlocksGreedily(ctx context.Context) {
 	mover := newBlockMover(g)
 	var move blockMove
 	for part := range uint8(g.width) {
-		for _, b := range mover.blocks(part) {
-			if mover.plan(b, &move) {
+		for queue := mover.blocks(part); len(queue.spans) > 0 && ctx.Err() == nil; queue.spans = queue.spans[1:] {
+			if b := queue.first(); mover.plan(b, &move) {
 				g.adjust(b.part, &move)
 			}
 		}
@@ -38,8 +38,10 @@ func (g *subgraph) adjust(home uint8, move *blockMove) {
 		e := move.around[i]
 		to, room := g.emptiest(g.reachable(e.v, e.at))
 		if !room {
-			for _, e := range slices.Concat(move.inner, move.around[:i]) {
-				g.move(e.v, e.at, home)
+			for _, moved := range [...][]end{move.inner, move.around[:i]} {
+				for _, e := range moved {
+					g.move(e.v, e.at, home)
+				}
 			}
 			return
 		}

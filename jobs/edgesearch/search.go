@@ -6,6 +6,7 @@
 package edgesearch
 
 import (
+	"context"
 	"slices"
 
 	"kerf/internal/chance"
@@ -67,21 +68,20 @@ var roundStage = mr.Register("edges/search", func(t *mr.Task, p roundParams) (ro
 		return roundResult{}, err
 	}
 	before := g.copies()
-	switch p.Method {
+	switch ctx := t.Context(); p.Method {
 	case rebalancing:
 		g.unloadOverfull()
 	case annealing:
-		if err := g.anneal(t.Context(), p.Round*p.Sweeps, p.Sweeps, p.Rounds*p.Sweeps); err != nil {
-			return roundResult{}, err
-		}
+		g.anneal(ctx, p.Round*p.Sweeps, p.Sweeps, p.Rounds*p.Sweeps)
 	case annealingFromPrevious:
-		if err := g.annealWithinBudget(t.Context(), p.Sweeps); err != nil {
-			return roundResult{}, err
-		}
+		g.annealWithinBudget(ctx, p.Sweeps)
 	case greedyBlocks:
-		g.moveBlocksGreedily()
+		g.moveBlocksGreedily(ctx)
 	case flowBlocks:
-		g.moveBlocksByFlow()
+		g.moveBlocksByFlow(ctx)
+	}
+	if err := context.Cause(t.Context()); err != nil {
+		return roundResult{}, err
 	}
 	return roundResult{slices.Clone(g.loads[:len(group)]), slices.Clone(g.kept[:len(group)]), before - g.copies()}, g.store(t, p)
 })
