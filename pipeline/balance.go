@@ -49,9 +49,9 @@ func (run *partitionRun) pose(s *session, in *input) (problem, error) {
 }
 
 // weigh gives the input's graph the vertex weights that are to be balanced.
-func weigh(rt *mr.Runtime, in *input, balance string) error {
+func weigh(rt *mr.Runtime, in *input, balance string) (err error) {
 	g := &in.graph
-	weighted := len(g.VertexWeights(rt)) > 0
+	weighted := g.Weights.ID != 0
 	switch {
 	case balance == balanceWeight && !weighted:
 		return fault.BadInput("--balance weight needs --vertex-weights FILE, or a METIS file with vertex weights")
@@ -61,7 +61,7 @@ func weigh(rt *mr.Runtime, in *input, balance string) error {
 		in.notes = append(in.notes, "the vertices have weights, which only --balance weight uses")
 	}
 	g.Weights.Drop(rt)
-	g.Weights, g.TotalWeight, in.vertexWeightScale = mr.Side[int64]{}, int64(g.Vertices), 1
+	g.Weights, g.TotalWeight, in.vertexWeightScale = mr.Column[int64]{}, int64(g.Vertices), 1
 	if balance == balanceVertices {
 		return nil
 	}
@@ -69,12 +69,7 @@ func weigh(rt *mr.Runtime, in *input, balance string) error {
 		in.notes = append(in.notes, "every vertex weighs nothing, so the vertices were balanced by number")
 		return nil
 	}
-	degrees, err := graph.Degrees(rt, *g)
-	weights := make([]int64, len(degrees))
-	for v, degree := range degrees {
-		weights[v] = int64(degree)
-	}
-	g.Weights, g.TotalWeight = mr.NewSide(rt, weights), g.Arcs
+	*g, err = graph.WeighByDegree(rt, *g)
 	return err
 }
 
@@ -85,47 +80,36 @@ func (in *input) showWeight(weight int64) string {
 
 // checkHeaviest refuses a problem with a vertex that fits no part.
 func (p problem) checkHeaviest(rt *mr.Runtime, in *input) error {
-	weights := p.graph.VertexWeights(rt)
-	if len(weights) == 0 || slices.Max(weights) <= p.limit {
-		return nil
+	found, err := graph.FindHeaviest(rt, p.graph)
+	if err != nil || found.Weight <= p.limit {
+		return err
 	}
-	heaviest, total := slices.Max(weights), p.graph.TotalWeight
+	heaviest, total := found.Weight, p.graph.TotalWeight
 	return fault.Unbalanced("vertex %q weighs %s, more than the %s that a part may hold; -k %d or less would have room for it, and so would --imbalance %s",
-		in.ids.Name(slices.Index(weights, heaviest)), in.showWeight(heaviest), in.showWeight(p.limit),
+		in.vertexIDs.Name(rt, found.Vertex), in.showWeight(heaviest), in.showWeight(p.limit),
 		mostPartsFor(heaviest, total, p.k, p.imbalance), plainNumber(imbalanceFor(heaviest, total, p.k)))
 }
 
-// sizes checks that parts gives each vertex a part and leaves none empty, and counts each part's vertices.
-func (p problem) sizes(parts []int32) ([]int64, error) {
-	if len(parts) != p.graph.Vertices {
-		return nil, fmt.Errorf("internal error: %d of %d vertices have a part", len(parts), p.graph.Vertices)
+// checkParts refuses parts that are empty or over the limit. With weights the second is no fault of
+// the algorithm: packing them may be impossible, and is hard to decide.
+func (p problem) checkParts(rt *mr.Runtime, in *input, measures graph.Measures) error {
+	if empty := slices.Index(measures.Sizes, 0); empty >= 0 {
+		return fmt.Errorf("internal error: part %d is empty", empty)
 	}
-	sizes := make([]int64, p.k)
-	for v, part := range parts {
-		if part < 0 || int(part) >= p.k {
-			return nil, fmt.Errorf("internal error: the vertex of rank %d is in part %d of %d", v, part, p.k)
-		}
-		sizes[part]++
-	}
-	if empty := slices.Index(sizes, 0); empty >= 0 {
-		return nil, fmt.Errorf("internal error: part %d is empty", empty)
-	}
-	return sizes, nil
-}
-
-// checkLoads refuses parts over the limit. With weights that is no fault of the algorithm: packing
-// them may be impossible, and is hard to decide.
-func (p problem) checkLoads(rt *mr.Runtime, in *input, loads []int64) error {
-	largest, weights := slices.Max(loads), p.graph.VertexWeights(rt)
+	largest := slices.Max(measures.Loads)
 	if largest <= p.limit {
 		return nil
 	}
-	if len(weights) == 0 {
+	if p.graph.Weights.ID == 0 {
 		return fmt.Errorf("internal error: a part has %d vertices, over its limit of %d", largest, p.limit)
+	}
+	heaviest, err := graph.FindHeaviest(rt, p.graph)
+	if err != nil {
+		return err
 	}
 	// Under this limit the lightest part always has room for any vertex of an overfull one.
 	total := p.graph.TotalWeight
-	safe := max(fairShare(total, p.k)+slices.Max(weights)-1, p.limit+1)
+	safe := max(fairShare(total, p.k)+heaviest.Weight-1, p.limit+1)
 	return fault.Unbalanced("found no way to pack the vertices' weights into %d parts of at most %s: the best has a part of %s; --imbalance %s would do",
 		p.k, in.showWeight(p.limit), in.showWeight(largest), plainNumber(imbalanceFor(min(safe, total), total, p.k)))
 }

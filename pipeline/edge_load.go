@@ -1,13 +1,11 @@
 package pipeline
 
 import (
+	"cmp"
 	"errors"
-	"path"
 
-	"kerf/hdfsio"
 	"kerf/internal/fault"
 	"kerf/internal/graph/edgepart"
-	"kerf/internal/location"
 	"kerf/internal/result"
 	"kerf/jobs/ingest"
 )
@@ -86,8 +84,8 @@ func (l listedEdges) check(s *session, p edgepart.Partition, in *input, directed
 func listEdges(s *session, where string, in *input, text InputOptions) (listed listedEdges, err error) {
 	listed.where = where
 	err = result.View(where, func(r *result.Result) error {
-		files, err := edgeResultFiles(where, r)
-		if err != nil {
+		files, err := partFiles(where, r)
+		if err = cmp.Or(checkEdgeResult(where, r), err); err != nil {
 			return err
 		}
 		listed.manifest = &r.Manifest
@@ -99,21 +97,6 @@ func listEdges(s *session, where string, in *input, text InputOptions) (listed l
 		in.notes = append(in.notes, listed.Notes...)
 	}
 	return listed, err
-}
-
-func edgeResultFiles(where string, r *result.Result) (files []ingest.ResultFile, err error) {
-	if err := checkEdgeResult(where, r); err != nil {
-		return nil, err
-	}
-	at, err := location.Open(where)
-	if err != nil {
-		return nil, err
-	}
-	for _, file := range r.Table(result.PartTable) {
-		extent := hdfsio.Extent{Length: file.Length, Checksum: file.CRC32C}
-		files = append(files, ingest.ResultFile{Location: at.Prefix + path.Join(r.Dir, file.Name), Extent: extent})
-	}
-	return files, at.FS.Close()
 }
 
 func checkEdgeResult(where string, r *result.Result) error {

@@ -13,6 +13,7 @@ import (
 	"kerf/internal/graph/edgepart"
 	"kerf/internal/result"
 	"kerf/jobs/edgesearch"
+	"kerf/mr"
 )
 
 const defaultEdgeImbalance = 0.1
@@ -199,7 +200,9 @@ func (run *edgeRun) start(s *session, made *solvedEdges) (err error) {
 }
 
 func (run *edgeRun) startAfresh(s *session, made *solvedEdges) (err error) {
-	s.resumable(made.input.facts, made.input.graph, run.settings, nil)
+	if err := s.resumable(made.input.facts, made.input.graph, run.settings, mr.Column[int32]{}); err != nil {
+		return err
+	}
 	if made.partition, err = run.algorithm.run(s, made.edgeProblem); err == nil {
 		made.partition, err = edgesearch.Rebalance(s.rt, made.partition, made.searchOptions())
 	}

@@ -42,6 +42,7 @@ func Evaluate(ctx context.Context, options EvaluateOptions) (*Evaluation, error)
 		return nil, err
 	}
 	defer s.close()
+	s.needs = evaluate.Memory
 	p, err := s.readPartitioned(options.Partitioned)
 	if err != nil {
 		return nil, err
@@ -78,7 +79,7 @@ func (e *Evaluation) measureVertices(s *session, p *partitionedGraph, balance st
 		return err
 	}
 	options := evaluate.Options{K: p.K, WeightScale: p.facts.WeightScale, VertexWeightScale: p.vertexWeightScale}
-	f, err := evaluate.Vertices(s.rt, p.graph, p.VertexParts.Values(s.rt), options)
+	f, err := evaluate.Column(s.rt, p.graph, p.VertexParts, options)
 	if err != nil {
 		return err
 	}

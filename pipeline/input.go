@@ -61,7 +61,6 @@ func (o InputOptions) forIngest(inputs []string) ingest.Options {
 // An input is a clean graph.
 type input struct {
 	graph     graph.Graph // with vertex weights only if the user gave some
-	ids       *graph.IDs
 	vertexIDs graph.VertexIDs
 	facts     result.Graph
 	notes     []string // for the summary
@@ -70,7 +69,7 @@ type input struct {
 	vertexWeightScale float64
 }
 
-// ingest reads the inputs as the stage "read". The ids count against the budget from then on.
+// ingest reads the inputs as the stage "read".
 func (s *session) ingest(inputs []string, o InputOptions, directed bool) (*input, error) {
 	if _, err := choose("--repeats", o.Repeats, "max", []string{"max", "sum"}); err != nil {
 		return nil, err
@@ -78,11 +77,11 @@ func (s *session) ingest(inputs []string, o InputOptions, directed bool) (*input
 	s.stage("read")
 	options := o.forIngest(inputs)
 	s.strict, options.Directed, options.Warn = o.Strict, directed, s.warnAll
-	read, err := ingest.Run(s.rt, options)
+	options.Needs = s.needs
+	read, err := ingest.Read(s.rt, options)
 	if err != nil {
 		return nil, err
 	}
-	s.rt.Reserve(int64(8*read.IDs.Len() + len(read.IDs.Text)))
 	facts := result.Graph{
 		Vertices:    int64(read.Graph.Vertices),
 		Edges:       read.Report.Edges,
@@ -92,9 +91,8 @@ func (s *session) ingest(inputs []string, o InputOptions, directed bool) (*input
 		Repeats:     read.Report.Repeats,
 		Fingerprint: read.Fingerprint,
 	}
-	if read.IDs.AreStrings() {
+	if read.IDs.Strings {
 		facts.IDType = "string"
 	}
-	ids, err := graph.ShareIDs(s.rt, read.IDs)
-	return &input{read.Graph, read.IDs, ids, facts, read.Report.Notes(), read.Report.Weighted, read.Report.VertexWeightScale}, err
+	return &input{read.Graph, read.IDs, facts, read.Report.Notes(), read.Report.Weighted, read.Report.VertexWeightScale}, nil
 }

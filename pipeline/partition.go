@@ -7,7 +7,9 @@ import (
 	"slices"
 
 	"kerf/internal/fault"
+	"kerf/internal/graph"
 	"kerf/internal/result"
+	"kerf/mr"
 )
 
 const (
@@ -130,6 +132,7 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 		return nil, err
 	}
 	defer s.close()
+	s.needs = run.needs
 	in, err := s.ingest(run.Inputs, run.Input, false)
 	if err == nil && run.accept != nil {
 		err = run.accept(in.facts)
@@ -144,8 +147,9 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 	}
 	made := &partition{problem: p, input: in}
 	if run.Previous == "" {
-		s.resumable(in.facts, p.graph, run.settings, nil)
-		made.solution, err = run.solve(s, p)
+		if err = s.resumable(in.facts, p.graph, run.settings, mr.Column[int32]{}); err == nil {
+			made.solution, err = run.solve(s, p)
+		}
 	} else {
 		err = run.continuePrevious(s, made)
 	}
@@ -158,6 +162,12 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 		return nil, err
 	}
 	return manifest, commit(manifest)
+}
+
+// needs returns the least --memory in which a graph of this size is partitioned.
+func (run *partitionRun) needs(size graph.Size) int64 {
+	const vertexBytes = 40 // labels, weights and degrees
+	return mr.MemoryFor(vertexBytes * size.Vertices)
 }
 
 func (run *partitionRun) solve(s *session, p problem) (solution, error) {

@@ -5,7 +5,6 @@ import (
 	"maps"
 	"slices"
 
-	"kerf/hdfsio"
 	"kerf/internal/graph"
 	"kerf/internal/graph/placement"
 	"kerf/internal/result"
@@ -17,37 +16,40 @@ import (
 type partition struct {
 	problem
 	solution
-	input    *input
-	previous *assignment // nil in a fresh run
+	input     *input
+	previous  *assignment // nil in a fresh run
+	mostMoves *int        // nil if any number may move
 }
 
 // write recounts and checks the parts, whatever the algorithm says of them, and fills the draft.
 func (run *partitionRun) write(s *session, draft *result.Draft, made *partition) (*result.Manifest, error) {
-	sizes, err := made.sizes(made.parts)
+	parts, clusters := mr.NewSide(s.rt, made.parts), mr.Column[int32]{}
+	if made.clusters != nil {
+		clusters = mr.NewSide(s.rt, made.clusters)
+	}
+	if placed := parts.Len(s.rt); placed != made.graph.Vertices {
+		return nil, fmt.Errorf("internal error: %d of %d vertices have a part", placed, made.graph.Vertices)
+	}
+	drawn, measures, err := sketch.WithMeasures(s.rt, placement.OfVertices(made.graph, parts, made.k), sketch.Options{ClusterColumn: clusters})
 	if err != nil {
 		return nil, err
 	}
-	parts := mr.NewSide(s.rt, made.parts)
-	defer parts.Drop(s.rt)
-	drawn, measures, err := sketch.WithMeasures(s.rt, placement.OfVertices(made.graph, parts, made.k), sketch.Options{Clusters: made.clusters})
-	if err != nil {
-		return nil, err
-	}
-	if err := made.checkLoads(s.rt, made.input, measures.Loads); err != nil {
+	if err := made.checkParts(s.rt, made.input, measures); err != nil {
 		return nil, err
 	}
 	manifest := run.describe(made, measures)
-	manifest.Parts.Vertices = sizes
-	if err := writeVertices(s, draft, made.input.ids, made.parts); err != nil {
+	tables := result.VertexPartition{IDs: made.input.vertexIDs, Parts: parts}
+	if made.previous != nil {
+		tables.Previous, tables.Removed = made.previous.Parts, made.previous.Removed
+	}
+	if err := draft.WriteVertices(s.rt, tables, manifest.Metrics); err != nil {
 		return nil, err
+	}
+	if moved := int(manifest.Metrics.Number("moved")); made.mostMoves != nil && moved > *made.mostMoves {
+		return nil, fmt.Errorf("internal error: %d vertices moved on a budget of %d", moved, *made.mostMoves)
 	}
 	if err := draft.WriteSketch(drawn); err != nil {
 		return nil, err
-	}
-	if made.previous != nil {
-		if err := draft.WriteMoves(s.ctx, made.input.ids, made.previous.parts, made.parts, made.previous.gone, manifest.Metrics); err != nil {
-			return nil, err
-		}
 	}
 	manifest.Run, manifest.Warnings = s.record(), s.warnings
 	return manifest, nil
@@ -59,7 +61,7 @@ func (run *partitionRun) describe(made *partition, measures graph.Measures) *res
 		Inputs:  run.Inputs,
 		Options: run.settings,
 		Graph:   made.input.facts,
-		Parts:   result.Parts{Loads: measures.Loads, LoadScale: made.input.vertexWeightScale, DegreeSums: measures.DegreeSums},
+		Parts:   result.Parts{Vertices: measures.Sizes, Loads: measures.Loads, LoadScale: made.input.vertexWeightScale, DegreeSums: measures.DegreeSums},
 		Levels:  made.levels,
 		Notes:   slices.Concat(made.input.notes, made.notes),
 	}
@@ -83,11 +85,4 @@ func (run *partitionRun) describe(made *partition, measures graph.Measures) *res
 			slices.Index(measures.DegreeSums, slices.Max(measures.DegreeSums)), 1+excess))
 	}
 	return m
-}
-
-func writeVertices(s *session, draft *result.Draft, ids *graph.IDs, parts []int32) error {
-	names := result.NewIDColumns(ids)
-	return draft.WriteTable(s.ctx, result.PartTable, len(parts), func(lo, hi int) []hdfsio.TableColumn {
-		return []hdfsio.TableColumn{names.Span("vertex", lo, hi), {Name: "part", Values: parts[lo:hi]}}
-	})
 }

@@ -12,7 +12,6 @@ import (
 	"kerf/internal/graph/placement"
 	"kerf/internal/result"
 	"kerf/jobs/ingest"
-	"kerf/mr"
 )
 
 // Partitioned names a graph and a partition of its vertices or of its edges.
@@ -103,26 +102,28 @@ func (s *session) readPartitioned(o Partitioned) (*partitionedGraph, error) {
 }
 
 func (p *partitionedGraph) readVertexParts(s *session, o Partitioned) error {
-	a, err := readAssignment(s, o.Parts, p.ids, o.Input)
+	a, err := readAssignment(s, o.Parts, p.vertexIDs, o.Input)
 	if err != nil {
 		return err
 	}
-	parts, k := a.parts, a.k
+	k, removed := a.k, a.Removed.Len()
+	a.Removed.Rows.Drop(s.rt)
 	if a.manifest == nil {
-		k, p.notes = int(slices.Max(parts))+1, append(p.notes, a.notes...)
+		k, p.notes = int(a.Highest)+1, append(p.notes, a.Notes...)
 	}
-	if first := slices.Index(parts, noPart); first >= 0 {
-		others := len(slices.DeleteFunc(parts, func(part int32) bool { return part != noPart })) - 1
-		return fault.BadInput("%s: vertex %q has no part%s%s", o.Parts, p.ids.Name(first), norDo(others), fault.Aside(a.firstUnknown))
+	if a.Missing > 0 {
+		// The first row that names no vertex may be a misspelling of this one.
+		return fault.BadInput("%s: vertex %q has no part%s%s",
+			o.Parts, p.vertexIDs.Name(s.rt, int(a.FirstMissing)), norDo(int(a.Missing)-1), fault.Aside(a.FirstRemoved))
 	}
-	if k > max(len(parts), mostSpareParts) && p.made == nil {
+	if k > max(p.graph.Vertices, mostSpareParts) && p.made == nil {
 		return fault.BadInput("%s: vertex %q is in part %d, but the graph has only %d vertices; number the parts from 0",
-			o.Parts, p.ids.Name(slices.Index(parts, int32(k-1))), k-1, len(parts))
+			o.Parts, p.vertexIDs.Name(s.rt, int(a.FirstHighest)), k-1, p.graph.Vertices)
 	}
-	if len(a.gone) > 0 {
-		p.notes = append(p.notes, fmt.Sprintf("the partition's vertices that are not in the graph were left out: %d", len(a.gone)))
+	if removed > 0 {
+		p.notes = append(p.notes, fmt.Sprintf("the partition's vertices that are not in the graph were left out: %d", removed))
 	}
-	p.Placement = placement.OfVertices(p.graph, mr.NewSide(s.rt, parts), k)
+	p.Placement = placement.OfVertices(p.graph, a.Parts, k)
 	return nil
 }
 

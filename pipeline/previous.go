@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"kerf/internal/fault"
+	"kerf/internal/graph"
 	"kerf/internal/multilevel"
 	"kerf/internal/result"
 )
@@ -61,9 +62,9 @@ func (o MoveOptions) budget(previous *assignment, k int) (moves int, mayExceed b
 		return moves, o.Auto
 	}
 	needed := int64(previous.common) * int64(max(k-previous.k, 0)) / int64(k)
-	for _, part := range previous.parts {
+	for part, size := range previous.Sizes {
 		if int(part) >= k {
-			needed++
+			needed += size
 		}
 	}
 	return int(min(shareOf(resizeAllowance, needed), int64(previous.common))), true
@@ -71,19 +72,26 @@ func (o MoveOptions) budget(previous *assignment, k int) (moves int, mayExceed b
 
 // continuePrevious solves the problem by changing the previous partition a little.
 func (run *partitionRun) continuePrevious(s *session, made *partition) (err error) {
-	if made.previous, err = readAssignment(s, run.Previous, made.input.ids, run.Input); err != nil {
+	if made.previous, err = readAssignment(s, run.Previous, made.input.vertexIDs, run.Input); err != nil {
 		return err
 	}
 	previous := made.previous
-	if previous.k > max(made.k, made.graph.Vertices+len(previous.gone)) {
+	if previous.k > max(made.k, made.graph.Vertices+int(previous.Removed.Len())) {
 		return fault.BadInput("%s names part %d, which is more parts than there are vertices", run.Previous, previous.k-1)
 	}
-	made.input.notes = append(made.input.notes, previous.notes...)
-	defer s.rt.Reserve(4 * int64(len(previous.parts)))()
-	s.resumable(made.input.facts, made.graph, run.settings, previous.parts)
-	switch {
-	case run.unchanged(s, made):
-		made.solution = solution{parts: previous.parts, notes: []string{"the graph and options are unchanged, so nothing moved"}}
+	made.input.notes = append(made.input.notes, previous.Notes...)
+	if err := s.resumable(made.input.facts, made.graph, run.settings, previous.Parts); err != nil {
+		return err
+	}
+	parts, err := previous.Parts.Read(s.rt)
+	if err != nil {
+		return err
+	}
+	switch unchanged, err := run.unchanged(s, made); {
+	case err != nil:
+		return err
+	case unchanged:
+		made.solution = solution{parts: parts, notes: []string{"the graph and options are unchanged, so nothing moved"}}
 		return nil
 	case previous.common == 0:
 		made.solution, err = run.solve(s, made.problem)
@@ -91,41 +99,28 @@ func (run *partitionRun) continuePrevious(s *session, made *partition) (err erro
 		return err
 	}
 	budget, mayExceed := run.Moves.budget(previous, made.k)
-	made.solution, err = solutionOf(multilevel.Repartition(s.multilevel(), made.multilevel(), previous.parts, budget, mayExceed))
+	made.solution, err = solutionOf(multilevel.Repartition(s.multilevel(), made.multilevel(), parts, budget, mayExceed))
 	if short, is := errors.AsType[multilevel.TooFewMoves](err); is {
 		return fault.Unbalanced("balance needs %d of the %d vertices in both graphs to move, and only %d may; --max-moved %s would do, and so would --max-moved auto",
 			short.Needed, previous.common, budget, plainNumber(shareAtLeast(int64(short.Needed), int64(previous.common))))
 	}
-	if err == nil && !mayExceed && previous.moved(made.parts) > budget {
-		return fmt.Errorf("internal error: %d vertices moved on a budget of %d", previous.moved(made.parts), budget)
+	if !mayExceed {
+		made.mostMoves = &budget
 	}
 	return err
 }
 
 // unchanged reports whether the previous result answers this very problem.
-func (run *partitionRun) unchanged(s *session, made *partition) bool {
+func (run *partitionRun) unchanged(s *session, made *partition) (bool, error) {
 	before := made.previous.manifest
 	if before == nil || before.Graph.Fingerprint != made.input.facts.Fingerprint || made.previous.common != made.graph.Vertices {
-		return false
+		return false, nil
 	}
 	then, now := before.Options, run.settings
 	if then.K != now.K || then.Imbalance != now.Imbalance || then.Balance != now.Balance || then.Seed != now.Seed ||
 		then.Algorithm != now.Algorithm || then.Preset != now.Preset || !maps.Equal(then.Params, now.Params) {
-		return false
+		return false, nil
 	}
-	loads, weights := make([]int64, made.k), made.graph.VertexWeights(s.rt) // the weights may come from another file
-	for v, part := range made.previous.parts {
-		loads[part] += weights.At(int32(v))
-	}
-	return slices.Equal(loads, before.Parts.Loads)
-}
-
-// moved counts the vertices that had a part and now have another.
-func (a *assignment) moved(parts []int32) (count int) {
-	for v, home := range a.parts {
-		if home != noPart && home != parts[v] {
-			count++
-		}
-	}
-	return count
+	measures, err := graph.MeasureColumn(s.rt, made.graph, made.previous.Parts, made.k) // the weights may come from another file
+	return slices.Equal(measures.Loads, before.Parts.Loads), err
 }

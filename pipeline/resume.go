@@ -1,32 +1,24 @@
 package pipeline
 
 import (
-	"encoding/binary"
 	"encoding/json"
-	"fmt"
-	"slices"
-
-	"github.com/zeebo/xxh3"
 
 	"kerf/internal/graph"
 	"kerf/internal/result"
+	"kerf/mr"
 )
 
 // resumable lets the rest of the run save its steps, and load those of a killed run of the same
-// graph, vertex weights and options. previous is the partition that it starts from, or nil.
+// graph, vertex weights and options. previous is the partition that it starts from, or zero.
 // Where a run computes does not change its result, so it may resume on another engine.
-func (s *session) resumable(facts result.Graph, g graph.Graph, settings result.Options, previous []int32) {
-	work, err := json.Marshal([]any{facts.Fingerprint, settings})
+func (s *session) resumable(facts result.Graph, g graph.Graph, settings result.Options, previous mr.Column[int32]) error {
+	digests, err := graph.Digest(s.rt, g, previous)
+	if err != nil {
+		return err
+	}
+	work, err := json.Marshal([]any{facts.Fingerprint, settings, digests})
 	if err == nil {
-		s.steps = s.rt.Checkpoints(fmt.Sprintf("%s %x %x", work, digest(g.Weights.Values(s.rt)), digest(previous)))
+		s.steps = s.rt.Checkpoints(string(work))
 	}
-}
-
-func digest[T int32 | int64](values []T) [16]byte {
-	const piece = 1 << 14
-	sum := xxh3.New()
-	for some := range slices.Chunk(values, piece) {
-		_ = binary.Write(sum, binary.LittleEndian, some) // a hash takes any bytes
-	}
-	return sum.Sum128().Bytes()
+	return err
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"kerf/internal/fault"
+	"kerf/internal/graph"
 	"kerf/internal/result"
 	"kerf/mr"
 )
@@ -19,6 +20,8 @@ type session struct {
 	options RunOptions // with the defaults filled in
 	started time.Time
 	steps   *mr.Checkpoints // nil, which keeps nothing, until resumable is called
+	// needs, if set before the graph is read, returns the least --memory for what follows the reading.
+	needs func(graph.Size) int64
 
 	mu      sync.Mutex // tasks report while the driver does
 	current string

@@ -110,34 +110,3 @@ func (s *Shard) Row(row int) ([]int32, Weights) {
 	}
 	return s.Targets[from:to], s.Weights[from:to]
 }
-
-// A graph has up to spreadShards shards of at least leastShardCost, so that a small one still uses
-// several cores, and beyond that as many as keep each near mostShardCost. Past mostShards they grow
-// instead, since a shuffle between two levels has a batch for each pair of shards.
-const (
-	mostShards     = 1 << 10
-	spreadShards   = 16
-	leastShardCost = 1 << 13
-	mostShardCost  = 1 << 19
-)
-
-// ShardBounds cuts vertices with these degrees into shards. The bounds depend on nothing else.
-func ShardBounds(degrees []uint32) []int32 {
-	total := int64(len(degrees))
-	for _, degree := range degrees {
-		total += int64(degree)
-	}
-	shards := max(1, min(spreadShards, total/leastShardCost), min(mostShards, total/mostShardCost))
-	if shards > 1 {
-		shards += shards % 2
-	}
-	bounds, cost := []int32{0}, int64(0)
-	next := total / shards
-	for v, degree := range degrees {
-		if cost += int64(degree) + 1; cost >= next && v+1 < len(degrees) && int64(len(bounds)) < shards {
-			bounds = append(bounds, int32(v+1))
-			next = cost + (total-cost)/(shards-int64(len(bounds))+1)
-		}
-	}
-	return append(bounds, int32(len(degrees)))
-}

@@ -73,6 +73,14 @@ func (ids *IDs) FindText(id []byte) (v int, found bool) {
 	return ids.FindInt(number)
 }
 
+// Equal reports whether the ids at two places are the same.
+func (ids *IDs) Equal(i, j int) bool {
+	if ids.AreStrings() {
+		return bytes.Equal(ids.Bytes(i), ids.Bytes(j))
+	}
+	return ids.Ints[i] == ids.Ints[j]
+}
+
 // Reset empties the list, and keeps its memory.
 func (ids *IDs) Reset() { ids.Ints, ids.Text, ids.Ends = ids.Ints[:0], ids.Text[:0], ids.Ends[:0] }
 

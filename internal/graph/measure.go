@@ -15,6 +15,8 @@ type Measures struct {
 	EdgeWeight int64
 	// Loads and DegreeSums have each part's vertex weight and number of arcs.
 	Loads, DegreeSums []int64
+	// Sizes has each part's number of vertices.
+	Sizes []int64
 }
 
 // PartSums are sums over the rows of one part's vertices. Strength is the weight of all their arcs,
@@ -85,6 +87,7 @@ func (t Tally) Measures() Measures {
 	m := Measures{Cut: all.Cut / 2, CutEdges: all.CutArcs / 2, EdgeWeight: all.Strength / 2}
 	for _, sums := range t {
 		m.Loads, m.DegreeSums = append(m.Loads, sums.Weight), append(m.DegreeSums, sums.Arcs)
+		m.Sizes = append(m.Sizes, sums.Vertices)
 	}
 	return m
 }
@@ -106,7 +109,7 @@ func ImbalanceOf(loads []int64) float64 {
 
 type measureParams struct {
 	Graph Graph
-	Parts mr.Side[int32]
+	Parts mr.Column[int32]
 	K     int
 }
 
@@ -115,10 +118,7 @@ type measureBuffer struct{ near []int32 }
 // Count adds a shard to the tally, and returns the part of each arc's target in the task's buffer.
 func (t Tally) Count(task *mr.Task, g Graph, shard *Shard, parts []int32) (near []int32) {
 	first, end := int(shard.First), int(shard.First)+shard.Rows()
-	sizes, b := g.VertexWeights(task), mr.Buffer[measureBuffer](task)
-	if len(sizes) > 0 {
-		sizes = sizes[first:end]
-	}
+	sizes, b := g.Weights.Range(task, first, end), mr.Buffer[measureBuffer](task)
 	b.near = shard.Labels(b.near, parts)
 	t.addShard(shard, parts[first:end], sizes, b.near)
 	return b.near
@@ -136,7 +136,12 @@ var measureStage = mr.Register("graph/measure", func(t *mr.Task, p measureParams
 func Measure(rt *mr.Runtime, g Graph, parts []int32, k int) (Measures, error) {
 	side := mr.NewSide(rt, parts)
 	defer side.Drop(rt)
-	tallies, err := measureStage.Run(rt, g.ShardCount(), measureParams{g, side, k})
+	return MeasureColumn(rt, g, side, k)
+}
+
+// MeasureColumn is [Measure] for parts that the driver does not hold.
+func MeasureColumn(rt *mr.Runtime, g Graph, parts mr.Column[int32], k int) (Measures, error) {
+	tallies, err := measureStage.Run(rt, rt.TasksFor(g.ShardCount(), g.ShardCount()), measureParams{g, parts, k})
 	sum := make(Tally, k)
 	for _, tally := range tallies {
 		sum.Merge(tally)

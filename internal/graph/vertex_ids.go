@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"kerf/internal/format"
 	"kerf/mr"
 )
 
@@ -118,7 +119,7 @@ func (x VertexIDs) Find(scope mr.Scope, ids *IDs) ([]int32, error) {
 		}
 		return vertices, err
 	}
-	for index, asked := range Group(ids.Len(), len(x.Bounds)-1, func(i int) int { return x.Starts.RangeOf(ids, i) }) {
+	for index, asked := range x.GroupByRange(ids) {
 		if len(asked) == 0 || x.Bounds[index] == x.Bounds[index+1] {
 			continue
 		}
@@ -133,6 +134,19 @@ func (x VertexIDs) Find(scope mr.Scope, ids *IDs) ([]int32, error) {
 		}
 	}
 	return vertices, nil
+}
+
+// GroupByRange returns, for each range, the places of the ids that would be in it. They must be
+// strings if the graph's are.
+func (x VertexIDs) GroupByRange(ids *IDs) [][]int32 {
+	parsed := IDs{Ints: []int64{0}}
+	return Group(ids.Len(), len(x.Bounds)-1, func(i int) int {
+		if ids.AreStrings() == x.Strings {
+			return x.Starts.RangeOf(ids, i)
+		}
+		parsed.Ints[0], _ = format.ParseInteger(ids.Bytes(i))
+		return x.Starts.RangeOf(&parsed, 0)
+	})
 }
 
 // findInRange returns the place of each id in a range, or -1.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 
 	"kerf/hdfsio"
@@ -84,7 +85,10 @@ func (p place) setAside() (string, error) {
 
 // standsIn reports whether the entries of a work directory are those of an unfinished overwrite.
 func standsIn(entries []fs.FileInfo) bool {
-	return len(entries) == 2 && entries[0].Name() == draftName && entries[1].Name() == asideName
+	has := func(name string) bool {
+		return slices.ContainsFunc(entries, func(entry fs.FileInfo) bool { return entry.Name() == name })
+	}
+	return has(draftName) && has(asideName)
 }
 
 // manifestIn returns the bytes of the manifest in dir, or nil if there is none. As a manifest

@@ -3,6 +3,7 @@ package evaluate
 
 import (
 	"cmp"
+	"slices"
 
 	"kerf/internal/graph"
 	"kerf/internal/graph/edgepart"
@@ -66,49 +67,56 @@ func (t tally) merge(more tally) {
 
 type params struct {
 	Graph graph.Graph
-	Parts mr.Side[int32]
+	Parts mr.Column[int32]
+	K     int
 	Inner mr.Dataset[edgepart.Edges] // one partition a part
 }
 
-// tallyStage maps a shard to its tally of each part, and sends each edge inside a part to that part.
+// tallyStage maps shards to their tally of each part, and sends each edge inside a part to that part.
 var tallyStage = mr.Register("evaluate/tally", func(t *mr.Task, p params) (tally, error) {
-	shard, err := p.Graph.Shard(t, t.Index)
-	if err != nil {
-		return tally{}, err
-	}
-	parts, inner, found := p.Parts.Values(t), edgepart.NewRouter(t, p.Inner), newTally(p.Inner.Partitions)
-	near := found.Sums.Count(t, p.Graph, shard, parts)
-	reachedBy := make([]int32, p.Inner.Partitions) // 1 + the last vertex with an arc into the part
-	for row := range shard.Rows() {
-		v := shard.First + int32(row)
-		targets, _ := shard.Row(row)
-		own, reached := parts[v], int64(0)
-		for i, part := range near[shard.Offsets[row]:][:len(targets)] {
-			if part != own && reachedBy[part] != v+1 {
-				reachedBy[part], reached = v+1, reached+1
-			} else if part == own && v < targets[i] {
-				inner.Send(int(own), v, targets[i], own)
+	parts, inner, found := p.Parts.Values(t), edgepart.NewRouter(t, p.Inner), newTally(p.K)
+	reachedBy := make([]int32, p.K) // 1 + the last vertex with an arc into the part
+	err := p.Graph.EachShard(t, func(shard *graph.Shard) error {
+		near := found.Sums.Count(t, p.Graph, shard, parts)
+		for row := range shard.Rows() {
+			v := shard.First + int32(row)
+			targets, _ := shard.Row(row)
+			own, reached := parts[v], int64(0)
+			for i, part := range near[shard.Offsets[row]:][:len(targets)] {
+				if part != own && reachedBy[part] != v+1 {
+					reachedBy[part], reached = v+1, reached+1
+				} else if part == own && v < targets[i] {
+					inner.Send(int(own), v, targets[i], own)
+				}
 			}
+			found.Border[own] += min(reached, 1)
+			found.Volume[own] += reached
 		}
-		found.Border[own] += min(reached, 1)
-		found.Volume[own] += reached
-	}
-	return found, inner.Close()
+		return t.Context().Err()
+	})
+	return found, cmp.Or(err, inner.Close())
 })
 
-// joinStage reduces a part's edges to the number that join two pieces.
-var joinStage = mr.Register("evaluate/pieces", func(t *mr.Task, p params) (int64, error) {
-	span, err := edgepart.SpanOf(t, p.Inner, p.Graph.Vertices)
-	return span.Vertices - span.Pieces, err
-})
+// Memory returns the least [mr.Options.Memory] in which [Column] measures a graph of this size.
+func Memory(size graph.Size) int64 {
+	const partAndWeight, arcBytes = 12, 16
+	return mr.MemoryFor(partAndWeight*size.Vertices + max(edgepart.SpanBytes(int(size.Vertices), size.Arcs), arcBytes*size.ShardCost()))
+}
 
-// Vertices measures a partition of an undirected graph, in one pass over the arcs and one shuffle
-// of the uncut edges. A task holds one shard or batch, and O(vertices) besides.
+// Vertices is [Column] for parts that the driver holds.
 func Vertices(rt *mr.Runtime, g graph.Graph, parts []int32, options Options) (Figures, error) {
-	p := params{g, mr.NewSide(rt, parts), mr.NewDataset[edgepart.Edges](rt, options.K)}
-	defer p.Parts.Drop(rt)
+	side := mr.NewSide(rt, parts)
+	defer side.Drop(rt)
+	return Column(rt, g, side, options)
+}
+
+// Column measures a partition of an undirected graph, in one pass over the arcs and one shuffle
+// of the uncut edges. A task holds one shard or batch, and O(vertices) besides.
+func Column(rt *mr.Runtime, g graph.Graph, parts mr.Column[int32], options Options) (Figures, error) {
+	p := params{g, parts, options.K, mr.NewDataset[edgepart.Edges](rt, options.K)}
 	defer p.Inner.Drop(rt)
-	shares, err := tallyStage.Run(rt, g.ShardCount(), p)
+	const mostTasks = 128 // each returns sums of size k
+	shares, err := tallyStage.Run(rt, min(g.ShardCount(), mostTasks), p)
 	if err != nil {
 		return Figures{}, err
 	}
@@ -116,14 +124,15 @@ func Vertices(rt *mr.Runtime, g graph.Graph, parts []int32, options Options) (Fi
 	for _, share := range shares {
 		sum.merge(share)
 	}
-	joins, err := joinStage.Run(rt, options.K, p)
+	inner := slices.MaxFunc(sum.Sums, func(a, b graph.PartSums) int { return cmp.Compare(a.Arcs, b.Arcs) }).Arcs / 2
+	spans, err := edgepart.Spans(rt, p.Inner, g.Vertices, inner)
 	if err != nil {
 		return Figures{}, err
 	}
-	return figuresOf(sum, joins, cmp.Or(options.WeightScale, 1), cmp.Or(options.VertexWeightScale, 1)), nil
+	return figuresOf(sum, spans, cmp.Or(options.WeightScale, 1), cmp.Or(options.VertexWeightScale, 1)), nil
 }
 
-func figuresOf(sum tally, joins []int64, scale, vertexScale float64) Figures {
+func figuresOf(sum tally, spans []edgepart.Span, scale, vertexScale float64) Figures {
 	all, k := sum.Sums.Total(), len(sum.Sums)
 	f := Figures{
 		Cut:                 float64(all.Cut/2) / scale,
@@ -136,7 +145,7 @@ func figuresOf(sum tally, joins []int64, scale, vertexScale float64) Figures {
 		row := PartFigures{
 			Part: i, Vertices: part.Vertices, Weight: float64(part.Weight) / vertexScale, DegreeSum: part.Arcs,
 			InnerEdges: (part.Arcs - part.CutArcs) / 2, CutEdges: part.CutArcs, Cut: float64(part.Cut) / scale,
-			BorderVertices: sum.Border[i], CommunicationVolume: sum.Volume[i], Pieces: part.Vertices - joins[i],
+			BorderVertices: sum.Border[i], CommunicationVolume: sum.Volume[i], Pieces: part.Vertices - spans[i].Vertices + spans[i].Pieces,
 		}
 		f.Parts = append(f.Parts, row)
 		f.Imbalance = max(f.Imbalance, graph.Imbalance(part.Weight, all.Weight, k))

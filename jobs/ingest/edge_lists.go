@@ -76,7 +76,7 @@ func (l *edgeLister) flush(partition int, find func(mr.Scope, *graph.IDs) ([]int
 			if u >= 0 {
 				missing++
 			}
-			l.unknown.First = fmt.Sprintf("%s: %v", locate(row), unknownVertex(l.ends.Append(nil, missing)))
+			l.unknown.First = fmt.Sprintf("%s: %v", locate(row), unknownVertex(l.ends.Name(missing)))
 		}
 		vanished.AddRange(&l.ends, 2*row, 2*row+2)
 		vanishedParts = append(vanishedParts, part)
@@ -168,7 +168,7 @@ var edgePartsStage = mr.Register("ingest/edge-parts", func(t *mr.Task, p edgePar
 })
 
 // ListEdgeParts reads rows of "source target part", in one task, with a note on each line that was
-// skipped. It heeds opts as ReadParts does.
+// skipped. It heeds opts as [MatchParts] does.
 func ListEdgeParts(rt *mr.Runtime, location string, ids graph.VertexIDs, opts Options) (EdgeLists, error) {
 	files, err := listFiles(rt, []string{location}, opts)
 	if err != nil {

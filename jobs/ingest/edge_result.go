@@ -1,43 +1,28 @@
 package ingest
 
 import (
-	"errors"
-
 	"kerf/hdfsio"
 	"kerf/internal/fault"
 	"kerf/internal/graph"
 	"kerf/mr"
 )
 
-// A ResultFile is an Arrow file of source, target and part that kerf wrote.
-type ResultFile struct {
-	Location string
-	Extent   hdfsio.Extent
-}
-
 type edgeResultParams struct {
-	Files []ResultFile
+	Files resultFiles
 	IDs   graph.VertexIDs
 	Out   EdgeLists
 }
 
 // Locations tells the engine which files the tasks must reach.
-func (p edgeResultParams) Locations() (locations []string) {
-	for _, file := range p.Files {
-		locations = append(locations, file.Location)
-	}
-	return locations
-}
+func (p edgeResultParams) Locations() []string { return p.Files.locations() }
+
+// TaskBytes is a file, which is checked whole before it is parsed.
+func (p edgeResultParams) TaskBytes() int64 { return p.Files.taskBytes() }
 
 var edgeResultStage = mr.Register("ingest/edge-result", func(t *mr.Task, p edgeResultParams) (unknownEnds, error) {
 	file, lister := p.Files[t.Index], edgeLister{task: t, out: p.Out}
-	fsys, name, err := hdfsio.Resolve(file.Location)
-	if err != nil {
-		return unknownEnds{}, err
-	}
-	defer func() { _ = fsys.Close() }()
 	flush := func() error { return lister.flush(t.Index, p.IDs.Find, func(int) string { return file.Location }) }
-	err = hdfsio.ReadTable(fsys, name, file.Extent, func(columns []hdfsio.TableColumn) error {
+	err := file.read(t, func(columns []hdfsio.TableColumn) error {
 		if !lister.addColumns(columns) {
 			return fault.BadInput("%s: its columns are not source, target and part", file.Location)
 		}
@@ -46,9 +31,6 @@ var edgeResultStage = mr.Register("ingest/edge-result", func(t *mr.Task, p edgeR
 		}
 		return flush()
 	})
-	if errors.Is(err, hdfsio.ErrDamaged) {
-		err = fault.BadInput("the result is not whole: %w", err)
-	}
 	if err == nil {
 		err = flush()
 	}

@@ -3,7 +3,7 @@
 // It runs as a chain of jobs, each of which frees its input as it goes:
 //
 //	parse    files -> batches of records, with the user's ids
-//	number   records -> the sorted ids, whose ranks are the vertices
+//	number   records -> ranges of sorted ids, each with an owner; their ranks are the vertices
 //	route    records -> arcs, shuffled into buckets by ranges of their source
 //	sort     a bucket -> sorted rows without repeats
 //	shard    rows -> shards, with whole weights
@@ -14,8 +14,6 @@ package ingest
 import (
 	"io"
 	"strings"
-
-	"github.com/dustin/go-humanize"
 
 	"kerf/internal/fault"
 	"kerf/internal/format"
@@ -39,6 +37,9 @@ type Options struct {
 	VertexWeights string
 	// Warn, if set, hears of what had to be guessed. An error from it ends the run.
 	Warn func(warnings ...string) error
+	// Needs, if set, returns the least [mr.Options.Memory] for what the caller will do with such a graph.
+	// Too little is then refused once, early, with a figure that is enough for both.
+	Needs func(graph.Size) int64
 
 	grain int // tests shrink the splits and buckets with it
 }
@@ -50,17 +51,17 @@ func (o Options) warn(warnings ...string) error {
 	return o.Warn(warnings...)
 }
 
-// A Result is the clean graph, and how it came about.
-type Result struct {
+// An Input is the clean graph, and how it came about.
+type Input struct {
 	Graph  graph.Graph
-	IDs    *graph.IDs
+	IDs    graph.VertexIDs
 	Report Report
 	// Fingerprint covers the ids, the edges and their weights, and nothing of how they were written.
 	Fingerprint string
 }
 
-// Run reads the inputs. It holds a few values for each vertex, and however many edges the budget allows.
-func Run(rt *mr.Runtime, opts Options) (*Result, error) {
+// Read reads the inputs. No process holds all the ids, and the driver holds nothing for each vertex.
+func Read(rt *mr.Runtime, opts Options) (*Input, error) {
 	opts.Format.Directed, opts.Format.EdgesOnce = opts.Directed, opts.SumRepeats && !opts.Directed
 	files, err := inspectInputs(rt, opts)
 	if err != nil {
@@ -70,64 +71,68 @@ func Run(rt *mr.Runtime, opts Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer raw.Records.Drop(rt)
+	defer func() { raw.Records.Drop(rt) }()
 	if raw.ids == 0 {
 		return nil, fault.BadInput("%s: no vertices: the input holds no edges", strings.Join(opts.Inputs, ", "))
 	}
-	ids, numbers, err := numberVertices(rt, raw)
+	sampled := raw.sortSample()
+	numbers, err := numberVertices(rt, raw, sampled, opts)
 	if err != nil {
 		return nil, err
 	}
 	defer numbers.drop(rt)
-	result := &Result{IDs: ids, Report: newReport(files, raw, ids)}
-	weights, err := result.vertexWeights(rt, raw, numbers, opts)
-	if err != nil {
+	if err := checkMemory(rt, sizeOf(raw, numbers, sampled.hubShare, opts), numbers, opts); err != nil {
 		return nil, err
 	}
-	if err := result.buildShards(rt, raw, numbers, opts); err != nil {
+	in := &Input{IDs: numbers.ids, Report: newReport(files, raw, numbers.total)}
+	if err := in.build(rt, raw, numbers, opts); err != nil {
 		return nil, err
 	}
-	result.weighVertices(rt, weights)
-	return result, nil
+	return in, nil
 }
 
-// buildShards runs the jobs that follow the numbering.
-func (r *Result) buildShards(rt *mr.Runtime, raw *parsed, numbers numbering, opts Options) error {
-	arcs, err := routeArcs(rt, raw, numbers, opts)
+// build runs the jobs that follow the numbering.
+func (in *Input) build(rt *mr.Runtime, raw *parsed, numbers *numbered, opts Options) (err error) {
+	var weights vertexWeights
+	var listed vertexValues
+	if opts.VertexWeights != "" {
+		if weights, err = in.readVertexWeights(rt, opts); err != nil {
+			return err
+		}
+	} else if raw.VertexWeights {
+		listed = newVertexValues(rt, in.IDs.Len(), opts)
+	}
+	arcs, err := routeArcs(rt, raw, numbers, listed, opts)
 	if err != nil {
 		return err
 	}
 	defer arcs.Arcs.Drop(rt)
 	numbers.drop(rt)
+	if err := in.buildShards(rt, arcs, opts); err != nil {
+		return err
+	}
+	in.Report.countEdges(raw.tally, in.Graph.Arcs, arcs.loops, opts.Directed)
+	if listed.Vertices > 0 {
+		weights, _, err = fillWeights(rt, listed)
+	}
+	if in.Report.VertexWeightScale = weights.scale.factor(); weights.column.ID != 0 {
+		in.Graph.Weights, in.Graph.TotalWeight = weights.column, weights.total
+	}
+	return err
+}
+
+func (in *Input) buildShards(rt *mr.Runtime, arcs *routed, opts Options) error {
 	rows, err := sortRows(rt, arcs, opts)
 	if err != nil {
 		return err
 	}
 	defer rows.Rows.Drop(rt)
-	scale := rows.weights.scale()
-	var checksum uint64
-	if r.Graph, checksum, err = cutShards(rt, rows, scale); err != nil {
+	var sums checksums
+	if in.Graph, sums, err = cutShards(rt, rows, in.IDs); err != nil {
 		return err
 	}
-	report, listed := &r.Report, raw.tally.Edges
-	if report.Edges = r.Graph.Arcs; !opts.Directed {
-		report.Edges, listed = report.Edges/2, listed-raw.tally.Mirrored
-	}
-	report.SelfLoops = arcs.loops
-	report.Repeats = max(0, listed-arcs.loops-report.Edges)
-	report.Weighted = !rows.weights.allOne()
-	report.WeightScale = (arcs.scale + scale).factor()
-	r.Fingerprint = fingerprint(r.IDs, checksum, arcs.scale+scale)
-	return nil
-}
-
-// vertexBytes is what a run holds for each vertex beside its id: labels, weights and degrees.
-const vertexBytes = 40
-
-// checkRoom refuses a graph whose vertices are too many, before anything of their size is allocated.
-func checkRoom(rt *mr.Runtime, vertices, textBytes int64) error {
-	if vertices > format.MaxVertices {
-		return fault.BadInput("the graph has %d vertices, more than the limit of %d", vertices, format.MaxVertices)
-	}
-	return rt.CheckMemory(mr.MemoryFor(vertices*(vertexBytes+8)+textBytes), humanize.Comma(vertices)+" vertices", "")
+	sums.Scale += arcs.scale
+	in.Report.Weighted, in.Report.WeightScale = !rows.weights.allOne(), sums.Scale.factor()
+	in.Fingerprint, err = fingerprint(rt, in.IDs, sums)
+	return err
 }

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"kerf/internal/format"
+	"kerf/internal/graph"
 	"kerf/internal/testkit/graphtest"
 	"kerf/mr"
 )
@@ -135,11 +136,37 @@ func TestLineEndsInQuotesFarIntoASplitFile(t *testing.T) {
 
 func TestBudgetTooSmallNamesOneThatWouldDo(t *testing.T) {
 	for _, prefix := range []string{"", "user"} {
-		opts := Options{Inputs: writeFiles(t, pathOf(50_000, func(v int) string { return prefix + strconv.Itoa(v) }))}
-		_, err := Run(startRuntime(t, mr.Options{Memory: mr.MemoryFor(1 << 20)}), opts)
-		checkRefused(t, err, "too small for 50,001 vertices")
-		mebibytes, _ := strconv.ParseInt(regexp.MustCompile(`(\d+)MiB would do`).FindStringSubmatch(err.Error())[1], 10, 64)
-		_, err = Run(startRuntime(t, mr.Options{Memory: mebibytes << 20}), opts)
-		check(t, err)
+		for _, needs := range []int64{0, 200 << 20} {
+			var star strings.Builder
+			for leaf := range 50_000 {
+				fmt.Fprintf(&star, "%s0 %[1]s%d\n", prefix, leaf+1)
+			}
+			opts := Options{Inputs: writeFiles(t, star.String()), Needs: func(size graph.Size) int64 {
+				if size.Vertices != 50_001 || size.Arcs != 100_000 || size.LargestDegree != 50_000 {
+					t.Errorf("the size is %+v", size)
+				}
+				return needs
+			}}
+			_, err := Read(startRuntime(t, mr.Options{Memory: mr.MemoryFor(100 << 10)}), opts)
+			checkRefused(t, err, "too small for 50,001 vertices")
+			mebibytes, _ := strconv.ParseInt(regexp.MustCompile(`(\d+)MiB would do`).FindStringSubmatch(err.Error())[1], 10, 64)
+			_, err = Read(startRuntime(t, mr.Options{Memory: mebibytes << 20}), opts)
+			check(t, err)
+		}
+	}
+}
+
+// Stored results hold these, and --previous compares them.
+func TestFingerprintsAreThoseOfFormatVersion1(t *testing.T) {
+	for content, want := range map[string]string{
+		"1 2\n2 3\n":                  "060d1ef40dbebada9251470cb1a43d04",
+		"5 70\n-3 70\n":               "1c925f6b72d922bb76687bd5165a0ea0",
+		"5 70000000000\n-3 5\n":       "a4b60e47cf100bf028bea2401f7bea6e",
+		"ann bob\nbob 7\n\u00e9 7\n":  "419bb66ed331018df8eb61ae25f77977",
+		weighted + "a,b,0.5\nb,c,2\n": "e9308ee838c96abe57cf26d8fa522dcb",
+	} {
+		if _, result := ingestText(t, Options{}, content); result.Fingerprint != want {
+			t.Errorf("%q: got %s, want %s", content, result.Fingerprint, want)
+		}
 	}
 }

@@ -1,9 +1,10 @@
 package ingest
 
 import (
-	"math"
+	"strings"
 
 	"kerf/internal/format"
+	"kerf/internal/graph"
 	"kerf/mr"
 )
 
@@ -19,23 +20,18 @@ type parseParams struct {
 	Inputs       fileSet
 	Pieces       []piece
 	PartitionIDs int64 // how many ids go to one partition before the next has its turn
+	SampleStride int
 	Directed     bool
 	SumRepeats   bool
 	Out          mr.Dataset[format.Records]
 }
 
 // Locations tells the engine which files the tasks must reach.
-func (p parseParams) Locations() []string { return p.Inputs.Locations() }
-
-// contents sums up records, for the jobs that follow to plan by.
-type contents struct {
-	Least, Most   int64 // of the integer ids
-	TextID        string
-	Integers      bool // there is a batch of integer ids
-	EdgeWeights   bool
-	VertexWeights bool
-	Sample        format.Records // of the ids that arcs leave, one to a record
-	Weights       weightStats    // only under SumRepeats
+func (p parseParams) Locations() (locations []string) {
+	for _, piece := range p.Pieces {
+		locations = append(locations, p.Inputs.Files[piece.File].Location)
+	}
+	return locations
 }
 
 type parseResult struct {
@@ -63,90 +59,51 @@ var parseStage = mr.Register("ingest/parse", func(t *mr.Task, p parseParams) (pa
 	return result, err
 })
 
-func noContents() contents {
-	return contents{Least: math.MaxInt64, Most: math.MinInt64, Sample: format.Records{Vertices: true}}
-}
-
-// sampleStride is odd, so that the sample takes both ends of edges in turn.
-const sampleStride = 1021
-
-func (c *contents) note(batch *format.Records, p parseParams) {
-	widen(c, batch.Small)
-	widen(c, batch.Wide)
-	c.Integers = c.Integers || len(batch.Ends) == 0
-	for i := 0; c.TextID == "" && i < len(batch.Ends); i++ {
-		if _, integer := format.ParseInteger(batch.AppendID(nil, i)); !integer {
-			c.TextID = string(batch.AppendID(nil, i))
-		}
-	}
-	if batch.Vertices {
-		c.VertexWeights = c.VertexWeights || len(batch.Weights) > 0
-		return
-	}
-	c.EdgeWeights = c.EdgeWeights || len(batch.Weights) > 0
-	if p.SumRepeats {
-		c.Weights.addAll(batch.Weights)
-		c.Weights.addOnes(int64(batch.Len() - len(batch.Weights)))
-	}
-	stride := sampleStride
-	if p.Directed {
-		stride *= 2
-	}
-	var id []byte
-	for i := 0; i < batch.IDs(); i += stride {
-		id = batch.AppendID(id[:0], i)
-		c.Sample.Add(id)
-	}
-}
-
-func widen[T uint32 | int64](c *contents, ids []T) {
-	least, most := c.Least, c.Most
-	for _, id := range ids {
-		if int64(id) < least || int64(id) > most {
-			least, most = min(least, int64(id)), max(most, int64(id))
-		}
-	}
-	c.Least, c.Most = least, most
-}
-
 // parsed is the input as records.
 type parsed struct {
 	Records mr.Dataset[format.Records]
 	contents
-	samples      []*format.Records
 	partitionIDs []int64
 	ids          int64
 	tally        format.Tally
 }
 
 func (p *parsed) add(result *parseResult) {
-	c := &result.Contents
-	p.Least, p.Most = min(p.Least, c.Least), max(p.Most, c.Most)
-	if p.TextID == "" {
-		p.TextID = c.TextID
-	}
-	p.Integers = p.Integers || c.Integers
-	p.EdgeWeights = p.EdgeWeights || c.EdgeWeights
-	p.VertexWeights = p.VertexWeights || c.VertexWeights
-	p.Weights.merge(c.Weights)
-	p.samples = append(p.samples, &c.Sample)
+	p.merge(&result.Contents)
 	p.partitionIDs = append(p.partitionIDs, result.IDs...)
 	for _, ids := range result.IDs {
 		p.ids += ids
 	}
 }
 
-// groups joins neighbouring partitions into the work of tasks, each of about so many ids.
+// arcs counts repeats and self-loops too.
+func (p *parsed) arcs(opts Options) int64 {
+	if opts.Directed {
+		return p.tally.Edges
+	}
+	return 2 * p.tally.Edges
+}
+
+// groups joins neighbouring partitions into the even work of at most so many tasks, and at least one.
 // Task i reads the partitions from groups[i] to groups[i+1].
-func (p *parsed) groups(ids int64) []int {
-	bounds, load := []int{0}, int64(0)
+func (p *parsed) groups(tasks int64) []int {
+	bounds, before, current := []int{0}, int64(0), int64(0)
 	for partition, size := range p.partitionIDs {
-		if load > 0 && size > 0 && load+size/2 > ids {
-			bounds, load = append(bounds, partition), 0
+		if task := (before + size/2) * tasks / p.ids; task > current && size > 0 {
+			if current = task; before > 0 {
+				bounds = append(bounds, partition)
+			}
 		}
-		load += size
+		before += size
 	}
 	return append(bounds, len(p.partitionIDs))
+}
+
+// drainGroup says that a task is the last to read its group of partitions.
+func drainGroup(t *mr.Task, records mr.Dataset[format.Records], groups []int) {
+	for partition := groups[t.Index]; partition < groups[t.Index+1]; partition++ {
+		records.Drain(t, partition)
+	}
 }
 
 // eachInGroup visits the batches of a task's group of partitions.
@@ -168,7 +125,7 @@ func parseFiles(rt *mr.Runtime, files []format.File, opts Options) (*parsed, err
 	params := planPieces(files, opts)
 	last := params.Pieces[len(params.Pieces)-1]
 	params.Out = mr.NewDataset[format.Records](rt, last.FirstPartition+last.Partitions)
-	results, err := parseStage.Run(rt, len(params.Pieces), params)
+	results, err := params.run(rt)
 	if err != nil {
 		params.Out.Drop(rt)
 		return nil, err
@@ -193,6 +150,31 @@ func parseFiles(rt *mr.Runtime, files []format.File, opts Options) (*parsed, err
 		}
 	}
 	return raw, nil
+}
+
+// run parses the driver's own files in a round apart, so that they do not keep the others from the workers.
+func (p parseParams) run(rt *mr.Runtime) ([]parseResult, error) {
+	results := make([]parseResult, len(p.Pieces))
+	stores := make([]int, len(p.Inputs.Files))
+	for i, file := range p.Inputs.Files {
+		if strings.Contains(file.Location, "://") && !strings.HasPrefix(file.Location, "file://") {
+			stores[i] = 1
+		}
+	}
+	for _, places := range graph.Group(len(p.Pieces), 2, func(i int) int { return stores[p.Pieces[i].File] }) {
+		some := p
+		if some.Pieces = pick(p.Pieces, places); len(places) == 0 {
+			continue
+		}
+		done, err := parseStage.Run(rt, len(places), some)
+		if err != nil {
+			return nil, err
+		}
+		for i, at := range places {
+			results[at] = done[i]
+		}
+	}
+	return results, nil
 }
 
 // Splits are small enough that a small input uses every core, and few enough for a large one.
@@ -224,6 +206,7 @@ func planPieces(files []format.File, opts Options) parseParams {
 	params := parseParams{
 		Inputs:       fileSet{files, opts.Format},
 		PartitionIDs: splitBytes / bytesPerID,
+		SampleStride: sampleStride(total / bytesPerID),
 		Directed:     opts.Directed,
 		SumRepeats:   opts.SumRepeats,
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"kerf/internal/format"
-	"kerf/internal/graph"
 )
 
 // A Report says what was read, and what cleaning dropped.
@@ -29,21 +28,20 @@ type Report struct {
 	StrayID string
 }
 
-func newReport(files []format.File, raw *parsed, ids *graph.IDs) Report {
+func newReport(files []format.File, raw *parsed, ids ranked) Report {
 	report := Report{Files: files, Lines: raw.tally.Lines, Skipped: raw.tally.Skipped}
-	if ids.AreStrings() {
-		step, integers, seen := max(1, ids.Len()/1000), 0, 0
-		for v := 0; v < ids.Len(); v += step {
-			if _, integer := format.ParseInteger(ids.Bytes(v)); integer {
-				integers++
-			}
-			seen++
-		}
-		if 3*integers >= seen {
-			report.StrayID = raw.TextID
-		}
+	if 3*ids.Integers >= ids.Count {
+		report.StrayID = raw.TextID
 	}
 	return report
+}
+
+func (r *Report) countEdges(tally format.Tally, arcs, loops int64, directed bool) {
+	listed := tally.Edges
+	if r.Edges = arcs; !directed {
+		r.Edges, listed = arcs/2, listed-tally.Mirrored
+	}
+	r.SelfLoops, r.Repeats = loops, max(0, listed-loops-r.Edges)
 }
 
 // Notes returns a sentence for each thing that was detected, decided or skipped, for a run's summary.

@@ -1,9 +1,8 @@
 package ingest
 
 import (
-	"math/bits"
-
 	"kerf/internal/format"
+	"kerf/internal/graph"
 	"kerf/mr"
 )
 
@@ -24,7 +23,6 @@ type buckets struct {
 
 const (
 	mostBucketRows = 1 << 16
-	mostBlockBits  = 14 // ByBlock stays in the cache
 
 	// A bucket of cachedArcs is sorted within the cache. Larger ones keep the batches of a large shuffle few.
 	cachedArcs     = 256 << 10
@@ -42,7 +40,7 @@ func bucketArcs(rt *mr.Runtime, arcs int64) int {
 
 // planBuckets draws the bounds from a sample of the sources, so that skewed ids do no harm.
 func planBuckets(vertices int, sample []uint32, arcs int64, size int) buckets {
-	b := buckets{Bounds: []int32{0}, Shift: uint8(min(max(bits.Len(uint(vertices))-mostBlockBits, 0), 16)), Arcs: size}
+	b := buckets{Bounds: []int32{0}, Shift: graph.BlockShift(vertices), Arcs: size}
 	b.ByBlock = make([]uint16, (vertices-1)>>b.Shift+1)
 	hits := make([]int64, len(b.ByBlock))
 	for _, v := range sample {
@@ -74,6 +72,8 @@ type routeParams struct {
 	Whole bool
 	Scale scale
 	Out   mr.Dataset[arcBatch]
+	// VertexWeights takes the weights that records give vertices, unless it is zero.
+	VertexWeights vertexValues
 }
 
 type routeResult struct {
@@ -93,28 +93,37 @@ var routeStage = mr.Register("ingest/route", func(t *mr.Task, p routeParams) (ro
 	r := mr.Buffer[router](t)
 	r.ends, r.weights = r.ends[:0], r.weights[:0]
 	result := routeResult{Arcs: make([]int64, p.Buckets.count())}
-	err := eachInGroup(t, p.Records, p.Groups, func(batch *format.Records) error {
-		if batch.Vertices {
-			return nil
-		}
-		r.gather(t, batch, &p)
-		if len(r.ends) < 2*p.Buckets.Arcs {
-			return nil
-		}
-		return r.flush(t, &p, &result)
-	})
-	if err != nil {
-		return result, err
-	}
 	for partition := p.Groups[t.Index]; partition < p.Groups[t.Index+1]; partition++ {
-		p.Records.Drain(t, partition)
+		if err := r.route(t, &p, partition, &result); err != nil {
+			return result, err
+		}
 	}
-	err = r.flush(t, &p, &result)
+	drainGroup(t, p.Records, p.Groups)
+	err := r.flush(t, &p, &result)
 	return result, err
 })
 
-func (r *router) gather(t *mr.Task, batch *format.Records, p *routeParams) {
-	r.ends = p.Numbers.appendVertices(t, r.ends, batch)
+func (r *router) route(t *mr.Task, p *routeParams, partition int, result *routeResult) error {
+	translate, err := p.Numbers.open(t, partition)
+	if err != nil {
+		return err
+	}
+	return p.Records.Each(t, partition, func(batch *format.Records) error {
+		switch {
+		case !batch.Vertices:
+			r.ends = translate(r.ends, batch)
+			r.gatherWeights(batch, p)
+		case len(batch.Weights) > 0 && p.VertexWeights.Vertices > 0:
+			return p.VertexWeights.send(t, &valueBatch{Vertices: convert[int32](translate(nil, batch)), Values: batch.Weights})
+		}
+		if len(r.ends) < 2*p.Buckets.Arcs {
+			return t.Context().Err()
+		}
+		return r.flush(t, p, result)
+	})
+}
+
+func (r *router) gatherWeights(batch *format.Records, p *routeParams) {
 	if !p.Weighted {
 		return
 	}
@@ -215,22 +224,15 @@ type routed struct {
 	scale    scale // what the weights have been multiplied by
 }
 
-func routeArcs(rt *mr.Runtime, raw *parsed, numbers numbering, opts Options) (*routed, error) {
-	arcs := raw.tally.Edges
-	if !opts.Directed {
-		arcs *= 2
-	}
-	var sample []uint32
-	for _, batch := range raw.samples {
-		sample = numbers.appendVertices(rt, sample, batch)
-	}
+func routeArcs(rt *mr.Runtime, raw *parsed, numbers *numbered, weights vertexValues, opts Options) (*routed, error) {
+	arcs := raw.arcs(opts)
 	size := bucketArcs(rt, arcs)
 	if opts.grain > 0 {
 		size = opts.grain
 	}
 	p := routeParams{
-		Records: raw.Records, Groups: raw.groups(max(2*int64(size), raw.ids/mostSplits)), Numbers: numbers,
-		Buckets: planBuckets(numbers.Vertices, sample, arcs, size), Directed: opts.Directed,
+		Records: raw.Records, Groups: raw.groups(min(raw.ids/int64(2*size), mostSplits)), Numbers: numbers.numbering, VertexWeights: weights,
+		Buckets: planBuckets(numbers.ids.Len(), numbers.sample, arcs, size), Directed: opts.Directed,
 		Weighted: raw.EdgeWeights || opts.SumRepeats, Whole: opts.SumRepeats, Scale: raw.Weights.scale(),
 	}
 	p.Out = mr.NewDataset[arcBatch](rt, p.Buckets.count())

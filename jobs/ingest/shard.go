@@ -1,13 +1,8 @@
 package ingest
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
-	"encoding/hex"
-	"math/bits"
 	"slices"
 
-	"kerf/internal/chance"
 	"kerf/internal/graph"
 	"kerf/mr"
 )
@@ -19,11 +14,15 @@ type shardParams struct {
 	Arcs         []int64 // of each shard
 	Weighted     bool
 	Scale        scale
+	IDs          graph.VertexIDs
 	Out          mr.Dataset[graph.Shard]
 }
 
-// shardStage copies one shard's rows out of the buckets that hold them, and returns their checksum.
-var shardStage = mr.Register("ingest/shard", func(t *mr.Task, p shardParams) (uint64, error) {
+// TaskBytes is the largest shard, and the rows that it is copied from.
+func (p shardParams) TaskBytes() int64 { return arcBytes(p.Weighted) * slices.Max(p.Arcs) }
+
+// shardStage copies one shard's rows out of the buckets that hold them, and returns their checksums.
+var shardStage = mr.Register("ingest/shard", func(t *mr.Task, p shardParams) (sums checksums, err error) {
 	first, end := p.Bounds[t.Index], p.Bounds[t.Index+1]
 	shard := &graph.Shard{First: first, Offsets: make([]uint32, 1, end-first+1), Targets: make([]int32, 0, p.Arcs[t.Index])}
 	if p.Weighted {
@@ -39,13 +38,16 @@ var shardStage = mr.Register("ingest/shard", func(t *mr.Task, p shardParams) (ui
 			return nil
 		})
 		if err != nil {
-			return 0, err
+			return sums, err
 		}
 		if p.BucketBounds[bucket] >= first && p.BucketBounds[bucket+1] <= end {
 			p.Rows.Drain(t, bucket)
 		}
 	}
-	return checksumOf(shard), p.Out.Emit(t, t.Index, shard)
+	if err := sums.addShard(t, shard, p.IDs); err != nil {
+		return sums, err
+	}
+	return sums, p.Out.Emit(t, t.Index, shard)
 })
 
 func (p *shardParams) appendRows(shard *graph.Shard, rows *rowBatch, from, to int32) {
@@ -65,57 +67,18 @@ func (p *shardParams) appendRows(shard *graph.Shard, rows *rowBatch, from, to in
 	}
 }
 
-// checksumOf adds up a hash of each arc, so that a graph's sum does not depend on where its shards are cut.
-func checksumOf(shard *graph.Shard) (sum uint64) {
-	const odd = 0x9e3779b97f4a7c15
-	for row := range shard.Rows() {
-		source := chance.Seed(0).Hash(uint64(shard.First) + uint64(row))
-		targets, weights := shard.Row(row)
-		for _, target := range targets {
-			high, low := bits.Mul64(source^uint64(target), odd)
-			sum += high ^ low
-		}
-		for i, weight := range weights {
-			sum += chance.Seed(source ^ uint64(targets[i])).Hash(uint64(weight))
-		}
-	}
-	return sum
-}
-
-func cutShards(rt *mr.Runtime, rows *sorted, by scale) (g graph.Graph, checksum uint64, err error) {
-	vertices := len(rows.degrees)
-	g = graph.Graph{Vertices: vertices, TotalWeight: int64(vertices), Bounds: graph.ShardBounds(rows.degrees)}
+func cutShards(rt *mr.Runtime, rows *sorted, ids graph.VertexIDs) (graph.Graph, checksums, error) {
+	bounds, arcs := rows.costs.Shards()
+	g := graph.Graph{Vertices: ids.Len(), Arcs: graph.Weights(arcs).Sum(), TotalWeight: int64(ids.Len()), Bounds: bounds}
 	g.Shards = mr.NewDataset[graph.Shard](rt, g.ShardCount())
-	arcs := make([]int64, g.ShardCount())
-	for shard := range arcs {
-		for _, degree := range rows.degrees[g.Bounds[shard]:g.Bounds[shard+1]] {
-			arcs[shard] += int64(degree)
-		}
-		g.Arcs += arcs[shard]
-	}
-	sums, err := shardStage.Run(rt, g.ShardCount(), shardParams{rows.Rows, rows.Bounds, g.Bounds, arcs, !rows.weights.allOne(), by, g.Shards})
+	all := checksums{Vertices: uint64(g.Vertices), Scale: rows.weights.scale()}
+	sums, err := shardStage.Run(rt, g.ShardCount(), shardParams{rows.Rows, rows.Bounds, bounds, arcs, !rows.weights.allOne(), all.Scale, ids, g.Shards})
 	if err != nil {
 		g.Shards.Drop(rt)
-		return graph.Graph{}, 0, err
+		return graph.Graph{}, all, err
 	}
 	for _, sum := range sums {
-		checksum += sum
+		all.IDs, all.Arcs = all.IDs+sum.IDs, all.Arcs+sum.Arcs
 	}
-	return g, checksum, nil
-}
-
-// fingerprint joins the ids and the arcs' checksum. It tells graphs apart, and is no signature.
-func fingerprint(ids *graph.IDs, checksum uint64, weights scale) string {
-	hash := sha256.New()
-	hash.Write(ids.Text)
-	var sum uint64
-	for _, numbers := range [][]int64{ids.Ints, ids.Ends} {
-		for v, number := range numbers {
-			sum += chance.Seed(number).With(0).Hash(uint64(v))
-		}
-	}
-	for _, word := range []uint64{uint64(ids.Len()), sum, checksum, uint64(weights)} {
-		hash.Write(binary.LittleEndian.AppendUint64(nil, word))
-	}
-	return hex.EncodeToString(hash.Sum(nil)[:16])
+	return g, all, nil
 }

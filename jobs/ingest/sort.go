@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"kerf/internal/graph"
 	"kerf/mr"
 )
 
@@ -21,8 +22,14 @@ type sortParams struct {
 	Out        mr.Dataset[rowBatch]
 }
 
+// TaskBytes is a bucket, or the row of a hub.
+func (p sortParams) TaskBytes() int64 {
+	vertices := int64(p.In.Buckets.Bounds[p.In.Buckets.count()])
+	return arcBytes(p.In.Weighted) * min(slices.Max(p.In.Sizes), max(2*int64(p.In.Buckets.Arcs), vertices))
+}
+
 type sortResult struct {
-	Degrees []uint32
+	Costs   graph.CostRuns
 	Weights weightStats
 }
 
@@ -57,11 +64,10 @@ var sortStage = mr.Register("ingest/sort", func(t *mr.Task, p sortParams) (resul
 	if err := s.countRows(each, int(p.In.Buckets.Bounds[t.Index+1]-first)); err != nil {
 		return result, err
 	}
-	result.Degrees = make([]uint32, 0, len(s.counts))
-	for from := 0; from < len(s.counts); from = len(result.Degrees) {
+	for from := 0; from < len(s.counts); {
 		var rows *rowBatch
 		if s.counts[from] > most {
-			rows, err = s.sortHeavyRow(each, from, int(most))
+			rows, err = s.sortHeavyRow(each, from, &p.In)
 		} else {
 			rows, err = s.sortRange(each, from, most, p.In.Weighted)
 		}
@@ -70,8 +76,9 @@ var sortStage = mr.Register("ingest/sort", func(t *mr.Task, p sortParams) (resul
 		}
 		rows.First = first + int32(from)
 		for row, end := range rows.Offsets[1:] {
-			result.Degrees = append(result.Degrees, end-rows.Offsets[row])
+			result.Costs.Add(rows.First+int32(row), end-rows.Offsets[row], p.In.Buckets.Shift)
 		}
+		from += len(rows.Offsets) - 1
 		result.Weights.addAll(rows.Weights)
 		if err := p.Out.Emit(t, t.Index, rows); err != nil {
 			return result, err
@@ -100,6 +107,10 @@ func scanOf(t *mr.Task, arcs mr.Dataset[arcBatch], fits bool) (scan, error) {
 }
 
 func resize[T any](buffer []T, size int) []T { return slices.Grow(buffer[:0], size)[:size] }
+
+func resizeKeeping[T any](buffer []T, size int) []T {
+	return slices.Grow(buffer, size-len(buffer))[:size]
+}
 
 func (s *sorter) countRows(each scan, rows int) error {
 	s.counts = resize(s.counts, rows)
@@ -150,30 +161,38 @@ func (s *sorter) place(batch *arcBatch, from int) {
 	}
 }
 
-// sortHeavyRow merges repeats as they arrive, so its memory follows the row's clean size.
-func (s *sorter) sortHeavyRow(each scan, row, room int) (*rowBatch, error) {
-	s.targets, s.weights = s.targets[:0], s.weights[:0]
+// sortHeavyRow merges repeats whenever its room is full, so its memory follows the row's clean size.
+// That room is its own, and goes into the batch.
+func (s *sorter) sortHeavyRow(each scan, row int, in *routed) (*rowBatch, error) {
+	heavy, vertices := &sorter{sum: s.sum}, int64(in.Buckets.Bounds[in.Buckets.count()])
+	heavy.targets = make([]int32, 0, min(s.counts[row], max(2*int64(in.Buckets.Arcs), vertices+vertices/2)))
+	if in.Weighted {
+		heavy.weights = make([]float64, 0, cap(heavy.targets))
+	}
 	shrink := func() {
-		size := s.sortRow(0, 0, len(s.targets))
-		s.targets, s.weights = s.targets[:size], s.weights[:min(size, len(s.weights))]
-		room = max(room, 2*size)
+		size := heavy.sortRow(0, 0, len(heavy.targets))
+		heavy.targets, heavy.weights = heavy.targets[:size], heavy.weights[:min(size, len(heavy.weights))]
 	}
 	err := each(func(batch *arcBatch) error {
 		for i, source := range batch.Rows {
-			if int(source) == row {
-				s.targets = append(s.targets, batch.Targets[i])
-				if len(batch.Weights) > 0 {
-					s.weights = append(s.weights, batch.Weights[i])
-				}
+			if int(source) != row {
+				continue
 			}
-		}
-		if len(s.targets) > room {
-			shrink()
+			if len(heavy.targets) == cap(heavy.targets) {
+				shrink()
+			}
+			if heavy.targets = append(heavy.targets, batch.Targets[i]); in.Weighted {
+				heavy.weights = append(heavy.weights, batch.Weights[i])
+			}
 		}
 		return nil
 	})
 	shrink()
-	return s.batch([]uint32{0, uint32(len(s.targets))}), err
+	offsets := []uint32{0, uint32(len(heavy.targets))}
+	if len(heavy.targets) < cap(heavy.targets) {
+		return heavy.batch(offsets), err
+	}
+	return &rowBatch{Offsets: offsets, Targets: heavy.targets, Weights: heavy.weights}, err
 }
 
 // sortRow sorts the row from start to end, merges its repeats, moves it down to into, and returns its new end.
@@ -205,7 +224,7 @@ func isIncreasing(row []int32) bool {
 }
 
 func (s *sorter) sortWeightedRow(into, start, end int) int {
-	s.pairs = s.pairs[:0]
+	s.pairs = slices.Grow(s.pairs[:0], end-start)
 	for i := start; i < end; i++ {
 		s.pairs = append(s.pairs, weightedArc{s.targets[i], s.weights[i]})
 	}
@@ -238,7 +257,7 @@ func (s *sorter) batch(offsets []uint32) *rowBatch {
 type sorted struct {
 	Rows    mr.Dataset[rowBatch]
 	Bounds  []int32
-	degrees []uint32
+	costs   graph.CostRuns
 	weights weightStats
 }
 
@@ -250,9 +269,8 @@ func sortRows(rt *mr.Runtime, arcs *routed, opts Options) (*sorted, error) {
 		rows.Rows.Drop(rt)
 		return nil, err
 	}
-	rows.degrees = make([]uint32, 0, bounds[len(bounds)-1])
 	for _, result := range results {
-		rows.degrees = append(rows.degrees, result.Degrees...)
+		rows.costs.Append(result.Costs)
 		rows.weights.merge(result.Weights)
 	}
 	return rows, nil

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"kerf/internal/result"
-	"kerf/mr"
 )
 
 const (
@@ -30,8 +29,8 @@ type coarseGraph struct {
 }
 
 // coarse merges the sampled cells, within their bands, until few enough are left to draw.
-func (p params) coarse(scope mr.Scope, partials []partial, samples int) result.Coarse {
-	d, total := sampledCells(p.cells(scope), partials, p.Placement.K, samples), int64(p.Placement.Graph.Vertices)
+func (p params) coarse(partials []partial) result.Coarse {
+	d, total := sampledCells(partials), int64(p.Placement.Graph.Vertices)
 	d.contract(eachAlone(len(d.nodes)))
 	for len(d.nodes) > wantedNodes {
 		before := len(d.nodes)
@@ -50,7 +49,7 @@ func (p params) coarse(scope mr.Scope, partials []partial, samples int) result.C
 }
 
 // sampledCells returns the graph of the cells, as the samples show it.
-func sampledCells(cells cells, partials []partial, k, samples int) *coarseGraph {
+func sampledCells(partials []partial) *coarseGraph {
 	d, numbers := &coarseGraph{}, map[cell]int32{}
 	number := func(c cell) int32 {
 		at, known := numbers[c]
@@ -60,10 +59,12 @@ func sampledCells(cells cells, partials []partial, k, samples int) *coarseGraph 
 		}
 		return at
 	}
-	cells.count(k, samples, func(c cell, vertices int64) {
-		at := number(c)
-		d.nodes[at].vertices += vertices
-	})
+	for _, s := range partials {
+		for _, size := range s.Vertices {
+			at := number(size.Cell)
+			d.nodes[at].vertices += size.Vertices
+		}
+	}
 	for _, s := range partials {
 		for ends := range slices.Chunk(s.Ends, 2) {
 			d.links = append(d.links, link{number(ends[0]), number(ends[1]), int64(s.Stride)})

@@ -15,10 +15,10 @@ const (
 
 // regionStage stands in for a partitioner that knows no clusters. It grows regions breadth first
 // from evenly spaced vertices, each within its part. What none reaches is region -1.
-var regionStage = mr.Register("sketch/regions", func(t *mr.Task, p params) ([]int32, error) {
+var regionStage = mr.Register("sketch/regions", func(t *mr.Task, p params) (bool, error) {
 	g, err := ranked.Load(t, p.Placement.Graph)
 	if err != nil {
-		return nil, err
+		return false, err
 	}
 	parts := p.Parts.Values(t)
 	regions, queue := slices.Repeat([]int32{-1}, len(parts)), make([]int32, 0, len(parts))
@@ -33,22 +33,24 @@ var regionStage = mr.Register("sketch/regions", func(t *mr.Task, p params) ([]in
 			}
 		}
 	}
-	return regions, nil
+	p.Clusters.Fill(t, 0, regions)
+	return true, nil
 })
 
-// clusters returns the clusters to draw, or none if each node is to be a whole part.
-func (p params) clusters(rt *mr.Runtime, known []int32) ([]int32, error) {
+// clusters returns the clusters to draw, or none if each node is to be a whole part. The caller drops
+// those that it has made.
+func (p params) clusters(rt *mr.Runtime, known Options) (clusters mr.Column[int32], made bool, err error) {
 	switch g := p.Placement.Graph; {
 	case p.Placement.K > wantedNodes/2:
-		return nil, nil
+		return clusters, false, nil
 	case g.Vertices <= wantedNodes:
-		return eachAlone(g.Vertices), nil
-	case known != nil || g.Arcs+int64(g.Vertices) > mostRegionCost:
-		return known, nil
+		return mr.NewSide(rt, eachAlone(g.Vertices)), true, nil
+	case known.Clusters != nil:
+		return mr.NewSide(rt, known.Clusters), true, nil
+	case known.ClusterColumn.ID != 0 || g.Arcs+int64(g.Vertices) > mostRegionCost:
+		return known.ClusterColumn, false, nil
 	}
-	regions, err := regionStage.Run(rt, 1, p)
-	if err != nil {
-		return nil, err
-	}
-	return regions[0], nil
+	p.Clusters = mr.NewColumn[int32](rt, p.Placement.Graph.Vertices)
+	_, err = regionStage.Run(rt, 1, p)
+	return p.Clusters, true, err
 }

@@ -8,36 +8,39 @@ import (
 // A partial is what one task found in its range of shards.
 type partial struct {
 	Traffic []int64 // by the band that counted it, and then the other
-	Masters []int32
 	Sums    graph.Tally
 	// Ends has the two cells of about one in Stride of the edges that join different cells.
 	Ends   []cell
 	Stride int
+	// Vertices counts those in each cell: exactly for whole parts, and else from an even sample.
+	Vertices []cellSize
 }
 
-func (p params) shardsOf(t *mr.Task) (first, end int) {
-	shards := p.Placement.Graph.ShardCount()
-	return t.Index * shards / t.Tasks, (t.Index + 1) * shards / t.Tasks
+type cellSize struct {
+	Cell     cell
+	Vertices int64
 }
 
 // masterStage finds the masters of an edge partition, and counts their mirrors.
 var masterStage = mr.Register("sketch/masters", func(t *mr.Task, p params) (partial, error) {
 	bandOf, bands := bandsOf(p.Placement.K, p.PerTrafficBand)
 	s := partial{Traffic: make([]int64, bands*bands)}
-	for i, end := p.shardsOf(t); i < end; i++ {
+	for i, end := t.Share(p.Placement.Graph.ShardCount()); i < end; i++ {
 		shard, err := p.Placement.Shard(t, i)
 		if err != nil {
 			return partial{}, err
 		}
-		for row := range shard.Rows() {
+		masters := make([]int32, shard.Rows())
+		for row := range masters {
 			master, parts := shard.Copies(row)
-			s.Masters = append(s.Masters, master)
+			masters[row] = master
 			for _, part := range parts {
 				if part != master {
 					s.Traffic[int(bandOf[master])*bands+int(bandOf[part])]++
 				}
 			}
 		}
+		p.Parts.Fill(t, int(shard.First), masters)
 	}
 	return s, nil
 })
@@ -48,7 +51,7 @@ var scanStage = mr.Register("sketch/scan", func(t *mr.Task, p params) (partial, 
 	s.bandOf, s.width = bandsOf(p.Placement.K, p.PerTrafficBand)
 	s.Traffic, s.Stride = make([]int64, s.width*s.width), 1
 	s.Sums = make(graph.Tally, p.Placement.K)
-	for i, end := p.shardsOf(t); i < end; i++ {
+	for i, end := t.Share(p.Placement.Graph.ShardCount()); i < end; i++ {
 		shard, err := p.Placement.Graph.Shard(t, i)
 		if err != nil {
 			return partial{}, err
@@ -60,6 +63,8 @@ var scanStage = mr.Register("sketch/scan", func(t *mr.Task, p params) (partial, 
 			s.sampleRow(shard, row)
 		}
 	}
+	first, end := t.Share(p.Placement.Graph.ShardCount())
+	s.countVertices(int(p.Placement.Graph.Bounds[first]), int(p.Placement.Graph.Bounds[end]), p)
 	s.Stride *= p.RowStride
 	return s.partial, nil
 })
@@ -81,29 +86,28 @@ func (c *cells) of(v int32) cell {
 	return cell(c.parts[v])<<32 | cell(uint32(c.clusters[v]))
 }
 
-// count reports the vertices in each cell: exactly for whole parts, and else from an even sample.
-func (c *cells) count(k, samples int, add func(cell, int64)) {
-	if n := len(c.clusters); n > 0 {
-		for v, stride := 0, n/samples|1; v < n; v += stride {
-			add(c.of(int32(v)), int64(min(stride, n-v)))
-		}
-		return
-	}
-	sizes := make([]int64, k)
-	for _, part := range c.parts {
-		sizes[part]++
-	}
-	for part, size := range sizes {
-		add(cell(int32(part)/c.perBand)<<32, size)
-	}
-}
-
 type scanner struct {
 	partial
 	cells
 	bandOf     []int32
 	width      int // the number of bands
 	room, skip int // the most edges to hold, and those between cells until the next sample
+}
+
+func (s *scanner) countVertices(first, end int, p params) {
+	if stride := p.VertexStride; len(s.clusters) > 0 {
+		for v := (first + stride - 1) / stride * stride; v < end; v += stride {
+			s.Vertices = append(s.Vertices, cellSize{s.of(int32(v)), int64(min(stride, len(s.parts)-v))})
+		}
+		return
+	}
+	s.Vertices = make([]cellSize, int32(p.Placement.K-1)/s.perBand+1)
+	for band := range s.Vertices {
+		s.Vertices[band].Cell = cell(band) << 32
+	}
+	for _, part := range s.parts[first:end] {
+		s.Vertices[part/s.perBand].Vertices++
+	}
 }
 
 // addTraffic counts each cut edge at its higher end: a sorted row begins with the arcs to lower

@@ -23,6 +23,8 @@ type Options struct {
 	// Clusters has a number for each vertex, the same for those that belong together. Without it
 	// a small graph gets clusters of its own, and a large one is drawn as one node a part.
 	Clusters []int32
+	// ClusterColumn is the same for numbers that the driver does not hold.
+	ClusterColumn mr.Column[int32]
 }
 
 // A cell is a band of parts and a cluster: the finest node that the coarse graph can have.
@@ -33,10 +35,12 @@ func (c cell) band() int32 { return int32(c >> 32) }
 type params struct {
 	Placement placement.Placement
 	// Parts has each vertex's part, or its master's.
-	Parts, Clusters           mr.Side[int32]
+	Parts, Clusters           mr.Column[int32]
 	PerTrafficBand, PerCoarse int32
 	// Each task samples between Samples and twice as many edges, from every RowStride-th row.
 	Samples, RowStride int
+	// Every VertexStride-th vertex is counted in its cell, for as many as that.
+	VertexStride int
 }
 
 // bandSize returns the least number of parts to a band that makes no more than most bands.
@@ -67,23 +71,25 @@ func WithMeasures(rt *mr.Runtime, partitioned placement.Placement, options Optio
 	p, tasks := newParams(partitioned)
 	var mirrors []partial
 	if partitioned.PlacesEdges() {
+		p.Parts = mr.NewColumn[int32](rt, partitioned.Graph.Vertices)
+		defer p.Parts.Drop(rt)
 		if mirrors, err = masterStage.Run(rt, tasks, p); err != nil {
 			return sketch, m, err
 		}
-		p.Parts = mr.NewSide(rt, mastersOf(mirrors))
-		defer p.Parts.Drop(rt)
 	}
-	clusters, err := p.clusters(rt, options.Clusters)
+	var made bool
+	if p.Clusters, made, err = p.clusters(rt, options); made {
+		defer p.Clusters.Drop(rt)
+	}
 	if err != nil {
 		return sketch, m, err
 	}
-	p.Clusters = mr.NewSide(rt, clusters)
-	defer p.Clusters.Drop(rt)
+	p.VertexStride = partitioned.Graph.Vertices/(tasks*p.Samples) | 1
 	partials, err := scanStage.Run(rt, tasks, p)
 	if err != nil {
 		return sketch, m, err
 	}
-	sketch.Traffic, sketch.Coarse = p.traffic(append(mirrors, partials...)), p.coarse(rt, partials, tasks*p.Samples)
+	sketch.Traffic, sketch.Coarse = p.traffic(append(mirrors, partials...)), p.coarse(partials)
 	sum := make(graph.Tally, partitioned.K)
 	for _, s := range partials {
 		sum.Merge(s.Sums)
@@ -100,13 +106,6 @@ func newParams(partitioned placement.Placement) (p params, tasks int) {
 		PerTrafficBand: bandSize(partitioned.K, mostTrafficBands), PerCoarse: bandSize(partitioned.K, mostCoarseBands),
 		Samples: int(samples) / tasks, RowStride: int(g.Arcs/2/(12*samples)) | 1,
 	}, tasks
-}
-
-func mastersOf(partials []partial) (masters []int32) {
-	for _, s := range partials {
-		masters = append(masters, s.Masters...)
-	}
-	return masters
 }
 
 // traffic adds up the tasks' matrices. Each crossing was counted at one of its ends.
