@@ -29,16 +29,25 @@ func WriteFile(fsys FS, path string, data []byte) error {
 }
 
 // MkdirPrivate is [FS.Mkdir], but if it makes dir, only the owner can enter it.
-// A file system from another package has no permissions that this one could
-// set, and gets a plain directory.
+// An object store, or a file system from another package, has no permissions
+// that this one could set, and gets a plain directory.
 func MkdirPrivate(fsys FS, dir string) error {
 	const ownerOnly = 0o700
+	if _, isStore := fsys.(ObjectStore); isStore {
+		return fsys.Mkdir(dir)
+	}
 	if err := fsys.Mkdir(path.Dir(path.Clean(dir))); err != nil {
 		return err
 	}
 	switch fsys := fsys.(type) {
 	case localFS:
 		return os.MkdirAll(dir, ownerOnly)
+	case *viewFS:
+		target, inner, err := fsys.target(dir)
+		if err != nil {
+			return err
+		}
+		return MkdirPrivate(target, inner)
 	case *hdfsFS:
 		return fsys.pathError("mkdir", dir, fsys.next().MkdirAll(absolute(dir), ownerOnly))
 	}

@@ -1,5 +1,5 @@
-// Package hdfsio puts HDFS and the local disk behind one small interface, and
-// moves Arrow and Parquet data in and out of both.
+// Package hdfsio puts HDFS, object stores and the local disk behind one small
+// interface, and moves Arrow and Parquet data in and out of them.
 package hdfsio
 
 import (
@@ -9,7 +9,8 @@ import (
 
 // FS is a file system. Its paths are separated by slashes, and its methods are
 // safe for concurrent use. Errors name the path, and match [fs.ErrNotExist],
-// [fs.ErrExist] and [fs.ErrPermission] under errors.Is where those apply.
+// [fs.ErrExist] and [fs.ErrPermission] under errors.Is where those apply. An
+// [ObjectStore] differs in a few of the rules below.
 type FS interface {
 	// Open reads a file from the given byte on. An offset at or past the end
 	// gives a reader that is at its end.

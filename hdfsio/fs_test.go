@@ -11,6 +11,8 @@ import (
 	"strings"
 	"sync"
 	"testing"
+
+	"kerf/internal/testkit/s3test"
 )
 
 // conformance is what every FS must do. Each case gets a directory that does not exist yet.
@@ -24,7 +26,7 @@ var conformance = map[string]func(t *testing.T, fsys FS, dir string){
 	"a private directory is closed":          testMkdirPrivate,
 	"list is sorted and whole":               testList,
 	"a file replaces a file":                 testRenameFile,
-	"the first directory renamed wins":       testRenameDirectory,
+	"the first to commit wins":               testCommit,
 	"remove is recursive":                    testRemove,
 	"odd names are kept":                     testOddNames,
 	"a closed writer takes nothing":          testClosedWriter,
@@ -41,6 +43,16 @@ func runConformance(t *testing.T, location string) {
 }
 
 func TestLocalConforms(t *testing.T) { runConformance(t, t.TempDir()) }
+
+func TestS3Conforms(t *testing.T) {
+	withoutHadoop(t)
+	runConformance(t, s3test.Start(t).URL()+"/top")
+}
+
+func isObjectStore(fsys FS) bool {
+	_, is := fsys.(ObjectStore)
+	return is
+}
 
 func mustResolve(t testing.TB, location string) (FS, string) {
 	t.Helper()
@@ -142,7 +154,9 @@ func testMissing(t *testing.T, fsys FS, dir string) {
 	wantError(t, errorOf(fsys.Stat(absent)), fs.ErrNotExist, absent)
 	wantError(t, errorOf(fsys.List(absent)), fs.ErrNotExist, absent)
 	wantError(t, fsys.Rename(absent, dir+"/g"), fs.ErrNotExist, absent)
-	wantError(t, fsys.Rename(dir+"/f", absent+"/g"), fs.ErrNotExist, absent)
+	if !isObjectStore(fsys) {
+		wantError(t, fsys.Rename(dir+"/f", absent+"/g"), fs.ErrNotExist, absent)
+	}
 }
 
 func testKindsOfPath(t *testing.T, fsys FS, dir string) {
@@ -151,10 +165,12 @@ func testKindsOfPath(t *testing.T, fsys FS, dir string) {
 	wantError(t, errorOf(ReadFile(fsys, dir)), nil, dir, "is a directory")
 	wantError(t, errorOf(fsys.List(dir+"/f")), nil, dir, "not a directory")
 	wantError(t, errorOf(fsys.Stat(dir+"/f/g")), nil, dir)
-	wantError(t, errorOf(fsys.Create(dir+"/f/g")), nil, dir, "not a directory")
-	wantError(t, errorOf(fsys.Create(dir+"/d")), fs.ErrExist, dir)
-	wantError(t, fsys.Mkdir(dir+"/f"), nil, dir)
-	wantError(t, fsys.Rename(dir+"/f", dir+"/d"), nil, dir)
+	if !isObjectStore(fsys) { // there a name can be both
+		wantError(t, errorOf(fsys.Create(dir+"/f/g")), nil, dir, "not a directory")
+		wantError(t, errorOf(fsys.Create(dir+"/d")), fs.ErrExist, dir)
+		wantError(t, fsys.Mkdir(dir+"/f"), nil, dir)
+		wantError(t, fsys.Rename(dir+"/f", dir+"/d"), nil, dir)
+	}
 	wantError(t, fsys.Rename(dir+"/d", dir+"/f"), nil, dir)
 	wantContents(t, fsys, dir+"/f", []byte("kept"))
 }
@@ -165,6 +181,11 @@ func testCreateIsExclusive(t *testing.T, fsys FS, dir string) {
 
 	open, err := fsys.Create(dir + "/open")
 	must(t, err)
+	if isObjectStore(fsys) {
+		must(t, WriteFile(fsys, dir+"/open", nil))
+		wantError(t, open.Close(), fs.ErrExist)
+		return
+	}
 	for _, err := range concurrently(5, func(int) error { return errorOf(fsys.Create(dir + "/open")) }) {
 		wantError(t, err, fs.ErrExist) // for the client that holds it open, and for the others
 	}
@@ -205,6 +226,22 @@ func testRenameFile(t *testing.T, fsys FS, dir string) {
 	wantError(t, errorOf(fsys.Stat(dir+"/new")), fs.ErrNotExist)
 }
 
+func testCommit(t *testing.T, fsys FS, dir string) {
+	store, isStore := fsys.(ObjectStore)
+	if !isStore {
+		testRenameDirectory(t, fsys, dir)
+		return
+	}
+	wantError(t, store.Swap(dir+"/f", []byte("none"), nil), fs.ErrExist, dir+"/f")
+	var held []byte
+	for round := range byte(3) {
+		winner := soleWinner(t, concurrently(6, func(i int) error { return store.Swap(dir+"/f", held, []byte{round, byte(i)}) }))
+		held = []byte{round, byte(winner)}
+		wantContents(t, fsys, dir+"/f", held)
+	}
+	wantError(t, fsys.Rename(dir, dir+"2"), errors.ErrUnsupported)
+}
+
 func testRenameDirectory(t *testing.T, fsys FS, dir string) {
 	must(t, fsys.Mkdir(dir+"/empty"))
 	for _, target := range []string{dir + "/absent", dir + "/empty"} {
@@ -229,7 +266,8 @@ func testRemove(t *testing.T, fsys FS, dir string) {
 
 func testOddNames(t *testing.T, fsys FS, dir string) {
 	const name = "day=2026-01-01/a b%20#?*ü"
-	must(t, WriteFile(fsys, dir+"/"+name, []byte("x")))
+	must(t, WriteFile(fsys, dir+"/"+name+"+", []byte("x")))
+	must(t, fsys.Rename(dir+"/"+name+"+", dir+"/"+name))
 	wantContents(t, fsys, dir+"//./day=2026-01-01/../"+name, []byte("x"))
 }
 

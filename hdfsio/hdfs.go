@@ -9,10 +9,13 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"syscall"
 
 	"github.com/colinmarc/hdfs/v2"
 
+	"kerf/hdfsio/internal/javaclient"
 	"kerf/hdfsio/internal/rpc"
+	"kerf/hdfsio/internal/siteconf"
 	"kerf/internal/fault"
 )
 
@@ -29,8 +32,8 @@ type hdfsFS struct {
 	closing sync.Once
 }
 
-func dialHDFS(authority string) (FS, error) {
-	settings, err := loadHDFSSettings(authority)
+func dialHDFS(conf *siteconf.Conf, authority string) (FS, error) {
+	settings, err := loadHDFSSettings(conf, authority)
 	if err != nil {
 		return nil, fault.BadInput("%w", err)
 	}
@@ -82,8 +85,10 @@ func (h *hdfsFS) Stat(name string) (fs.FileInfo, error) {
 }
 
 func (h *hdfsFS) List(name string) ([]fs.FileInfo, error) {
-	if err := h.refuseEncrypted(name); err != nil {
-		return nil, h.pathError("list", name, err)
+	if h.encrypted { // the library would ask for a file's key
+		if info, err := h.Stat(name); err == nil && !info.IsDir() {
+			return nil, h.pathError("list", name, syscall.ENOTDIR)
+		}
 	}
 	infos, err := h.next().ReadDir(absolute(name))
 	// The NameNode compares bytes as signed numbers.
@@ -122,24 +127,28 @@ func (h *hdfsFS) Close() error {
 	return nil
 }
 
-// refuseEncrypted fails if a path, or the nearest one above it that exists, is
-// in an encryption zone. The library would go to the key server without
-// credentials or a time limit.
-func (h *hdfsFS) refuseEncrypted(name string) error {
-	const hasCrypt = 0x02 // in the flags of HdfsFileStatusProto
+// inEncryptionZone reports on a path, or on the nearest one above it that exists. The library must
+// not open such a file: it would go to the key server without credentials or a time limit.
+func (h *hdfsFS) inEncryptionZone(name string) (bool, error) {
 	for name = absolute(name); h.encrypted; name = path.Dir(name) {
 		info, err := h.next().Stat(name)
-		switch {
-		case errors.Is(err, fs.ErrNotExist) && name != "/":
-		case err != nil:
-			return err
-		case hdfsStatus(info).GetFileEncryptionInfo() != nil || hdfsStatus(info).GetFlags()&hasCrypt != 0:
-			return fault.BadInput("it is in an encryption zone, which kerf cannot read or write; use a directory outside the zone")
-		default:
-			return nil
+		if !errors.Is(err, fs.ErrNotExist) || name == "/" {
+			return err == nil && isEncrypted(hdfsStatus(info)), err
 		}
 	}
-	return nil
+	return false, nil
+}
+
+func isEncrypted(status *hdfs.FileStatus) bool {
+	const hasCrypt = 0x02 // in the flags of HdfsFileStatusProto
+	return status.GetFileEncryptionInfo() != nil || status.GetFlags()&hasCrypt != 0
+}
+
+// errNeedsHadoop is for a file that is encrypted or erasure-coded, which the library cannot handle.
+var errNeedsHadoop = fault.BadInput("it is in an encryption zone or erasure-coded; use a directory outside the zone")
+
+func (h *hdfsFS) throughHadoop(name string) javaclient.File {
+	return javaclient.File{Conf: h.conf, Prefix: "hdfs://" + h.authority, Path: absolute(name)}
 }
 
 func hdfsStatus(info fs.FileInfo) *hdfs.FileStatus { return info.Sys().(*hdfs.FileStatus) }

@@ -135,7 +135,7 @@ func TestMissingCredentialsAreExplained(t *testing.T) {
 // cacheWithoutTickets is a ticket cache of version 3 for k@R.
 var cacheWithoutTickets = []byte("\x05\x03" + "\x00\x00\x00\x01\x00\x00\x00\x01" + "\x00\x00\x00\x01R" + "\x00\x00\x00\x01k")
 
-func TestEncryptedTransferWorksAndZonesAreRefused(t *testing.T) {
+func TestEncryptedTransferAndZones(t *testing.T) {
 	provider := "jceks://file" + filepath.Join(t.TempDir(), "keys.jceks")
 	hadooptest.Shared(t) // for its hadoop command
 	if output, err := exec.Command("hadoop", "key", "create", "zone", "-provider", provider).CombinedOutput(); err != nil {
@@ -147,8 +147,14 @@ func TestEncryptedTransferWorksAndZonesAreRefused(t *testing.T) {
 	cluster.Do(t, "crypto", "-createZone", "-keyName", "zone", "-path", "/zone")
 	cluster.Do(t, "dfs", "-put", tempFile(t, noise(10)), "/zone/f")
 	fsys, _ := mustResolve(t, cluster.URL)
-	wantError(t, errorOf(fsys.Open("/zone/f", 0)), nil, "/zone/f", "encryption zone")
-	wantError(t, errorOf(fsys.List("/zone")), nil, "/zone", "encryption zone")
-	wantError(t, errorOf(fsys.Create("/zone/new/f")), nil, "/zone/new/f", "encryption zone")
+	wantThroughHadoop(t, fsys, "/zone/f", noise(10), "in an encryption zone")
+	must(t, commitAndRemove(fsys, "/zone/new"))
+	must(t, WriteFile(fsys, "/zone/written", []byte("plain text")))
+	wantError(t, WriteFile(fsys, "/zone/written", nil), fs.ErrExist)
+	if cluster.Do(t, "dfs", "-cat", "/zone/written") != "plain text" || cluster.Do(t, "dfs", "-cat", "/.reserved/raw/zone/written") == "plain text" {
+		t.Error("the file was not written encrypted")
+	}
+	wantError(t, errorOf(fsys.List("/zone/f")), nil, "not a directory")
+	wantBadInput(t, errorOf(CreateLog(fsys, "/zone/log")), "encryption zone")
 	must(t, commitAndRemove(fsys, "/outside"))
 }

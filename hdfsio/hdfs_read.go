@@ -1,6 +1,7 @@
 package hdfsio
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -10,8 +11,6 @@ import (
 	"time"
 
 	"github.com/colinmarc/hdfs/v2"
-
-	"kerf/internal/fault"
 )
 
 // hdfsReader reads forward only, because the library can return another block's
@@ -29,6 +28,9 @@ var rereadPauses = []time.Duration{100 * time.Millisecond, time.Second, 3 * time
 
 func (h *hdfsFS) Open(name string, offset int64) (io.ReadCloser, error) {
 	file, err := h.openAt(absolute(name), offset)
+	if errors.Is(err, errNeedsHadoop) {
+		return h.throughHadoop(name).Open(offset)
+	}
 	if err != nil {
 		return nil, h.pathError("open", name, err)
 	}
@@ -36,8 +38,8 @@ func (h *hdfsFS) Open(name string, offset int64) (io.ReadCloser, error) {
 }
 
 func (h *hdfsFS) openAt(name string, offset int64) (*hdfs.FileReader, error) {
-	if err := h.refuseEncrypted(name); err != nil {
-		return nil, err
+	if encrypted, err := h.inEncryptionZone(name); encrypted || err != nil {
+		return nil, cmp.Or(err, errNeedsHadoop)
 	}
 	file, err := h.next().Open(name)
 	if err != nil {
@@ -46,8 +48,8 @@ func (h *hdfsFS) openAt(name string, offset int64) (*hdfs.FileReader, error) {
 	if file.Stat().IsDir() {
 		return nil, syscall.EISDIR
 	}
-	if policy := hdfsStatus(file.Stat()).GetEcPolicy(); policy != nil {
-		return nil, fault.BadInput("the file is erasure-coded, which kerf cannot read; copy it to a replicated directory with \"hdfs dfs -cp\"")
+	if hdfsStatus(file.Stat()).GetEcPolicy() != nil {
+		return nil, errNeedsHadoop
 	}
 	_, err = file.Seek(min(offset, file.Stat().Size()), io.SeekStart)
 	return file, err

@@ -2,7 +2,6 @@ package hdfsio
 
 import (
 	"errors"
-	"fmt"
 	"io/fs"
 	"time"
 
@@ -14,6 +13,7 @@ import (
 
 // hdfsSettings is what kerf takes from Hadoop's site files and the environment.
 type hdfsSettings struct {
+	conf            *siteconf.Conf
 	authority       string // the nameservice or host:port, as messages name it
 	nameNodes       rpc.Options
 	client          hdfs.ClientOptions
@@ -23,17 +23,14 @@ type hdfsSettings struct {
 	umask           fs.FileMode
 }
 
-func loadHDFSSettings(authority string) (*hdfsSettings, error) {
-	conf, err := siteconf.Load()
-	if err != nil {
-		return nil, fmt.Errorf("cannot read Hadoop's configuration: %w", err)
-	}
+func loadHDFSSettings(conf *siteconf.Conf, authority string) (_ *hdfsSettings, err error) {
 	if authority == "" {
 		if authority, err = conf.DefaultAuthority(); err != nil {
 			return nil, err
 		}
 	}
-	s := &hdfsSettings{authority: authority}
+	authority = conf.Nameservice(authority)
+	s := &hdfsSettings{conf: conf, authority: authority}
 	if s.nameNodes.Addresses, err = conf.NameNodes(authority); err != nil {
 		return nil, err
 	}

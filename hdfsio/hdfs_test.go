@@ -135,15 +135,12 @@ func TestCorruptReplicas(t *testing.T) {
 	wantError(t, errorOf(ReadFile(fsys, dir+"/f")), ErrDamaged, dir+"/f")
 }
 
-func TestErasureCoding(t *testing.T) {
+func TestANameserviceMayHaveTheDefaultPort(t *testing.T) {
 	cluster, fsys, dir := sharedHDFS(t)
-	const policy = "XOR-2-1-1024k"
-	cluster.Do(t, "ec", "-enablePolicy", "-policy", policy)
-	cluster.Do(t, "ec", "-setPolicy", "-policy", policy, "-path", dir)
-	cluster.Do(t, "dfs", "-put", tempFile(t, noise(5000)), dir+"/striped")
-	wantBadInput(t, errorOf(fsys.Open(dir+"/striped", 0)), dir+"/striped", "erasure-coded")
-	must(t, WriteFile(fsys, dir+"/plain", noise(5000)))
-	wantContents(t, fsys, dir+"/plain", noise(5000))
+	must(t, WriteFile(fsys, dir+"/f", []byte("x")))
+	configure(t, "dfs.ha.namenodes.prod=a", "dfs.namenode.rpc-address.prod.a="+strings.TrimPrefix(cluster.URL, "hdfs://"))
+	fsys, _ = mustResolve(t, "hdfs://prod:8020/")
+	wantContents(t, fsys, dir+"/f", []byte("x"))
 }
 
 func TestWriterLearnsThatItsFileIsGone(t *testing.T) {

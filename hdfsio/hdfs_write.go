@@ -1,6 +1,7 @@
 package hdfsio
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -34,7 +35,9 @@ const (
 
 func (h *hdfsFS) Create(name string) (io.WriteCloser, error) {
 	w := &hdfsWriter{fsys: h, client: h.next(), name: absolute(name)}
-	if err := w.create(); err != nil {
+	if err := w.create(); errors.Is(err, errNeedsHadoop) {
+		return h.throughHadoop(name).Create()
+	} else if err != nil {
 		return nil, h.pathError("create", name, err)
 	}
 	return w, nil
@@ -42,8 +45,8 @@ func (h *hdfsFS) Create(name string) (io.WriteCloser, error) {
 
 func (w *hdfsWriter) create() error {
 	h := w.fsys
-	if err := h.refuseEncrypted(w.name); err != nil {
-		return err
+	if encrypted, err := h.inEncryptionZone(w.name); encrypted || err != nil {
+		return cmp.Or(err, errNeedsHadoop)
 	}
 	create := func() (err error) {
 		w.file, err = w.client.CreateFile(w.name, int(h.replication), h.blockSize, 0o666&^h.umask)

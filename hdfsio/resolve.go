@@ -4,44 +4,133 @@ import (
 	"regexp"
 	"strings"
 
+	"kerf/hdfsio/internal/s3fs"
+	"kerf/hdfsio/internal/siteconf"
 	"kerf/internal/fault"
 	"kerf/internal/testkit/faultfs/route"
 )
 
-// Resolve returns the file system that holds a location, and the path within
-// it. A location is a local path, file:///path, hdfs://host:port/path,
-// hdfs://nameservice/path or hdfs:///path. Nothing in it is unescaped, so a
-// glob passes through. The caller closes the file system.
+// Resolve returns the file system that holds a location, and the path within it. A location is a
+// local path, or a URL as Hadoop takes it: file://, hdfs://, viewfs://, s3:// and s3a:// are opened
+// by this package, and other schemes are read through Hadoop's own client. Nothing in a location
+// is unescaped, so a glob passes through. The caller closes the file system.
 //
-// For HDFS, Resolve reads Hadoop's site files, logs in and makes a first call,
-// so a cluster that cannot be used is reported before any work is done.
+// Resolve reads Hadoop's site files, logs in and makes a first call, so a store that cannot be
+// used is reported before any work is done.
 func Resolve(location string) (FS, string, error) {
-	fsys, path, err := resolve(location)
+	at := parseURL(location)
+	fsys, err := at.open()
 	if err != nil {
 		return nil, "", err
 	}
-	return route.Wrap(location, fsys), path, nil
+	return route.Wrap(location, fsys), at.path, nil
 }
 
-// urlPattern also takes hdfs:/path and file:/path, which Hadoop prints.
-var urlPattern = regexp.MustCompile(`(?is)^(?:([a-z][a-z0-9+.-]+)://([^/]*)|(hdfs|file):/)(.*)`)
+// IsLocal reports whether a location is on this machine's disk, where other machines cannot reach it.
+func IsLocal(location string) bool {
+	if target, err := Follow(location); err == nil {
+		location = target
+	}
+	return parseURL(location).isLocal()
+}
 
-func resolve(location string) (FS, string, error) {
+// Follow returns where a location of viewfs is mounted, and any other as it is, in the form
+// scheme://authority/path if it is a URL. A directory with mount points below it has no one target,
+// and stays in viewfs.
+func Follow(location string) (string, error) {
+	at := parseURL(location)
+	if at.scheme == "viewfs" || at.scheme == "hdfs" && at.authority == "" {
+		conf, err := loadSiteFiles()
+		if err != nil {
+			return "", err
+		}
+		table, err := at.mountTable(conf)
+		if err != nil {
+			return "", err
+		}
+		if target, found := table.Target(at.path); found && len(table.Children(at.path)) == 0 {
+			at = parseURL(target)
+		}
+	}
+	if at.isLocal() {
+		return at.path, nil
+	}
+	return at.prefix() + at.path, nil
+}
+
+// A url is a location taken apart. The scheme is in lower case, and empty for a local path.
+type url struct{ scheme, authority, path string }
+
+// urlPattern also takes hdfs:/path and the like, which Hadoop prints.
+var urlPattern = regexp.MustCompile(`(?is)^(?:([a-z][a-z0-9+.-]+)://([^/]*)|(hdfs|viewfs|file):/)(.*)`)
+
+func parseURL(location string) url {
 	match := urlPattern.FindStringSubmatch(location)
 	if match == nil {
-		return Local(), location, nil
+		return url{path: location}
 	}
-	scheme, authority, path := strings.ToLower(match[1]+match[3]), match[2], "/"+strings.TrimPrefix(match[4], "/")
+	return url{strings.ToLower(match[1] + match[3]), match[2], "/" + strings.TrimPrefix(match[4], "/")}
+}
+
+func (u url) prefix() string { return u.scheme + "://" + u.authority }
+
+func (u url) isLocal() bool {
+	return u.scheme == "" || u.scheme == "file" && (u.authority == "" || u.authority == "localhost")
+}
+
+func (u url) open() (FS, error) {
+	switch user, _, hasUser := strings.Cut(u.authority, "@"); {
+	case u.isLocal():
+		return Local(), nil
+	case u.scheme == "file":
+		return nil, fault.BadInput("%s%s: write a local path, or file:///path with three slashes", u.prefix(), u.path)
+	case hasUser && strings.Contains(user, ":"):
+		return nil, fault.BadInput("a location in %s:// holds a password, which logs and results would repeat; give it in the environment or the site files", u.scheme)
+	case u.scheme == "http" || u.scheme == "https":
+		return nil, fault.BadInput("%s%s: the scheme %q is not supported; download the file first, or pipe it in as -", u.prefix(), u.path, u.scheme)
+	}
+	conf, err := loadSiteFiles()
+	if err != nil {
+		return nil, err
+	}
+	table, err := u.mountTable(conf)
 	switch {
-	case scheme == "hdfs":
-		fsys, err := dialHDFS(authority)
-		return fsys, path, err
-	case scheme == "file" && (authority == "" || authority == "localhost"):
-		return Local(), path, nil
-	case scheme == "file":
-		return nil, "", fault.BadInput("%s: write a local path, or file:///path with three slashes", location)
-	case scheme == "viewfs":
-		return nil, "", fault.BadInput("%s: viewfs is not supported; name the mount's target, as hdfs://nameservice/path", location)
+	case err != nil:
+		return nil, err
+	case table != nil:
+		return &viewFS{table: table, targets: map[string]FS{}}, nil
+	case u.scheme == "hdfs":
+		return dialHDFS(conf, u.authority)
+	case u.scheme == "s3" || u.scheme == "s3a" || u.scheme == "s3n":
+		bucket, err := s3fs.Open(conf, u.scheme, u.authority)
+		if err != nil {
+			return nil, err
+		}
+		return bucket, nil
 	}
-	return nil, "", fault.BadInput("%s: the scheme %q is not supported; use a local path or hdfs://", location, scheme)
+	return openConnector(conf, u)
+}
+
+func loadSiteFiles() (*siteconf.Conf, error) {
+	conf, err := siteconf.Load()
+	if err != nil {
+		return nil, fault.BadInput("cannot read Hadoop's configuration: %w", err)
+	}
+	return conf, nil
+}
+
+// mountTable returns nil for a location outside viewfs. hdfs:/// stands for the default file
+// system even if that is viewfs, so that one location suits every cluster.
+func (u url) mountTable(conf *siteconf.Conf) (*siteconf.MountTable, error) {
+	name, byDefault := u.authority, parseURL(conf.DefaultFS())
+	if name == "" && byDefault.scheme == "viewfs" && (u.scheme == "viewfs" || u.scheme == "hdfs") {
+		name = byDefault.authority
+	} else if u.scheme != "viewfs" {
+		return nil, nil
+	}
+	table, err := conf.MountTable(name)
+	if err != nil {
+		return nil, fault.BadInput("%w", err)
+	}
+	return table, nil
 }

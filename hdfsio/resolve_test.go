@@ -20,8 +20,11 @@ func TestLocalLocations(t *testing.T) {
 func TestRefusedLocations(t *testing.T) {
 	here := "hdfs://" + closedPort(t)
 	for _, c := range []struct{ location, setting, phrase string }{
-		{"s3a://bucket/a", "", `"s3a" is not supported`},
-		{"viewfs://cluster/a", "", "name the mount's target"},
+		{"s3a://key:secret@bucket/a", "", "holds a password"},
+		{"https://localhost/a", "", "download the file"},
+		{"viewfs://cluster/a", "", "has no mount table"},
+		{"viewfs://all/a", testTable + "linkRegex.x=file:///", "follows only link"},
+		{"viewfs://all/a", testTable + "link./a=viewfs://all/a", "does not name another file system"},
 		{"file://a/b", "", "three slashes"},
 		{"hdfs:///a", "", "set HADOOP_CONF_DIR"},
 		{"hdfs://localhost:port/a", "", "not a NameNode's host"},

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"crypto/rand"
 	"errors"
 	"os"
 	"slices"
@@ -24,10 +25,19 @@ type faultCase struct {
 // failEachCall fails each I/O call of the run in turn, in each way. Every time the run must give
 // the right answer or name the fault, "out" must be whole, and a second run must finish the job.
 func (c faultCase) failEachCall(t *testing.T) {
-	start := t.TempDir()
+	t.Run("with renames", func(t *testing.T) { c.failEachCallBelow(t, t.TempDir()) })
+	t.Run("under S3's rules", func(t *testing.T) {
+		top := t.TempDir()
+		t.Cleanup(faultfs.ImposeObjectRules(top))
+		c.failEachCallBelow(t, top)
+	})
+}
+
+func (c faultCase) failEachCallBelow(t *testing.T, top string) {
+	start := top + "/start"
 	c.prepare(t, start)
 	fresh := func(t *testing.T) string {
-		dir := t.TempDir()
+		dir := top + "/" + rand.Text()
 		graphtest.Check(t, os.CopyFS(dir, os.DirFS(start)))
 		return dir
 	}

@@ -12,6 +12,7 @@ import (
 	"kerf/internal/location"
 	"kerf/internal/testkit/graphtest"
 	"kerf/internal/testkit/hadooptest"
+	"kerf/internal/testkit/s3test"
 )
 
 // onDiskAndHDFS runs a test in a fresh directory on each file system.
@@ -21,6 +22,7 @@ func onDiskAndHDFS(t *testing.T, test func(t *testing.T, dir string)) {
 		cluster := hadooptest.Shared(t)
 		test(t, cluster.URL+cluster.TempDir(t))
 	})
+	t.Run("s3", func(t *testing.T) { test(t, s3test.Start(t).URL()+"/top") })
 }
 
 // withFS calls use with the file system and the path of a location.

@@ -43,6 +43,18 @@ need_python() {
   PATH=$venv/bin:$PATH
 }
 
+# need_versitygw puts the tests' S3 server on the PATH. go.mod has the same version of the AWS SDK,
+# so that it is compiled once.
+need_versitygw() {
+  local version=1.8.0 dir
+  dir=$cache/versitygw-$version
+  PATH=$dir:$PATH
+  [[ ! -x $dir/versitygw && ${1:-} != --if-built ]] || return 0
+  echo "$0: building versitygw $version into $dir" >&2
+  GOBIN=$dir go install -ldflags='-s -w' "github.com/versity/versitygw/cmd/versitygw@v$version" ||
+    without "cannot build versitygw"
+}
+
 # need_golangci_lint builds it only if no copy has the right version, because that takes minutes.
 need_golangci_lint() {
   local version=2.15.0 dir

@@ -16,8 +16,8 @@ func Delegate(where string, write func(dir string) (name string, err error)) err
 		return err
 	}
 	defer func() { _ = at.FS.Close() }()
-	sweepDrafts(at.FS, path.Dir(at.Path))
-	dir := path.Join(path.Dir(at.Path), draftPrefix+string(owner.NewToken()))
+	sweepTemporaries(at.FS, path.Dir(at.Path))
+	dir := path.Join(path.Dir(at.Path), temporaryPrefix+string(owner.NewToken()))
 	defer func() { _ = at.FS.Remove(dir) }()
 	if err := hdfsio.MkdirPrivate(at.FS, dir); err != nil {
 		return fmt.Errorf("cannot write %s: %w", where, err)

@@ -1,4 +1,4 @@
-// Package location turns the paths that users write into places on a file system,
+// Package location turns the paths that users write into paths on a file system,
 // and writes files there whole or not at all.
 package location
 
@@ -13,15 +13,20 @@ import (
 	"kerf/hdfsio"
 )
 
-// A Location is a place on a file system.
+// A Location is a path on a file system.
 type Location struct {
 	FS     hdfsio.FS
 	Path   string // absolute and clean; on the local disk, with symbolic links followed
 	Prefix string // what makes a path on FS a location again, such as "hdfs://namenode"; "" on the local disk
 }
 
-// Open resolves a local path or a URL. The caller closes the file system.
+// Open resolves a local path or a URL, and follows the mount points of viewfs as it does links.
+// The caller closes the file system.
 func Open(location string) (Location, error) {
+	location, err := hdfsio.Follow(location)
+	if err != nil {
+		return Location{}, err
+	}
 	fsys, name, err := hdfsio.Resolve(location)
 	if err != nil {
 		return Location{}, err
@@ -37,10 +42,9 @@ func Open(location string) (Location, error) {
 func (l Location) Join(name string) string { return l.Prefix + path.Join(l.Path, name) }
 
 // Holds reports whether another location, which may be a glob, is l or may lie below it.
-// Two names of one NameNode cannot be told apart, so on HDFS only the paths are compared.
 func (l Location) Holds(other string) bool {
 	prefix, name := split(other)
-	if (prefix == "") != (l.Prefix == "") || other == "-" {
+	if storeOf(prefix) != storeOf(l.Prefix) || other == "-" {
 		return false
 	}
 	if prefix != "" {
@@ -55,6 +59,18 @@ func (l Location) Holds(other string) bool {
 		}
 	}
 	return false
+}
+
+// storeOf names the file system behind a prefix. Two names of one NameNode cannot be told apart,
+// so all that is neither local nor a bucket counts as one.
+func storeOf(prefix string) string {
+	switch scheme, bucket, _ := strings.Cut(prefix, "://"); scheme {
+	case "":
+		return ""
+	case "s3", "s3a", "s3n":
+		return "s3://" + bucket
+	}
+	return "hdfs"
 }
 
 func liesBelow(name, dir string) bool {
@@ -72,12 +88,12 @@ func mayLieBelow(pattern, dir string) bool {
 
 // split parts a location into its scheme and host, if it is not local, and its path.
 func split(location string) (prefix, name string) {
+	if target, err := hdfsio.Follow(location); err == nil {
+		location = target
+	}
 	scheme, rest, found := strings.Cut(location, "://")
 	if !found || strings.Contains(scheme, "/") {
 		return "", location
-	}
-	if scheme == "file" {
-		return "", rest
 	}
 	host, name, _ := strings.Cut(rest, "/")
 	return scheme + "://" + host, "/" + name

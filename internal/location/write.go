@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	bufferBytes = 1 << 18
-	draftPrefix = ".kerf-"
+	bufferBytes     = 1 << 18
+	temporaryPrefix = ".kerf-"
 )
 
 // IsStdout reports whether an output goes to standard output.
@@ -53,23 +53,23 @@ func Write(where string, overwrite bool, stdout io.Writer, write func(io.Writer)
 	case info.Size() > 0 && !overwrite:
 		return fault.BadInput("%s already exists; add --overwrite to replace it", where)
 	}
-	sweepDrafts(at.FS, path.Dir(at.Path))
-	return Replace(at.FS, path.Join(path.Dir(at.Path), draftPrefix+string(owner.NewToken())), at.Path,
+	sweepTemporaries(at.FS, path.Dir(at.Path))
+	return Replace(at.FS, path.Join(path.Dir(at.Path), temporaryPrefix+string(owner.NewToken())), at.Path,
 		func(file io.Writer) error { return buffered(file, write) })
 }
 
-// Replace writes a file under the unused name draft, and then renames it. It keeps the mode of
+// Replace writes a file under the unused name temporary, and then renames it. It keeps the mode of
 // the file that it replaces.
-func Replace(fsys hdfsio.FS, draft, name string, write func(io.Writer) error) error {
-	err := Create(fsys, draft, func(file io.Writer) error {
-		keepMode(fsys, draft, name)
+func Replace(fsys hdfsio.FS, temporary, name string, write func(io.Writer) error) error {
+	err := Create(fsys, temporary, func(file io.Writer) error {
+		keepMode(fsys, temporary, name)
 		return write(file)
 	})
 	if err == nil {
-		err = fsys.Rename(draft, name)
+		err = fsys.Rename(temporary, name)
 	}
 	if err != nil {
-		_ = fsys.Remove(draft)
+		_ = fsys.Remove(temporary)
 		if fault.KindOf(err) == fault.KindOther {
 			return fmt.Errorf("cannot write %s: %w", name, err)
 		}
@@ -103,11 +103,11 @@ func buffered(w io.Writer, write func(io.Writer) error) error {
 	return buffer.Flush()
 }
 
-// sweepDrafts removes the unfinished files of killed commands.
-func sweepDrafts(fsys hdfsio.FS, dir string) {
+// sweepTemporaries removes the unfinished files of killed commands.
+func sweepTemporaries(fsys hdfsio.FS, dir string) {
 	entries, _ := fsys.List(dir)
 	for _, entry := range entries {
-		if token, found := strings.CutPrefix(entry.Name(), draftPrefix); found && owner.Token(token).Dead() {
+		if token, found := strings.CutPrefix(entry.Name(), temporaryPrefix); found && owner.Token(token).Dead() {
 			_ = fsys.Remove(path.Join(dir, entry.Name()))
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"kerf/hdfsio"
 	"kerf/internal/fault"
 	"kerf/internal/testkit/hadooptest"
+	"kerf/internal/testkit/s3test"
 )
 
 func check(t *testing.T, err error) {
@@ -36,11 +37,28 @@ func TestNightsSortByTheDatesInTheirNames(t *testing.T) {
 	}
 }
 
+// rootOnS3 also returns the local directory that the server keeps it in.
+func rootOnS3(t *testing.T) (Root, string) {
+	server := s3test.Start(t)
+	fsys, dir, err := hdfsio.Resolve(server.URL() + "/root")
+	check(t, err)
+	return Root{fsys, dir}, server.Dir + dir
+}
+
 func TestASilentHolderLosesTheLockAndLearnsOfIt(t *testing.T) {
-	root := Root{hdfsio.Local(), t.TempDir()}
+	t.Run("local", func(t *testing.T) {
+		testSilentHolder(t, Root{hdfsio.Local(), t.TempDir()}, func(lock *Lock) string { return renameLock{lock}.held() })
+	})
+	t.Run("s3", func(t *testing.T) {
+		root, dir := rootOnS3(t)
+		testSilentHolder(t, root, func(*Lock) string { return dir + "/" + lockName })
+	})
+}
+
+func testSilentHolder(t *testing.T, root Root, stamped func(*Lock) string) {
 	first, err := root.Lock()
 	check(t, err)
-	age := func(by time.Duration) { check(t, os.Chtimes(first.held(), time.Time{}, time.Now().Add(-by))) }
+	age := func(by time.Duration) { check(t, os.Chtimes(stamped(first), time.Time{}, time.Now().Add(-by))) }
 	age(staleAfter - time.Minute)
 	if _, err := root.Lock(); fault.KindOf(err) != fault.KindLocked {
 		t.Fatalf("a lock in use gave %v", err)
@@ -65,12 +83,13 @@ func TestASilentHolderLosesTheLockAndLearnsOfIt(t *testing.T) {
 
 // Staleness is judged by the time of the holder's directory, so a beat must renew that.
 func TestABeatRenewsTheLock(t *testing.T) {
-	renews := func(t *testing.T, root Root) {
+	directory := func(lock *Lock) string { return renameLock{lock}.held() }
+	renews := func(t *testing.T, root Root, stamped func(*Lock) string) {
 		lock, err := root.Lock()
 		check(t, err)
 		defer lock.Release()
 		stamp := func() time.Time {
-			info, err := root.FS.Stat(lock.held())
+			info, err := root.FS.Stat(stamped(lock))
 			check(t, err)
 			return info.ModTime()
 		}
@@ -84,13 +103,17 @@ func TestABeatRenewsTheLock(t *testing.T) {
 			}
 		}
 	}
-	t.Run("local", func(t *testing.T) { renews(t, Root{hdfsio.Local(), t.TempDir()}) })
+	t.Run("local", func(t *testing.T) { renews(t, Root{hdfsio.Local(), t.TempDir()}, directory) })
 	t.Run("hdfs", func(t *testing.T) {
 		cluster := hadooptest.Shared(t)
 		fsys, dir, err := hdfsio.Resolve(cluster.URL + cluster.TempDir(t))
 		check(t, err)
 		defer func() { check(t, fsys.Close()) }()
-		renews(t, Root{fsys, dir})
+		renews(t, Root{fsys, dir}, directory)
+	})
+	t.Run("s3", func(t *testing.T) {
+		root, _ := rootOnS3(t)
+		renews(t, root, (*Lock).lockPath)
 	})
 }
 

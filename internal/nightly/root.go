@@ -147,11 +147,11 @@ func (l *Lock) remove(name string, manifest *result.Manifest) error {
 		return err
 	}
 	if !slices.ContainsFunc(entries, func(e fs.FileInfo) bool { return !slices.Contains(ours, e.Name()) }) {
-		return l.move(dir, l.Scratch())
+		return l.discard(dir)
 	}
 	for _, file := range ours {
 		if slices.ContainsFunc(entries, func(e fs.FileInfo) bool { return e.Name() == file }) {
-			if err := l.move(path.Join(dir, file), l.Scratch()); err != nil {
+			if err := l.discard(path.Join(dir, file)); err != nil {
 				return err
 			}
 		}

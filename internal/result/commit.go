@@ -21,6 +21,9 @@ const abandonedAfter = time.Hour
 
 // claim checks that the target is free or may be replaced, and notes the result that it holds.
 func (d *Draft) claim(target Target) error {
+	if d.dir == "/" {
+		return fault.BadInput("%s is the top of a file system; name a directory in it", d.location)
+	}
 	info, err := d.fs.Stat(d.dir)
 	if location.Missing(err) {
 		return d.claimSetAside(target)
@@ -30,6 +33,11 @@ func (d *Draft) claim(target Target) error {
 		return err
 	case !info.IsDir():
 		return fault.BadInput("%s exists and is a file; a result is a directory", d.location)
+	}
+	if hdfsio.NeedsHadoop(info) != "" {
+		if parent, err := d.fs.Stat(path.Dir(d.dir)); err == nil && hdfsio.NeedsHadoop(parent) == "" {
+			return fault.BadInput("%s is the top of an encryption zone, which a result would replace; name a directory in it", d.location)
+		}
 	}
 	d.mode = info.Mode()
 	entries, err := d.fs.List(d.dir)
@@ -44,8 +52,11 @@ func (d *Draft) claim(target Target) error {
 			return fault.BadInput("%s holds the input %s, so it is not replaced; choose another output", d.location, input)
 		}
 	}
-	if d.replaces, err = manifestIn(d.fs, d.dir); err != nil || isKerfManifest(d.replaces) {
+	if d.replaces, err = manifestIn(d.fs, d.dir); err != nil {
 		return err
+	}
+	if isKerfManifest(d.replaces) {
+		return d.checkEarlierWriter()
 	}
 	return fault.BadInput("%s is not a kerf result, so it is not replaced; remove it yourself or choose another output", d.location)
 }
@@ -77,9 +88,16 @@ func (d *Draft) lost() error {
 // Commit completes the manifest, checks the files and publishes the result. Whatever fails, and
 // whenever the process dies, [Open] finds either the earlier result or this one, whole.
 func (d *Draft) Commit(ctx context.Context, m *Manifest) error {
+	store, isStore := d.fs.(hdfsio.ObjectStore)
+	if m.Writer = ""; isStore {
+		m.Writer = d.token
+	}
 	manifest, err := d.seal(m)
 	if err == nil {
 		err = ctx.Err()
+	}
+	if err == nil && isStore {
+		return d.commitObjects(store, m, manifest)
 	}
 	if err == nil && d.replaces != nil {
 		err = d.moveAside()
@@ -139,7 +157,7 @@ func (d *Draft) moveAside() error {
 	}
 }
 
-// publish renames the draft into place. Onto a directory with entries that fails, so the first run wins.
+// publish renames the draft to its name. Onto a directory with entries that fails, so the first run wins.
 func (d *Draft) publish(manifest []byte) error {
 	err := d.fs.Rename(d.Dir(), d.dir)
 	if err == nil {
@@ -169,7 +187,7 @@ func (d *Draft) sweep() {
 func (d *Draft) Close() {
 	defer func() { _ = d.fs.Close() }()
 	entries, err := d.fs.List(d.work)
-	if err != nil {
+	if err != nil || d.published {
 		return
 	}
 	if standsIn(entries) {

@@ -29,12 +29,17 @@ const (
 // A Draft is a result that is being written. Nobody sees it before [Draft.Commit].
 // Its files may be written from several goroutines.
 type Draft struct {
-	place
+	resultDir
 	location string // as the user wrote it
 	target   location.Location
+	token    owner.Token
 	work     string
 	replaces []byte      // the manifest of the result that was there at the start
 	mode     fs.FileMode // of the directory that was there, or 0
+
+	// In an object store:
+	earlierWork string // the work directory of the result that was there, if its files were never copied
+	published   bool   // readers may be led to the draft
 
 	mu    sync.Mutex
 	files []File
@@ -60,8 +65,9 @@ func Begin(target Target) (*Draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Draft{place: place{at.FS, at.Path}, location: target.Location, target: at}
-	d.work = d.workDir(owner.NewToken())
+	d := &Draft{resultDir: resultDir{at.FS, at.Path}, location: target.Location, target: at}
+	d.token = owner.NewToken()
+	d.work = d.workDir(d.token)
 	if !target.Nightly {
 		err = CheckOutside(at, target.Location)
 	}

@@ -12,6 +12,7 @@ import (
 
 	"kerf/hdfsio"
 	"kerf/internal/fault"
+	"kerf/internal/owner"
 )
 
 // FormatVersion is the newest format that this kerf reads, and the one that it writes.
@@ -34,17 +35,18 @@ const (
 // A Manifest says what a result is, how it was made and what its files must hold.
 type Manifest struct {
 	Header
-	Kind    string   `json:"kind"`
-	Night   string   `json:"night,omitempty"` // its name in a directory of nightly results
-	Inputs  []string `json:"inputs"`
-	Options Options  `json:"options"`
-	Graph   Graph    `json:"graph"`
-	Metrics Metrics  `json:"metrics"`
-	Parts   Parts    `json:"parts"`
-	Levels  []Level  `json:"levels,omitempty"`
-	Notes   []string `json:"notes,omitempty"` // sentences for the summary
-	Run     Run      `json:"run"`
-	Files   []File   `json:"files"`
+	Kind    string      `json:"kind"`
+	Night   string      `json:"night,omitempty"` // its name in a directory of nightly results
+	Inputs  []string    `json:"inputs"`
+	Options Options     `json:"options"`
+	Graph   Graph       `json:"graph"`
+	Metrics Metrics     `json:"metrics"`
+	Parts   Parts       `json:"parts"`
+	Levels  []Level     `json:"levels,omitempty"`
+	Notes   []string    `json:"notes,omitempty"` // sentences for the summary
+	Run     Run         `json:"run"`
+	Writer  owner.Token `json:"writer,omitempty"` // in an object store: names the work directory that the files came from
+	Files   []File      `json:"files"`
 
 	Warnings []string `json:"warnings,omitempty"` // what was guessed, and the flags that settle it
 	// InputLocations are the Inputs as they are named from any directory. Early results lack them.

@@ -28,8 +28,9 @@ type Result struct {
 	Dir  string // where its files are
 	Root string // the directory of nightly results whose pointer led here, or ""
 
-	manifest []byte
-	aside    bool // Dir is where an overwrite set the result aside
+	manifest    []byte
+	aside       bool   // Dir is where an overwrite set the result aside
+	committedAt string // the result's own directory, if Dir is a draft that is yet to be copied there
 }
 
 // Open reads and checks the manifest of the result at where, which may also be a directory of
@@ -50,7 +51,7 @@ func Open(where string) (*Result, error) {
 func OpenAt(fsys hdfsio.FS, dir string) (r *Result, err error) {
 	for range attempts {
 		// An overwrite may have ended between the look at DIR and the look beside it.
-		if r, err = openOnce(place{fsys, dir}); !errors.Is(err, errReplaced) && !location.Missing(err) {
+		if r, err = openOnce(resultDir{fsys, dir}); !errors.Is(err, errReplaced) && !location.Missing(err) {
 			break
 		}
 	}
@@ -77,7 +78,7 @@ func View(where string, read func(*Result) error) (err error) {
 // Close releases the result's file system.
 func (r *Result) Close() { _ = r.FS.Close() }
 
-func openOnce(p place) (*Result, error) {
+func openOnce(p resultDir) (*Result, error) {
 	r := &Result{FS: p.fs}
 	err := r.find(p)
 	if err == nil && r.manifest == nil {
@@ -88,6 +89,11 @@ func openOnce(p place) (*Result, error) {
 	}
 	if r.Manifest, err = parseManifest(path.Join(r.Dir, ManifestName), r.manifest); err != nil {
 		return nil, err
+	}
+	if draft, err := (resultDir{r.FS, r.Dir}).uncopiedDraft(&r.Manifest); err != nil {
+		return nil, err
+	} else if draft != "" {
+		r.Dir, r.committedAt = draft, r.Dir
 	}
 	if _, err := r.FS.Stat(path.Join(r.Dir, SuccessName)); err != nil {
 		return nil, r.explain(err)
@@ -100,7 +106,7 @@ func openOnce(p place) (*Result, error) {
 
 // find reads the manifest at p, or beside it if an overwrite is under way or was killed.
 // If the path exists and has no manifest, that stays nil.
-func (r *Result) find(p place) (err error) {
+func (r *Result) find(p resultDir) (err error) {
 	r.Dir = p.dir
 	if r.manifest, err = manifestIn(p.fs, p.dir); err != nil || r.manifest != nil {
 		return err
@@ -125,11 +131,11 @@ func (r *Result) find(p place) (err error) {
 	return err
 }
 
-func (r *Result) followLatest(root place) error {
+func (r *Result) followLatest(root resultDir) error {
 	name, err := Latest(root.fs, root.dir)
 	if err == nil && name != "" {
 		r.Root = root.dir
-		err = r.find(place{root.fs, path.Join(root.dir, name)})
+		err = r.find(resultDir{root.fs, path.Join(root.dir, name)})
 	}
 	if err != nil || r.manifest != nil {
 		return err

@@ -1,6 +1,7 @@
 package result
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -92,7 +93,12 @@ func (r *Result) replaced() bool {
 			return true
 		}
 	}
-	same, err := holds(r.FS, r.Dir, r.manifest)
+	if r.committedAt != "" {
+		if _, err := r.FS.Stat(path.Join(r.Dir, SuccessName)); location.Missing(err) {
+			return true
+		}
+	}
+	same, err := holds(r.FS, cmp.Or(r.committedAt, r.Dir), r.manifest)
 	return !same && err == nil
 }
 

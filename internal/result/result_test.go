@@ -15,6 +15,7 @@ import (
 	"kerf/internal/fault"
 	"kerf/internal/testkit/faultfs"
 	"kerf/internal/testkit/hadooptest"
+	"kerf/internal/testkit/s3test"
 )
 
 func check(t testing.TB, err error) {
@@ -102,8 +103,13 @@ func wantOnly(t *testing.T, parent string, names ...string) {
 	}
 }
 
-// onBoth runs a test in a fresh directory on the local disk and on HDFS.
-func onBoth(t *testing.T, test func(t *testing.T, parent string)) {
+// onEach runs a test in a fresh directory on the local disk, on HDFS and on S3.
+func onEach(t *testing.T, test func(t *testing.T, parent string)) {
+	whereDirectoriesMove(t, test)
+	t.Run("s3", func(t *testing.T) { test(t, s3test.Start(t).URL()+"/top") })
+}
+
+func whereDirectoriesMove(t *testing.T, test func(t *testing.T, parent string)) {
 	t.Run("local", func(t *testing.T) { test(t, t.TempDir()) })
 	t.Run("hdfs", func(t *testing.T) {
 		cluster := hadooptest.Shared(t)
@@ -112,7 +118,7 @@ func onBoth(t *testing.T, test func(t *testing.T, parent string)) {
 }
 
 func TestAResultIsReplacedOnlyWhenAsked(t *testing.T) {
-	onBoth(t, func(t *testing.T, parent string) {
+	onEach(t, func(t *testing.T, parent string) {
 		check(t, write(t, parent+"/out", false, 1))
 		wantOnly(t, parent+"/out", SuccessName, ManifestName, "part-00000.arrow")
 		wantError(t, write(t, parent+"/out/", false, 2), fault.KindBadInput, "--overwrite")
@@ -124,7 +130,7 @@ func TestAResultIsReplacedOnlyWhenAsked(t *testing.T) {
 }
 
 func TestOfTwoRunsOneWinsAndTheOtherSaysSo(t *testing.T) {
-	onBoth(t, func(t *testing.T, parent string) {
+	onEach(t, func(t *testing.T, parent string) {
 		for _, overwrite := range []bool{false, true} {
 			slow, err := begin(t, parent+"/out", overwrite, 3, 1)
 			check(t, err)
@@ -138,8 +144,14 @@ func TestOfTwoRunsOneWinsAndTheOtherSaysSo(t *testing.T) {
 
 // The rival commits after each single I/O call of the first run's commit in turn.
 func TestARivalAtAnyInstantLeavesTheWinnersResult(t *testing.T) {
+	t.Run("local", func(t *testing.T) { testRival(t, t.TempDir()) })
+	t.Run("s3", func(t *testing.T) { testRival(t, s3test.Start(t).URL()) })
+}
+
+func testRival(t *testing.T, top string) {
 	for at, raced := 0, true; raced; at++ {
-		out := t.TempDir() + "/out"
+		parent := fmt.Sprint(top, "/", at)
+		out := parent + "/out"
 		check(t, write(t, out, false, 1))
 		rival, err := begin(t, out, true, 3, 3)
 		check(t, err)
@@ -165,12 +177,12 @@ func TestARivalAtAnyInstantLeavesTheWinnersResult(t *testing.T) {
 		}
 		wantError(t, loserErr, fault.KindLocked, "another run")
 		wantMark(t, out, winner)
-		wantOnly(t, filepath.Dir(out), "out")
+		wantOnly(t, parent, "out")
 	}
 }
 
 func TestAKilledOverwriteLeavesAResultThatIsFoundAndPutBack(t *testing.T) {
-	onBoth(t, func(t *testing.T, parent string) {
+	whereDirectoriesMove(t, func(t *testing.T, parent string) {
 		out := parent + "/out"
 		check(t, write(t, out, false, 1))
 		killed, err := begin(t, out, true, 3, 2)
@@ -224,7 +236,11 @@ func TestAReaderOfAResultSetAsideStartsAgainWhileThatIsRemoved(t *testing.T) {
 }
 
 func TestReadersSeeOneWholeResultDuringOverwrites(t *testing.T) {
-	out := t.TempDir() + "/out"
+	t.Run("local", func(t *testing.T) { testReadersDuringOverwrites(t, t.TempDir()+"/out") })
+	t.Run("s3", func(t *testing.T) { testReadersDuringOverwrites(t, s3test.Start(t).URL()+"/out") })
+}
+
+func testReadersDuringOverwrites(t *testing.T, out string) {
 	check(t, write(t, out, false, 0))
 	var writer sync.WaitGroup
 	defer writer.Wait()

@@ -22,15 +22,22 @@ type Conf struct {
 	final  map[string]bool
 }
 
-// Load reads core-site.xml and hdfs-site.xml, where they exist. Inside a Hadoop
-// Streaming task it then reads the job's settings, which are its submitter's.
+// PrivateFile is shipped with a job, and holds the settings that its configuration must not show.
+const PrivateFile = "kerf-private-site.xml"
+
+// Load reads core-site.xml and hdfs-site.xml, where they exist. A Hadoop Streaming task reads its
+// job's settings instead. They include the submitter's site files, whereas HADOOP_CONF_DIR is the
+// NodeManager's, which the job's user may be unable to read.
 func Load() (*Conf, error) {
 	conf := &Conf{Dir: confDir(), values: map[string]string{}, final: map[string]bool{}}
 	files := []string{filepath.Join(conf.Dir, "core-site.xml"), filepath.Join(conf.Dir, "hdfs-site.xml")}
-	if inStreamingTask() {
-		files = append(files, "job.xml")
+	if InStreamingTask() && !missing("job.xml") {
+		conf.Dir, files = "the job's configuration", []string{"job.xml", PrivateFile}
 	}
 	for _, file := range files {
+		if file == PrivateFile {
+			clear(conf.final)
+		}
 		if missing(file) {
 			continue
 		}
@@ -41,7 +48,8 @@ func Load() (*Conf, error) {
 	return conf, nil
 }
 
-func inStreamingTask() bool { return os.Getenv("mapreduce_task_attempt_id") != "" }
+// InStreamingTask reports whether Hadoop Streaming has started this process.
+func InStreamingTask() bool { return os.Getenv("mapreduce_task_attempt_id") != "" }
 
 func confDir() string {
 	if dir := os.Getenv("HADOOP_CONF_DIR"); dir != "" {

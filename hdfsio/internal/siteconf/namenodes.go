@@ -11,9 +11,12 @@ import (
 
 const defaultPort = "8020"
 
+// DefaultFS returns the URL of the default file system, or "".
+func (c *Conf) DefaultFS() string { return cmp.Or(c.Get("fs.defaultFS"), c.Get("fs.default.name")) }
+
 // DefaultAuthority returns the NameNode or nameservice that hdfs:///path means.
 func (c *Conf) DefaultAuthority() (string, error) {
-	url := cmp.Or(c.Get("fs.defaultFS"), c.Get("fs.default.name"))
+	url := c.DefaultFS()
 	rest, isHDFS := strings.CutPrefix(url, "hdfs://")
 	authority, _, _ := strings.Cut(rest, "/")
 	switch {
@@ -23,6 +26,16 @@ func (c *Conf) DefaultAuthority() (string, error) {
 		return "", fmt.Errorf("fs.defaultFS in %s is %s, which is not HDFS; write hdfs://host:port/path or hdfs://nameservice/path", c.Dir, url)
 	}
 	return authority, nil
+}
+
+// Nameservice returns an authority without the default port if it names a nameservice, as Hive
+// and Spark often write it, and any other as it is.
+func (c *Conf) Nameservice(authority string) string {
+	name := strings.TrimSuffix(authority, ":"+defaultPort)
+	if c.Get("dfs.ha.namenodes."+name) != "" || slices.Contains(c.List("dfs.nameservices"), name) {
+		return name
+	}
+	return authority
 }
 
 // NameNodes returns the addresses behind a nameservice, a host or a host:port.

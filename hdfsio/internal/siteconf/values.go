@@ -109,7 +109,7 @@ func modeBits(letters string) (bits os.FileMode) {
 // User returns the name to act under on a cluster without Kerberos. A task acts
 // as its job's submitter, although its process may belong to YARN.
 func (c *Conf) User() string {
-	if submitter := c.Get("mapreduce.job.user.name"); submitter != "" && inStreamingTask() {
+	if submitter := c.Get("mapreduce.job.user.name"); submitter != "" && InStreamingTask() {
 		return submitter
 	}
 	return cmp.Or(os.Getenv("HADOOP_USER_NAME"), loginName())
@@ -130,4 +130,15 @@ func (c *Conf) Select(keys ...string) map[string]string {
 		selected[key] = strings.Join(c.List(key), ",")
 	}
 	return selected
+}
+
+// Matching returns the settings that have a value, and whose keys match.
+func (c *Conf) Matching(match func(key string) bool) map[string]string {
+	found := map[string]string{}
+	for key := range c.values {
+		if match(key) && c.Get(key) != "" {
+			found[key] = c.Get(key)
+		}
+	}
+	return found
 }

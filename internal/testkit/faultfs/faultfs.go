@@ -28,7 +28,7 @@ const (
 func (m Mode) String() string { return [...]string{"before", "lost reply", "crash"}[m] }
 
 // A Call is one I/O call. Op is open, read, create, write, close (of a file
-// being written), stat, list, mkdir, rename or remove.
+// being written), stat, list, mkdir, rename, remove, copy or swap.
 type Call struct{ Op, Path string }
 
 // An Injector counts the calls of all the file systems that it wraps, and fails one.
@@ -49,7 +49,12 @@ func (in *Injector) Calls() []Call {
 }
 
 // Wrap returns inner with its calls counted and failed.
-func (in *Injector) Wrap(inner hdfsio.FS) hdfsio.FS { return &faultyFS{inner, in} }
+func (in *Injector) Wrap(inner hdfsio.FS) hdfsio.FS {
+	if store, isStore := inner.(hdfsio.ObjectStore); isStore {
+		return faultyStore{&faultyFS{inner, in}, store}
+	}
+	return &faultyFS{inner, in}
+}
 
 // Route wraps what hdfsio.Resolve returns for locations that start with prefix,
 // until remove is called. Tests with different prefixes can run in parallel.
@@ -106,7 +111,8 @@ func (f *faultyFS) Create(path string) (io.WriteCloser, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &faultyWriter{file, path, f.in}, nil
+	_, isStore := f.inner.(hdfsio.ObjectStore)
+	return &faultyWriter{file, path, f.in, isStore}, nil
 }
 
 func (f *faultyFS) Stat(path string) (fs.FileInfo, error) {
@@ -152,17 +158,21 @@ func (r *faultyReader) Read(p []byte) (int, error) {
 }
 
 type faultyWriter struct {
-	file io.WriteCloser
-	path string
-	in   *Injector
+	file    io.WriteCloser
+	path    string
+	in      *Injector
+	atClose bool // the file appears only when it is closed
 }
 
 func (w *faultyWriter) Write(p []byte) (int, error) {
 	return call(w.in, "write", w.path, func() (int, error) { return w.file.Write(p) })
 }
 
-// Close releases the file even when the call is failed.
+// Close releases the file even when the call is failed. In an object store it is the whole effect.
 func (w *faultyWriter) Close() error {
+	if w.atClose {
+		return w.in.do("close", w.path, w.file.Close)
+	}
 	err := w.file.Close()
 	return w.in.do("close", w.path, func() error { return err })
 }

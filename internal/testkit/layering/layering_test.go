@@ -18,7 +18,7 @@ import (
 // those below, whether directly or through a helper that is in no layer.
 var layers = []string{"kerf/hdfsio", "kerf/mr", "kerf/internal/graph", "kerf/jobs", "kerf/internal/multilevel", "kerf/pipeline", "kerf/cmd"}
 
-var storageLibraries = []string{"github.com/colinmarc/hdfs", "github.com/apache/arrow-go"}
+var storageLibraries = []string{"github.com/colinmarc/hdfs", "github.com/aws", "github.com/apache/arrow-go"}
 
 // imports maps each package to those that it imports outside its tests.
 type imports map[string][]string

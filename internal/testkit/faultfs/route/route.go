@@ -3,6 +3,8 @@
 package route
 
 import (
+	"maps"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -16,12 +18,16 @@ func Add[F any](prefix string, wrap func(F) F) (remove func()) {
 	return func() { wrappers.Delete(prefix) }
 }
 
-// Wrap applies the wrappers of a location. Outside tests there are none.
+// Wrap applies the wrappers of a location, that of the shortest prefix first. Outside tests there are none.
 func Wrap[F any](location string, fsys F) F {
+	matching := map[int]any{}
 	for prefix, wrap := range wrappers.Range {
 		if strings.HasPrefix(location, prefix.(string)) {
-			fsys = wrap.(func(F) F)(fsys)
+			matching[len(prefix.(string))] = wrap
 		}
+	}
+	for _, length := range slices.Sorted(maps.Keys(matching)) {
+		fsys = matching[length].(func(F) F)(fsys)
 	}
 	return fsys
 }

@@ -24,13 +24,13 @@ const (
 	asideName = "old"
 )
 
-// place is a directory that holds a result, or will.
-type place struct {
+// A resultDir is a directory that holds a result, or will.
+type resultDir struct {
 	fs  hdfsio.FS
 	dir string
 }
 
-func (p place) workPrefix() string {
+func (p resultDir) workPrefix() string {
 	const longest = 160 // with a token, this stays under the 255 bytes of a name
 	name := path.Base(p.dir)
 	if len(name) > longest {
@@ -39,7 +39,7 @@ func (p place) workPrefix() string {
 	return "." + name + ".kerf-"
 }
 
-func (p place) workDir(token owner.Token) string {
+func (p resultDir) workDir(token owner.Token) string {
 	return path.Join(path.Dir(p.dir), p.workPrefix()+string(token))
 }
 
@@ -50,8 +50,8 @@ type work struct {
 	info  fs.FileInfo
 }
 
-// works lists the work directories of all runs into this place.
-func (p place) works() ([]work, error) {
+// works lists the work directories of all runs into this directory.
+func (p resultDir) works() ([]work, error) {
 	entries, err := p.fs.List(path.Dir(p.dir))
 	if location.Missing(err) {
 		return nil, nil
@@ -66,7 +66,7 @@ func (p place) works() ([]work, error) {
 }
 
 // setAside returns where an unfinished overwrite left the earlier result, or "".
-func (p place) setAside() (string, error) {
+func (p resultDir) setAside() (string, error) {
 	works, err := p.works()
 	if err != nil {
 		return "", err
