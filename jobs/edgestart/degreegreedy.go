@@ -22,12 +22,12 @@ func DegreeGreedy(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partit
 		return edgepart.Partition{}, err
 	}
 	p := sequentialParams{Options: o, Source: s}
-	p.Degrees, err = shareDegrees(rt, s)
+	p.Degrees, err = edgepart.CountDegrees(rt, s)
 	defer p.Degrees.Drop(rt)
 	if err != nil {
 		return edgepart.Partition{}, err
 	}
-	p.In, err = streamByDegree(rt, s, p.Degrees)
+	p.In, err = streamByDegree(rt, s, p.Degrees.Column)
 	defer p.In.Drop(rt)
 	if err != nil {
 		return edgepart.Partition{}, err
@@ -37,11 +37,25 @@ func DegreeGreedy(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partit
 
 type streamParams struct {
 	Source  edgepart.Source
-	Degrees mr.Side[uint32]
-	Ranks   mr.Side[int32]
+	Degrees mr.Column[uint32]
+	Ranks   mr.Column[int32]
 	Bounds  []int32 // of the ranks in each partition of Out
 	Out     mr.Dataset[edgepart.Edges]
 }
+
+// rankStage ranks all vertices by degree, and returns the bounds of the stream's segments.
+var rankStage = mr.Register("edges/rank", func(t *mr.Task, p streamParams) ([]int32, error) {
+	degrees := p.Degrees.Values(t)
+	order, ranks := ranked.ByDegree(degrees)
+	var runs graph.CostRuns
+	shift := graph.BlockShift(len(degrees))
+	for rank, v := range order {
+		runs.Add(int32(rank), degrees[v], shift)
+	}
+	p.Ranks.Fill(t, 0, ranks)
+	bounds, _ := runs.Shards()
+	return bounds, nil
+})
 
 var byDegreeStage = mr.Register("edges/by-degree", func(t *mr.Task, p streamParams) (bool, error) {
 	degrees, ranks, out := p.Degrees.Values(t), p.Ranks.Values(t), edgepart.NewRouter(t, p.Out)
@@ -58,15 +72,16 @@ var byDegreeStage = mr.Register("edges/by-degree", func(t *mr.Task, p streamPara
 
 // streamByDegree shuffles the arcs into segments by the rank of their source, which stands in
 // the place of their part.
-func streamByDegree(rt *mr.Runtime, s edgepart.Source, shared mr.Side[uint32]) (mr.Dataset[edgepart.Edges], error) {
-	degrees := slices.Clone(shared.Values(rt))
-	_, ranks := ranked.ByDegree(degrees)
-	slices.Sort(degrees)
-	slices.Reverse(degrees)
-	p := streamParams{Source: s, Degrees: shared, Ranks: mr.NewSide(rt, ranks), Bounds: graph.ShardBounds(degrees)}
+func streamByDegree(rt *mr.Runtime, s edgepart.Source, degrees mr.Column[uint32]) (mr.Dataset[edgepart.Edges], error) {
+	p := streamParams{Source: s, Degrees: degrees, Ranks: mr.NewColumn[int32](rt, s.Graph.Vertices)}
 	defer p.Ranks.Drop(rt)
+	bounds, err := rankStage.Run(rt, 1, p)
+	if err != nil {
+		return p.Out, err
+	}
+	p.Bounds = bounds[0]
 	p.Out = mr.NewDataset[edgepart.Edges](rt, len(p.Bounds)-1)
-	_, err := byDegreeStage.Run(rt, s.Graph.ShardCount(), p)
+	_, err = byDegreeStage.Run(rt, s.Graph.ShardCount(), p)
 	return p.Out, err
 }
 
@@ -74,7 +89,7 @@ var degreeGreedyStage = mr.Register("edges/degree-greedy", func(t *mr.Task, p se
 	degrees, out := p.Degrees.Values(t), newEdgeSink(t, p)
 	g := degreeGreedy{
 		risingLoads: risingLoads{loads: make([]int64, p.K)}, copies: newMembership(len(degrees), p.K),
-		placed: make([]bool, len(degrees)), degrees: degrees, high: p.highDegree(degrees), source: -1,
+		placed: make([]bool, len(degrees)), degrees: degrees, high: p.highDegree(p.Degrees), source: -1,
 		capacity: int64(min(p.Capacity*float64(len(degrees))/float64(p.K), math.MaxInt32)),
 	}
 	type rankedArc struct{ rank, source, target int32 }

@@ -27,15 +27,14 @@ func Grid(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partition, err
 type hybridParams struct {
 	Options
 	Source  edgepart.Source
-	Degrees mr.Side[uint32]
-	High    uint32
+	Degrees edgepart.Degrees
 }
 
 var hybridPlacer = edgepart.RegisterPlacer("edges/hybrid-cut", func(t *mr.Task, p hybridParams) edgepart.Rule {
-	degrees := p.Degrees.Values(t)
+	degrees, high := p.Degrees.Values(t), p.highDegree(p.Degrees)
 	return func(u, v int32) int32 {
 		source, target := orient(p.Source, degrees, u, v)
-		if degrees[target] > p.High {
+		if degrees[target] > high {
 			return int32(p.Seed.Bucket(source, p.K))
 		}
 		return int32(p.Seed.Bucket(target, p.K))
@@ -45,10 +44,10 @@ var hybridPlacer = edgepart.RegisterPlacer("edges/hybrid-cut", func(t *mr.Task, 
 // HybridCut is PowerLyra's: an arc goes where its target hashes, or where its source does if the
 // target's degree is high. It heeds Limit, Seed and HighDegree.
 func HybridCut(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partition, error) {
-	degrees, err := shareDegrees(rt, s)
+	degrees, err := edgepart.CountDegrees(rt, s)
 	defer degrees.Drop(rt)
 	if err != nil {
 		return edgepart.Partition{}, err
 	}
-	return hybridPlacer.Run(rt, s, o.K, o.Limit, hybridParams{o, s, degrees, o.highDegree(degrees.Values(rt))})
+	return hybridPlacer.Run(rt, s, o.K, o.Limit, hybridParams{o, s, degrees})
 }

@@ -2,7 +2,6 @@ package edgestart
 
 import (
 	"math"
-	"slices"
 
 	"kerf/internal/chance"
 	"kerf/internal/graph"
@@ -15,16 +14,19 @@ import (
 type Owners struct {
 	// Graph is the one to partition: undirected and simple. A vertex weighs the edges that it owns,
 	// and an edge is the lighter the higher the degree of its other end.
-	Graph  graph.Graph
-	params ownerParams
+	Graph graph.Graph
+	// Heaviest is the greatest weight of a vertex.
+	Heaviest int64
+	params   ownerParams
 }
 
 type ownerParams struct {
 	Source edgepart.Source
 	// Rows has every edge of Source in the rows of both its ends.
 	Rows    graph.Graph
-	Degrees mr.Side[uint32]
-	Parts   mr.Side[int32]
+	Degrees edgepart.Degrees
+	Weights mr.Column[int64]
+	Parts   mr.Column[int32]
 	Seed    chance.Seed
 	Simple  mr.Dataset[graph.Shard]
 }
@@ -38,10 +40,7 @@ func owner(degrees []uint32, seed chance.Seed, u, v int32) int32 {
 	return high
 }
 
-type ownedShard struct {
-	Weights []int64
-	Arcs    int64
-}
+type ownedShard struct{ Heaviest, Arcs int64 }
 
 // ownStage counts the edges that each vertex owns, and emits the shard of [Owners.Graph].
 var ownStage = mr.Register("edges/own", func(t *mr.Task, p ownerParams) (ownedShard, error) {
@@ -50,6 +49,7 @@ var ownStage = mr.Register("edges/own", func(t *mr.Task, p ownerParams) (ownedSh
 		return ownedShard{}, err
 	}
 	degrees, weights := p.Degrees.Values(t), make([]int64, shard.Rows())
+	var heaviest int64
 	for row := range weights {
 		u := shard.First + int32(row)
 		targets, _ := shard.Row(row)
@@ -58,13 +58,15 @@ var ownStage = mr.Register("edges/own", func(t *mr.Task, p ownerParams) (ownedSh
 				weights[row]++
 			}
 		}
+		heaviest = max(heaviest, weights[row])
 	}
+	p.Weights.Fill(t, int(shard.First), weights)
 	simple := &graph.Shard{First: shard.First, Offsets: shard.Offsets, Targets: shard.Targets}
 	if p.Source.Directed {
 		simple = withoutRepeats(shard)
 	}
 	weighEdges(simple, degrees)
-	return ownedShard{weights, int64(len(simple.Targets))}, p.Simple.Emit(t, t.Index, simple)
+	return ownedShard{heaviest, int64(len(simple.Targets))}, p.Simple.Emit(t, t.Index, simple)
 })
 
 // weighEdges prices an edge by what cutting it is likely to cost. Many cut edges of a hub share one
@@ -102,21 +104,22 @@ func FindOwners(rt *mr.Runtime, s edgepart.Source, o Options) (*Owners, error) {
 	}
 	defer release()
 	p := ownerParams{Source: s, Rows: both.Graph, Seed: o.Seed}
-	if p.Degrees, err = shareDegrees(rt, both.Source); err != nil {
+	if p.Degrees, err = edgepart.CountDegrees(rt, both.Source); err != nil {
 		return nil, err
 	}
-	p.Simple = mr.NewDataset[graph.Shard](rt, p.Rows.ShardCount())
+	p.Simple, p.Weights = mr.NewDataset[graph.Shard](rt, p.Rows.ShardCount()), mr.NewColumn[int64](rt, p.Rows.Vertices)
 	shards, err := ownStage.Run(rt, p.Rows.ShardCount(), p)
 	if err != nil {
 		return nil, err
 	}
-	g := graph.Graph{Vertices: p.Rows.Vertices, Bounds: p.Rows.Bounds, Shards: p.Simple, TotalWeight: s.Edges()}
-	weights := slices.Grow([]int64(nil), g.Vertices)
-	for _, shard := range shards {
-		weights, g.Arcs = append(weights, shard.Weights...), g.Arcs+shard.Arcs
+	owners := &Owners{
+		Graph:  graph.Graph{Vertices: p.Rows.Vertices, Bounds: p.Rows.Bounds, Shards: p.Simple, Weights: p.Weights, TotalWeight: s.Edges()},
+		params: ownerParams{Source: s, Degrees: p.Degrees, Seed: o.Seed},
 	}
-	g.Weights = mr.NewSide(rt, weights)
-	return &Owners{g, ownerParams{Source: s, Degrees: p.Degrees, Seed: o.Seed}}, nil
+	for _, shard := range shards {
+		owners.Heaviest, owners.Graph.Arcs = max(owners.Heaviest, shard.Heaviest), owners.Graph.Arcs+shard.Arcs
+	}
+	return owners, nil
 }
 
 var ownerPlacer = edgepart.RegisterPlacer("edges/follow-owners", func(t *mr.Task, p ownerParams) edgepart.Rule {
@@ -124,11 +127,10 @@ var ownerPlacer = edgepart.RegisterPlacer("edges/follow-owners", func(t *mr.Task
 	return func(u, v int32) int32 { return parts[owner(degrees, p.Seed, u, v)] }
 })
 
-// Follow puts each edge into the part of its owner, of k. A part has as many edges as it had weight.
-func (o *Owners) Follow(rt *mr.Runtime, parts []int32, k int) (edgepart.Partition, error) {
+// Place puts each edge into the part of its owner, of k. A part has as many edges as it had weight.
+func (o *Owners) Place(rt *mr.Runtime, parts mr.Column[int32], k int) (edgepart.Partition, error) {
 	p := o.params
-	p.Parts = mr.NewSide(rt, parts)
-	defer p.Parts.Drop(rt)
+	p.Parts = parts
 	return ownerPlacer.Run(rt, p.Source, k, 0, p)
 }
 

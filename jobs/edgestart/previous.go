@@ -5,10 +5,10 @@ import (
 	"kerf/mr"
 )
 
-// mostSpreadRounds bounds how far parts spread into a region of new vertices.
-const mostSpreadRounds = 32
+// mostPropagations bounds how far parts reach into a region of new vertices.
+const mostPropagations = 32
 
-type spreadParams struct {
+type propagationParams struct {
 	Options
 	Rows    edgepart.Partition // undirected
 	Degrees mr.Column[uint32]
@@ -17,8 +17,8 @@ type spreadParams struct {
 	Shards []int
 }
 
-// A spreadCount tells how many vertices of a shard got a part, and how many with an edge still lack one.
-type spreadCount struct{ Placed, Unplaced int }
+// A placedCount tells how many vertices of a shard got a part, and how many with an edge still lack one.
+type placedCount struct{ Placed, Unplaced int }
 
 // commonest returns the most frequent of the parts from 0 to k-1, or NoPart. It overwrites parts.
 func commonest(copies *edgepart.Copies, parts []int32, k int) int32 {
@@ -32,7 +32,7 @@ func commonest(copies *edgepart.Copies, parts []int32, k int) int32 {
 }
 
 // mastersStage gives each vertex the part that has most of its edges.
-var mastersStage = mr.Register("edges/previous/masters", func(t *mr.Task, p spreadParams) (count spreadCount, err error) {
+var mastersStage = mr.Register("edges/previous/masters", func(t *mr.Task, p propagationParams) (count placedCount, err error) {
 	shard, parts, err := p.Rows.Shard(t, t.Index)
 	if err != nil {
 		return count, err
@@ -54,8 +54,8 @@ var mastersStage = mr.Register("edges/previous/masters", func(t *mr.Task, p spre
 	return count, nil
 })
 
-// spreadStage gives each vertex without a part that of most of its neighbours.
-var spreadStage = mr.Register("edges/previous/spread", func(t *mr.Task, p spreadParams) (count spreadCount, err error) {
+// propagateStage gives each vertex without a part that of most of its neighbours.
+var propagateStage = mr.Register("edges/previous/propagate", func(t *mr.Task, p propagationParams) (count placedCount, err error) {
 	shard, err := p.Rows.Graph.Shard(t, p.Shards[t.Index])
 	if err != nil {
 		return count, err
@@ -84,7 +84,7 @@ var spreadStage = mr.Register("edges/previous/spread", func(t *mr.Task, p spread
 	return count, nil
 })
 
-var newEdgePlacer = edgepart.RegisterPlacer("edges/previous/place", func(t *mr.Task, p spreadParams) edgepart.Rule {
+var newEdgePlacer = edgepart.RegisterPlacer("edges/previous/place", func(t *mr.Task, p propagationParams) edgepart.Rule {
 	degrees, parts := p.Degrees.Values(t), p.Parts.Values(t)
 	return func(u, v int32) int32 {
 		if part := parts[owner(degrees, p.Seed, u, v)]; part != edgepart.NoPart {
@@ -105,15 +105,15 @@ func FromPrevious(rt *mr.Runtime, previous edgepart.Partition, o Options) (edgep
 	}
 	defer release()
 	vertices := rows.Graph.Vertices
-	p := spreadParams{Options: o, Rows: rows, Degrees: mr.NewColumn[uint32](rt, vertices), Parts: mr.NewColumn[int32](rt, vertices)}
+	p := propagationParams{Options: o, Rows: rows, Degrees: mr.NewColumn[uint32](rt, vertices), Parts: mr.NewColumn[int32](rt, vertices)}
 	defer p.Degrees.Drop(rt)
 	defer p.Parts.Drop(rt)
 	for shard := range rows.Graph.ShardCount() {
 		p.Shards = append(p.Shards, shard)
 	}
 	counts, err := mastersStage.Run(rt, len(p.Shards), p)
-	for round := 0; err == nil && round < mostSpreadRounds && p.keepUnfinished(counts); round++ {
-		counts, err = spreadStage.Run(rt, len(p.Shards), p)
+	for round := 0; err == nil && round < mostPropagations && p.keepUnfinished(counts); round++ {
+		counts, err = propagateStage.Run(rt, len(p.Shards), p)
 	}
 	if err != nil {
 		return edgepart.Partition{}, err
@@ -122,7 +122,7 @@ func FromPrevious(rt *mr.Runtime, previous edgepart.Partition, o Options) (edgep
 }
 
 // keepUnfinished keeps the shards with unplaced vertices, and reports whether another round may place any.
-func (p *spreadParams) keepUnfinished(counts []spreadCount) bool {
+func (p *propagationParams) keepUnfinished(counts []placedCount) bool {
 	var unfinished []int
 	placed := 0
 	for i, count := range counts {

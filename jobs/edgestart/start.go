@@ -4,7 +4,6 @@ package edgestart
 
 import (
 	"math"
-	"slices"
 
 	"kerf/internal/chance"
 	"kerf/internal/graph/edgepart"
@@ -30,7 +29,7 @@ type Options struct {
 type sequentialParams struct {
 	Options
 	Source  edgepart.Source
-	Degrees mr.Side[uint32]
+	Degrees edgepart.Degrees
 	// In has the edges in the order of a stream, if the method reads one.
 	In, Out mr.Dataset[edgepart.Edges]
 }
@@ -66,15 +65,9 @@ func checkRoom(rt *mr.Runtime, method, holds string, bytes int64) error {
 	return rt.CheckMemory(mr.MemoryFor(bytes), method+", which is sequential and holds "+holds+" in one task", "--algorithm multilevel")
 }
 
-// shareDegrees counts the degrees and shares them with tasks.
-func shareDegrees(rt *mr.Runtime, s edgepart.Source) (mr.Side[uint32], error) {
-	degrees, err := edgepart.Degrees(rt, s)
-	return mr.NewSide(rt, degrees), err
-}
-
 // highDegree returns the degree above which one is high.
-func (o Options) highDegree(degrees []uint32) uint32 {
-	return uint32(min(o.HighDegree*float64(slices.Max(degrees)), math.MaxUint32))
+func (o Options) highDegree(degrees edgepart.Degrees) uint32 {
+	return uint32(min(o.HighDegree*float64(degrees.Highest), math.MaxUint32))
 }
 
 // orient reads an edge as an arc. An undirected one leaves its end of higher degree, or else u.

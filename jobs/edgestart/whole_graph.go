@@ -35,7 +35,7 @@ func runOnWholeGraph(rt *mr.Runtime, method string, stage mr.Stage[sequentialPar
 	if err := checkRoom(rt, method, "the whole graph", bytes); err != nil {
 		return edgepart.Partition{}, err
 	}
-	p.Degrees, err = shareDegrees(rt, p.Source)
+	p.Degrees, err = edgepart.CountDegrees(rt, p.Source)
 	defer p.Degrees.Drop(rt)
 	if err != nil {
 		return edgepart.Partition{}, err

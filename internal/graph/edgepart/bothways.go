@@ -7,46 +7,6 @@ import (
 	"kerf/mr"
 )
 
-// Degrees returns each vertex's number of edges, in and out.
-func Degrees(rt *mr.Runtime, s Source) ([]uint32, error) {
-	if !s.Directed {
-		return graph.Degrees(rt, s.Graph)
-	}
-	p := degreeParams{s, mr.NewDataset[Edges](rt, s.Graph.ShardCount())}
-	defer p.Reversed.Drop(rt)
-	if _, err := reverseStage.Run(rt, s.Graph.ShardCount(), p); err != nil {
-		return nil, err
-	}
-	shares, err := degreeStage.Run(rt, s.Graph.ShardCount(), p)
-	return slices.Concat(shares...), err
-}
-
-type degreeParams struct {
-	Source   Source
-	Reversed mr.Dataset[Edges]
-}
-
-var reverseStage = mr.Register("edges/reverse", func(t *mr.Task, p degreeParams) (bool, error) {
-	out, shards := NewRouter(t, p.Reversed), NewShardFinder(p.Source.Graph)
-	if err := p.Source.EachEdge(t, t.Index, func(u, v int32) { out.Send(shards.Of(v), v, u, NoPart) }); err != nil {
-		return false, err
-	}
-	return true, out.Close()
-})
-
-var degreeStage = mr.Register("edges/degrees", func(t *mr.Task, p degreeParams) ([]uint32, error) {
-	shard, err := p.Source.Graph.Shard(t, t.Index)
-	if err != nil {
-		return nil, err
-	}
-	degrees := make([]uint32, shard.Rows())
-	for row := range degrees {
-		degrees[row] = uint32(shard.Degree(row))
-	}
-	p.Reversed.Drain(t, t.Index)
-	return degrees, EachListed(t, p.Reversed, t.Index, func(v, _, _ int32) { degrees[v-shard.First]++ })
-})
-
 type bothWaysParams struct {
 	From, To Partition
 	Routed   mr.Dataset[Edges]
@@ -108,11 +68,12 @@ func BothWays(rt *mr.Runtime, p Partition) (both Partition, release func(), err 
 	if !p.Directed {
 		return p, func() {}, nil
 	}
-	degrees, err := Degrees(rt, p.Source)
-	if err != nil {
+	degrees, err := CountDegrees(rt, p.Source)
+	if degrees.Drop(rt); err != nil {
 		return Partition{}, nil, err
 	}
-	g := graph.Graph{Vertices: len(degrees), TotalWeight: int64(len(degrees)), Arcs: 2 * p.Graph.Arcs, Bounds: graph.ShardBounds(degrees)}
+	g := graph.Graph{Vertices: p.Graph.Vertices, TotalWeight: int64(p.Graph.Vertices), Arcs: 2 * p.Graph.Arcs}
+	g.Bounds, _ = degrees.runs.Shards()
 	g.Shards = mr.NewDataset[graph.Shard](rt, g.ShardCount())
 	both = Partition{Source{Graph: g}, p.K, mr.NewDataset[Column](rt, g.ShardCount())}
 	params := bothWaysParams{p, both, mr.NewDataset[Edges](rt, g.ShardCount())}
