@@ -42,17 +42,19 @@ type edgeAlgorithm struct {
 	// knowsNoLimit marks a method that runs as published, unless it gets --imbalance or a refiner.
 	knowsNoLimit bool
 	refiner      string // the default of --refine, if not none
-	run          func(*session, edgeProblem) (edgepart.Partition, error)
+	// memory is what a sequential method needs for its one task.
+	memory func(edgepart.Size) int64
+	run    func(*session, edgeProblem) (edgepart.Partition, error)
 }
 
 var edgeAlgorithms = map[string]edgeAlgorithm{
 	"multilevel":    {run: followVertexPartition, refiner: refineAnneal},
-	"ne":            {run: startWith(edgestart.NE)},
-	"hdrf":          {run: startWith(edgestart.HDRF), params: params{"lambda": 1}},
+	"ne":            {run: startWith(edgestart.NE), memory: edgestart.NEMemory},
+	"hdrf":          {run: startWith(edgestart.HDRF), memory: edgestart.HDRFMemory, params: params{"lambda": 1}},
 	"grid":          {run: startWith(edgestart.Grid)},
 	"hybrid-cut":    {run: startWith(edgestart.HybridCut), params: params{"high-degree": 0.5}},
-	"degree-greedy": {run: startWith(edgestart.DegreeGreedy), params: params{"high-degree": 0.5, "capacity": 4}, knowsNoLimit: true},
-	"vertex-cut":    {run: startWith(edgestart.VertexCut), knowsNoLimit: true},
+	"degree-greedy": {run: startWith(edgestart.DegreeGreedy), memory: edgestart.DegreeGreedyMemory, params: params{"high-degree": 0.5, "capacity": 4}, knowsNoLimit: true},
+	"vertex-cut":    {run: startWith(edgestart.VertexCut), memory: edgestart.VertexCutMemory, knowsNoLimit: true},
 	"hash":          {run: hashEdges},
 }
 
@@ -82,7 +84,7 @@ func followVertexPartition(s *session, p edgeProblem) (edgepart.Partition, error
 	g := owners.Graph
 	vertices := problem{graph: g, k: min(p.k, g.Vertices), limited: true, seed: p.seed, preset: edgePresets[p.preset].startFor(p.source.Edges())}
 	// Under this limit whole vertices can always be packed. Single edges mend what it lets through.
-	packable := fairShare(g.TotalWeight, vertices.k) + slices.Max(g.VertexWeights(s.rt))
+	packable := fairShare(g.TotalWeight, vertices.k) + owners.Heaviest
 	vertices.limit = max(p.limit, packable)
 	vertices.imbalance = imbalanceFor(vertices.limit, g.TotalWeight, vertices.k)
 	cut, err := algorithms[defaultAlgorithm].run(s, vertices)
@@ -90,5 +92,7 @@ func followVertexPartition(s *session, p edgeProblem) (edgepart.Partition, error
 		return edgepart.Partition{}, err
 	}
 	s.stage("start")
-	return owners.Follow(s.rt, cut.parts, p.k)
+	parts := mr.NewSide(s.rt, cut.parts)
+	defer parts.Drop(s.rt)
+	return owners.Place(s.rt, parts, p.k)
 }

@@ -143,7 +143,7 @@ func edgeLimit(edges int64, k int, imbalance float64) int64 {
 
 // solve reads the graph, makes or reads a start, balances it and refines it.
 func (run *edgeRun) solve(s *session) (*solvedEdges, error) {
-	in, err := s.ingest(run.Inputs, run.Input, run.Directed)
+	in, err := run.ingest(s)
 	if err != nil {
 		return nil, err
 	}
@@ -151,22 +151,21 @@ func (run *edgeRun) solve(s *session) (*solvedEdges, error) {
 	if err != nil {
 		return nil, err
 	}
-	refines := run.refiner.run != nil && p.k > 1
-	if refines {
-		if err := edgesearch.CheckRoom(s.rt, p.source, p.k); err != nil {
-			return nil, err
-		}
-	}
 	made := &solvedEdges{edgeProblem: p, input: in}
 	s.stage("start")
 	if err := run.start(s, made); err != nil {
 		return nil, err
 	}
-	if refines && !made.settled {
+	if run.refiner.run != nil && p.k > 1 && !made.settled {
 		s.stage("search")
 		err = run.refiner.run(s, made)
 	}
 	return made, err
+}
+
+// limited reports whether the parts have a limit.
+func (run *edgeRun) limited() bool {
+	return !run.algorithm.knowsNoLimit || run.Imbalance != nil || run.settings.Refine != refineNone
 }
 
 func (run *edgeRun) problemOf(in *input) (edgeProblem, error) {
@@ -174,7 +173,7 @@ func (run *edgeRun) problemOf(in *input) (edgeProblem, error) {
 	p := edgeProblem{
 		source: edgepart.Source{Graph: in.graph, Directed: set.Directed}, k: set.K,
 		seed: chance.Seed(set.Seed), preset: set.Preset, params: set.Params,
-		limited: !run.algorithm.knowsNoLimit || run.Imbalance != nil || set.Refine != refineNone,
+		limited: run.limited(),
 	}
 	if p.limit = p.source.Edges(); int64(p.k) > p.limit {
 		return p, fault.BadInput("-k %d is more than the graph's %d edges, and no part may be empty", p.k, p.limit)

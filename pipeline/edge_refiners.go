@@ -18,14 +18,15 @@ const (
 // An edgeRefiner improves a balanced partition in place. It never adds a copy.
 type edgeRefiner struct {
 	params params
+	memory func(edgepart.Size) int64
 	run    func(*session, *solvedEdges) error
 }
 
 var edgeRefiners = map[string]edgeRefiner{
 	refineNone:   {},
-	refineAnneal: {run: annealEdges},
-	"ls-g":       {run: moveBlocks(edgesearch.Greedy), params: params{"rounds": 50}},
-	"ls-f":       {run: moveBlocks(edgesearch.Flow), params: params{"rounds": 50}},
+	refineAnneal: {run: annealEdges, memory: edgesearch.AnnealMemory},
+	"ls-g":       {run: moveBlocks(edgesearch.Greedy), memory: edgesearch.GreedyMemory, params: params{"rounds": 50}},
+	"ls-f":       {run: moveBlocks(edgesearch.Flow), memory: edgesearch.FlowMemory, params: params{"rounds": 50}},
 }
 
 // EdgeRefiners lists the values of [EdgePartitionOptions.Refine].

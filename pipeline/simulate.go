@@ -121,6 +121,7 @@ func runSimulation(ctx context.Context, options SimulateOptions, writeRanks rank
 	}
 	defer s.close()
 	t := &comparison{session: s, SimulateOptions: options, seed: chance.Seed(valueOr(options.Seed, defaultSeed))}
+	s.needs = simulate.Memory
 	if t.partitionedGraph, err = s.readPartitioned(options.Partitioned); err != nil {
 		return nil, err
 	}

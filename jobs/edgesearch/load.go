@@ -47,13 +47,15 @@ type window struct {
 	room  int64 // edges
 }
 
+// mostWithoutWindow is some more than a task's mean edges, since groups are equal in parts, not in edges.
+func mostWithoutWindow(taskEdges int64) int64 { return taskEdges + taskEdges/4 }
+
 func newWindow(p roundParams, group []int32) window {
 	var edges int64
 	for _, part := range group {
 		edges += p.Sizes.Loads[part]
 	}
-	// Groups are equal in parts, not in edges, so a task takes some more than the mean before it chooses.
-	if edges <= p.TaskEdges+p.TaskEdges/4 {
+	if edges <= mostWithoutWindow(p.TaskEdges) {
 		return window{p.Seed, 1, edges}
 	}
 	return window{p.Seed, int(2 * edges / p.TaskEdges), p.TaskEdges}

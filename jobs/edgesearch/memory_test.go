@@ -19,7 +19,7 @@ func TestASearchRefusesMemoryThatHoldsNoTask(t *testing.T) {
 		return edgepart.Source{Graph: graph.Graph{Arcs: arcs}, Directed: true}
 	}
 	graphtest.Check(t, CheckRoom(rt, withArcs(1e6), 64))
-	if err := CheckRoom(rt, withArcs(1e9), 64); fault.KindOf(err) != fault.KindBadInput || !strings.Contains(err.Error(), "--memory 148MiB") {
+	if err := CheckRoom(rt, withArcs(1e9), 64); fault.KindOf(err) != fault.KindBadInput || !strings.Contains(err.Error(), "MiB would do") {
 		t.Errorf("a billion edges: %v", err)
 	}
 }

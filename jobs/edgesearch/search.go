@@ -124,8 +124,10 @@ func (s *search) round(m method, round int) (saved int64, err error) {
 		Groups: s.grouper.regroup(seed), Sizes: s.PartSizes, Moves: s.moveBudget(), Vertices: s.source.Graph.Vertices,
 		Limit: s.Limit, TaskEdges: s.taskEdges, Seed: seed, Round: round, Rounds: s.Rounds, Sweeps: s.Sweeps,
 	}
+	size := s.source.Size(len(s.Loads), s.Limit)
+	size.Previous = s.Migration != nil
 	for _, group := range p.Groups {
-		p.Bytes = max(p.Bytes, taskBytes(m, p.Vertices, newWindow(p, group).room, slices.Max(s.Loads)))
+		p.Bytes = max(p.Bytes, taskBytes(m, size, newWindow(p, group).room))
 	}
 	results, err := roundStage.Run(s.rt, len(p.Groups), p)
 	s.replace(p.To)

@@ -16,8 +16,7 @@ import (
 // sends its targets, with their arcs, to the part with the fewest vertices, the first if several
 // tie. It heeds HighDegree and Capacity, and knows no limit on edges.
 func DegreeGreedy(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partition, error) {
-	vertices := s.Graph.Vertices
-	err := checkRoom(rt, "degree-greedy", "a bit for each vertex in each part", membershipBytes(vertices, o.K)+13*int64(vertices))
+	err := checkMemory(rt, DegreeGreedyMemory(s.Size(o.K, o.Limit)), "degree-greedy", "a bit for each vertex in each part")
 	if err != nil {
 		return edgepart.Partition{}, err
 	}

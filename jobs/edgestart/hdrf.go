@@ -10,8 +10,8 @@ import (
 // Graphs". One task reads the edges in a seeded random order. Each goes to the part with room that
 // scores best, the first if several tie. It heeds Limit, Seed and Lambda.
 func HDRF(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partition, error) {
-	vertices, shards := s.Graph.Vertices, s.Graph.ShardCount()
-	if err := checkRoom(rt, "hdrf", "a bit for each vertex in each part", membershipBytes(vertices, o.K)+4*int64(vertices)); err != nil {
+	shards := s.Graph.ShardCount()
+	if err := checkMemory(rt, HDRFMemory(s.Size(o.K, o.Limit)), "hdrf", "a bit for each vertex in each part"); err != nil {
 		return edgepart.Partition{}, err
 	}
 	p := sequentialParams{Options: o, Source: s, In: mr.NewDataset[edgepart.Edges](rt, shards)}

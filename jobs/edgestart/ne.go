@@ -10,8 +10,7 @@ import (
 // NE is the neighbourhood expansion of Zhang et al., "Graph Edge Partitioning via Neighborhood
 // Heuristic". One task holds the whole graph and fills one part after another. It heeds Limit and Seed.
 func NE(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partition, error) {
-	// A queue may get two entries for each edge of a part.
-	return runOnWholeGraph(rt, "ne", neStage, sequentialParams{Options: o, Source: s}, 16*o.Limit+16*int64(s.Graph.Vertices))
+	return runOnWholeGraph(rt, "ne", neStage, sequentialParams{Options: o, Source: s}, NEMemory)
 }
 
 var neStage = registerOnWholeGraph("edges/ne", func(t *mr.Task, g *wholeGraph, o Options) error {

@@ -12,8 +12,6 @@ type membership struct {
 	words int // to a vertex
 }
 
-func membershipBytes(vertices, k int) int64 { return 8 * int64(vertices) * int64((k+63)/64) }
-
 func newMembership(vertices, k int) membership {
 	words := (k + 63) / 64
 	return membership{make([]uint64, vertices*words), words}

@@ -60,11 +60,6 @@ func (p *edgeSink) add(u, v, part int32) {
 	p.count++
 }
 
-// checkRoom refuses a sequential method whose task needs more than the memory allows.
-func checkRoom(rt *mr.Runtime, method, holds string, bytes int64) error {
-	return rt.CheckMemory(mr.MemoryFor(bytes), method+", which is sequential and holds "+holds+" in one task", "--algorithm multilevel")
-}
-
 // highDegree returns the degree above which one is high.
 func (o Options) highDegree(degrees edgepart.Degrees) uint32 {
 	return uint32(min(o.HighDegree*float64(degrees.Highest), math.MaxUint32))

@@ -13,9 +13,7 @@ import (
 // to merge their neighbour of highest degree, and cut it if another part has it. An edge goes to the
 // first part that has both its ends. One task holds the whole graph, and it knows no limit.
 func VertexCut(rt *mr.Runtime, s edgepart.Source, o Options) (edgepart.Partition, error) {
-	// Each copy of a vertex has a cursor, and each but a part's first takes an edge.
-	bytes := 20*s.Edges() + 24*int64(s.Graph.Vertices) + membershipBytes(s.Graph.Vertices, o.K)
-	return runOnWholeGraph(rt, "vertex-cut", vertexCutStage, sequentialParams{Options: o, Source: s}, bytes)
+	return runOnWholeGraph(rt, "vertex-cut", vertexCutStage, sequentialParams{Options: o, Source: s}, VertexCutMemory)
 }
 
 var vertexCutStage = registerOnWholeGraph("edges/vertex-cut", func(t *mr.Task, g *wholeGraph, o Options) error {

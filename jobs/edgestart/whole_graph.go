@@ -23,16 +23,12 @@ type wholeGraph struct {
 	parts   []int32 // by edge
 }
 
-// wholeGraphBytes is the size of a wholeGraph, and of the arrays that build it.
-func wholeGraphBytes(s edgepart.Source) int64 { return 20*s.Edges() + 20*int64(s.Graph.Vertices) }
-
-// runOnWholeGraph runs a method that holds a wholeGraph and so many bytes besides, if they fit.
-func runOnWholeGraph(rt *mr.Runtime, method string, stage mr.Stage[sequentialParams, bool], p sequentialParams, bytes int64) (_ edgepart.Partition, err error) {
+// runOnWholeGraph runs a method that holds a wholeGraph, if the memory that it needs is there.
+func runOnWholeGraph(rt *mr.Runtime, method string, stage mr.Stage[sequentialParams, bool], p sequentialParams, memory func(edgepart.Size) int64) (_ edgepart.Partition, err error) {
 	if p.Source.Edges()+int64(p.Source.Graph.Vertices) > math.MaxInt32 {
 		return edgepart.Partition{}, fault.BadInput("%s is sequential and cannot hold %d edges: use --algorithm multilevel", method, p.Source.Edges())
 	}
-	bytes += wholeGraphBytes(p.Source)
-	if err := checkRoom(rt, method, "the whole graph", bytes); err != nil {
+	if err := checkMemory(rt, memory(p.Source.Size(p.K, p.Limit)), method, "the whole graph"); err != nil {
 		return edgepart.Partition{}, err
 	}
 	p.Degrees, err = edgepart.CountDegrees(rt, p.Source)

@@ -23,6 +23,19 @@ func (s Source) Edges() int64 {
 	return s.Graph.Arcs / 2
 }
 
+// A Size is what memory is planned by: a graph's size, its parts, and the most edges of one.
+type Size struct {
+	Vertices, K  int
+	Edges, Limit int64
+	// Previous says that each edge carries a previous part too.
+	Previous bool
+}
+
+// Size returns the size of a partition of s.
+func (s Source) Size(k int, limit int64) Size {
+	return Size{Vertices: s.Graph.Vertices, K: k, Edges: s.Edges(), Limit: limit}
+}
+
 // Leads reports whether the arc from u to v is the one that stands for its edge.
 func (s Source) Leads(u, v int32) bool { return s.Directed || u < v }
 

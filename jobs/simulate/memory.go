@@ -1,0 +1,13 @@
+package simulate
+
+import (
+	"kerf/internal/graph"
+	"kerf/mr"
+)
+
+// Memory returns the least [mr.Options.Memory] for any workload on two partitions of a graph. Beside
+// the two parts of each vertex, PageRank holds the most: a rank and a contribution, old and new.
+func Memory(size graph.Size) int64 {
+	const vertexBytes, shardArcBytes = 2*4 + 4*8, 20
+	return mr.MemoryFor(shardArcBytes*max(size.ShardCost(), min(size.Arcs+size.Vertices, blockCost))) + vertexBytes*size.Vertices
+}
