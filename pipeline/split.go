@@ -49,6 +49,7 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 		return nil, err
 	}
 	defer s.close()
+	s.needs = split.Memory
 	p, err := s.readPartitioned(options.Partitioned)
 	if err != nil {
 		return nil, err

@@ -74,7 +74,7 @@ func (p encodeParams) encodeMETIS(t *mr.Task, shard *graph.Shard) (found odditie
 	if t.Index == 0 {
 		text = p.metisHeader()
 	}
-	sizes := p.Graph.Graph.VertexWeights(t)
+	sizes := p.Graph.Graph.Weights.Range(t, int(shard.First), int(shard.First)+shard.Rows())
 	for row := 0; row < shard.Rows() && err == nil; row++ {
 		start := len(text)
 		add := func(number int64) {
@@ -84,7 +84,7 @@ func (p encodeParams) encodeMETIS(t *mr.Task, shard *graph.Shard) (found odditie
 			text = strconv.AppendInt(text, number, 10)
 		}
 		if len(sizes) > 0 {
-			add(p.ByVertex.apply(sizes[int(shard.First)+row]))
+			add(p.ByVertex.apply(sizes[row]))
 		}
 		targets, weights := shard.Row(row)
 		for i, target := range targets {

@@ -22,7 +22,7 @@ type rows struct {
 
 func (r *rows) add(shard *placement.Shard, row int, master int32, sizes graph.Weights) {
 	if len(sizes) > 0 {
-		r.Sizes = append(r.Sizes, sizes[int(shard.First)+row])
+		r.Sizes = append(r.Sizes, sizes[row])
 	}
 	targets, weights := shard.Row(row)
 	r.Vertices, r.Masters = append(r.Vertices, shard.First+int32(row)), append(r.Masters, master)
@@ -48,7 +48,7 @@ var routeStage = mr.Register("split/route", func(t *mr.Task, p routeParams) (wei
 	if err != nil {
 		return false, err
 	}
-	sizes := p.Placement.Graph.VertexWeights(t)
+	sizes := p.Placement.Graph.Weights.Range(t, int(shard.First), int(shard.First)+shard.Rows())
 	batches, held := make([]rows, p.Placement.K), 0
 	for row := range shard.Rows() {
 		master, parts := shard.Copies(row)

@@ -105,31 +105,31 @@ func (s *Subgraphs) Read(scope mr.Scope, table Table, part int, visit func([]Col
 	return s.read(scope, table, part, batchRows, visit)
 }
 
-func (s *Subgraphs) read(scope mr.Scope, table Table, part, leastRows int, visit func([]Column) error) error {
-	batch, visited := append([]Column(nil), table.columns...), false
+func (s *Subgraphs) read(scope mr.Scope, table Table, part, mostRows int, visit func([]Column) error) error {
+	batch := append([]Column(nil), table.columns...)
+	var visitErr error
 	add := func(a, b, c int64) {
+		full := len(batch[0].Values) == mostRows
+		if full && visitErr == nil {
+			visitErr = visit(batch)
+		}
 		values := [...]int64{a, b, c}
 		for i := range batch {
+			if full {
+				batch[i].Values = batch[i].Values[:0]
+			}
 			batch[i].Values = append(batch[i].Values, values[i])
 		}
 	}
 	v := &vertex{part: int64(part)}
 	err := table.source.Each(scope, part, func(r *rows) error {
-		for i := range r.Vertices {
+		for i := 0; i < len(r.Vertices) && visitErr == nil; i++ {
 			v.set(r, i)
-			if table.list(v, add); len(batch[0].Values) < leastRows {
-				continue
-			}
-			if err := visit(batch); err != nil {
-				return err
-			}
-			for i := range batch {
-				batch[i].Values, visited = batch[i].Values[:0], true
-			}
+			table.list(v, add)
 		}
-		return nil
+		return visitErr
 	})
-	if err != nil || visited && len(batch[0].Values) == 0 {
+	if err != nil {
 		return err
 	}
 	return visit(batch)

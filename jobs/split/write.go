@@ -50,6 +50,12 @@ var writeStage = mr.Register("split/write", func(t *mr.Task, p writeParams) (wri
 // namedRows is several batches, since finding their ids may read all ids.
 const namedRows = 2 * batchRows
 
+// Memory returns the least [mr.Options.Memory] in which a graph of this size is shuffled and written.
+func Memory(size graph.Size) int64 {
+	const partBytes, hubArcBytes = 4, 40 // a vertex's arcs travel in one batch
+	return mr.MemoryFor(partBytes*size.Vertices + hubArcBytes*size.LargestDegree)
+}
+
 // Write has a task write each part's tables, for the draft to adopt.
 func (s *Subgraphs) Write(rt *mr.Runtime, files Files) ([]result.Written, error) {
 	parts, err := writeStage.Run(rt, s.partition.K, writeParams{files, s.partition, s.weighted, s.given, s.both})

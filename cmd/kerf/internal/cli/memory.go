@@ -10,7 +10,7 @@ import (
 
 const (
 	// unmanagedBytes is resident but outside the Go runtime's accounts: mostly the binary's own pages.
-	unmanagedBytes = 22 << 20
+	unmanagedBytes = 35 << 20
 	// The heap is mostly arrays without pointers, which cost next to nothing to mark. So it may grow
 	// by a small share between collections, though by enough that a small run rarely collects.
 	leastGCPercent   = 15
