@@ -89,7 +89,7 @@ func (e *Evaluation) measureVertices(s *session, p *partitionedGraph, balance st
 	}
 	p.noteEmptyParts(rows)
 	text := p.begin()
-	text.row("cut", "%s, %s of the total (hashing would cut %s)", humanize.CommafWithDigits(f.Cut, 6),
+	text.row("cut", "%s, %s of the total (hashing would cut %s)", withCommas(f.Cut),
 		percent(f.CrossingsPerStep), percent(1-1/float64(p.K)))
 	text.row("imbalance", "%s in %s; edge imbalance %s; variance %.3g", percent(f.Imbalance), balance, percent(f.EdgeImbalance), f.BalanceVariance)
 	text.row("ratio cut", "%.6g", f.RatioCut)

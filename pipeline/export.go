@@ -21,6 +21,8 @@ type ExportOptions struct {
 	// Moves exports vertex, from, to for each vertex that moved, arrived or left, and
 	// source, target, from, to for the edges of an edge partition.
 	Moves bool
+	// Since, with Moves, names an earlier night of a directory of nightly results, and exports the net moves from it.
+	Since string
 	// Replicas exports vertex, parts, master for each vertex of an edge partition.
 	Replicas bool
 
@@ -96,6 +98,10 @@ func (o ExportOptions) choose(r *result.Result, format string) (result.Rows, err
 		return nil, fault.BadInput("the %s format holds only the part of each vertex; choose tsv, csv or parquet", format)
 	case o.Moves && o.Replicas:
 		return nil, fault.BadInput("choose one of --moves and --replicas")
+	case o.Since != "" && !o.Moves:
+		return nil, fault.BadInput("--since needs --moves")
+	case o.Since != "":
+		return r.MovesSince(o.Since)
 	case o.Replicas:
 		return r.Rows(result.ReplicaTable), checkEdgeResult(o.Result, r)
 	case o.Moves && r.Options.Previous != "" && r.Metrics["moved"] == nil:

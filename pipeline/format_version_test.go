@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"strings"
 	"testing"
+	"time"
 
 	"kerf/internal/testkit/graphtest"
 	"kerf/internal/testkit/needs"
@@ -43,6 +44,19 @@ func TestNightsGoOnFromAVersion1Root(t *testing.T) {
 		t.Errorf("the same graph was not recognised:\n%v", summary)
 	}
 	wantNights(t, dir+"/out", "2026-03-01 published", "2026-03-02 published", "2026-03-03 published")
+}
+
+// Such a root does not say what its dumps held.
+func TestAVersion1RootNoticesWhetherItsLatestDumpWasChanged(t *testing.T) {
+	dir := t.TempDir()
+	graphtest.Check(t, os.CopyFS(dir+"/out", os.DirFS(version1+"/root")))
+	o := nightOptions(dir)
+	dump := putFile(t, dir+"/dumps/2026-03-02", version1Night)
+	later := time.Now().AddDate(50, 0, 0)
+	graphtest.Check(t, os.Chtimes(dump, later, later))
+	wantNight(t, o, "")
+	graphtest.Check(t, os.WriteFile(dump, []byte(version1Night+"z w\n"), 0o666))
+	wantNight(t, o, "2026-03-02.r2 8")
 }
 
 func TestPyarrowReadsAResultAsItIs(t *testing.T) {

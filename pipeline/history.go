@@ -33,6 +33,9 @@ type Night struct {
 	EdgeImbalance float64 `json:"edge_imbalance"`
 	Moved         int64   `json:"moved"`
 	MovedShare    float64 `json:"moved_share"`
+
+	// DumpSignature is set if the night's dump was written again with the same graph, and identifies that copy.
+	DumpSignature string `json:"dump_signature,omitempty"`
 }
 
 // History returns every night of a root, oldest first, including those whose results were removed.

@@ -20,7 +20,8 @@ const (
 
 // NightlyOptions configure [Nightly]. Dumps, Root and Partition.K are required.
 type NightlyOptions struct {
-	// Dumps is a directory with one entry a night, a file or a directory, that has its date in its name.
+	// Dumps is a directory whose files or directories have their dates in their names, a pattern
+	// of names in such a directory, or a Delta or Iceberg table.
 	Dumps string
 	// Root is the directory of results. Every function that takes a result takes it too.
 	Root string
@@ -32,8 +33,10 @@ type NightlyOptions struct {
 	Settle *time.Duration
 	// MaxAge, if set, fails the run when the newest complete dump arrived longer ago than this.
 	MaxAge time.Duration
-	// Force accepts a dump with under half of the last one's edges.
+	// Force accepts a dump that has shrunk, has little in common with the last one, or is cut much worse.
 	Force bool
+	// Redo runs the latest night again, from its own result, even though its dump has not changed.
+	Redo bool
 	// Keep is how many results stay, and at least the newest does. The default is 7; if negative, all stay.
 	Keep *int
 	// MetricsFile, if set, gets the run's figures in Prometheus's text format, however the run ends.
@@ -47,7 +50,7 @@ func Nightly(ctx context.Context, options NightlyOptions) (*Summary, error) {
 	if err := options.checkOutputs(); err != nil {
 		return nil, err
 	}
-	run := &nightlyRun{NightlyOptions: options, started: time.Now()}
+	run := &nightlyRun{NightlyOptions: options, started: time.Now(), skipped: map[string]bool{}}
 	err := run.catchUp(ctx)
 	outcome := nightly.NothingNew
 	if run.summary != nil {
@@ -59,7 +62,7 @@ func Nightly(ctx context.Context, options NightlyOptions) (*Summary, error) {
 		outcome = nightly.Overdue
 	}
 	if options.MetricsFile != "" {
-		figures := nightly.Run{Root: options.Root, Outcome: outcome, Duration: time.Since(run.started)}
+		figures := nightly.Run{Root: options.Root, Outcome: outcome, Duration: time.Since(run.started), Skipped: len(run.skipped)}
 		if run.state.Latest != "" {
 			figures.Latest = new(nightly.PublishedNight(run.state.Latest, &run.state.Manifest))
 		}
@@ -70,11 +73,13 @@ func Nightly(ctx context.Context, options NightlyOptions) (*Summary, error) {
 
 type nightlyRun struct {
 	NightlyOptions
-	started     time.Time
-	dumps, root location.Location
-	dump        nightly.Dump
-	state       nightly.State
-	summary     *Summary
+	started time.Time
+	root    location.Location
+	search  nightly.Search
+	dump    nightly.Dump
+	state   nightly.State
+	skipped map[string]bool
+	summary *Summary
 }
 
 func (run *nightlyRun) notice(format string, args ...any) {
@@ -94,14 +99,24 @@ func (run *nightlyRun) catchUp(ctx context.Context) (err error) {
 	if run.state, err = root.State(); err != nil {
 		return err
 	}
-	if err := cmp.Or(run.checkOptions(), run.findDump()); err != nil {
+	if err := run.checkOptions(); err != nil {
 		return err
 	}
-	if run.hasNewDump() || run.state.Busy || run.state.Unrecorded {
+	if run.search.Dumps, err = location.Open(run.Dumps); err != nil {
+		return err
+	}
+	defer func() { _ = run.search.Dumps.FS.Close() }()
+	if err := run.findDump(); err != nil {
+		return err
+	}
+	if run.dump.IsNew || run.state.Busy || run.state.Unrecorded {
 		err = run.underLock(ctx, root)
 	}
 	if err == nil && run.summary == nil {
 		run.notice("nothing new in %s; the latest result is %s", run.Dumps, cmp.Or(run.state.Latest, "yet to come"))
+		if k := run.state.Manifest.Options.K; k != 0 && k != run.Partition.K {
+			run.notice("it has %d parts, and keeps them until the next dump or --redo", k)
+		}
 	}
 	return err
 }
@@ -110,27 +125,33 @@ func (run *nightlyRun) catchUp(ctx context.Context) (err error) {
 func (run *nightlyRun) checkOptions() error {
 	trial := run.Partition
 	trial.Inputs, trial.Previous, trial.Moves = []string{run.Dumps}, "", MoveOptions{}
-	_, err := planPartition(trial)
+	planned, err := planPartition(trial)
+	if err == nil && planned.settings.Algorithm != defaultAlgorithm {
+		return fault.BadInput("the algorithm %s cannot start from last night's result; only %s can", planned.settings.Algorithm, defaultAlgorithm)
+	}
 	return cmp.Or(err, run.Partition.Moves.check())
 }
 
 func (run *nightlyRun) findDump() (err error) {
-	if run.dumps, err = location.Open(run.Dumps); err != nil {
-		return err
-	}
-	defer func() { _ = run.dumps.FS.Close() }()
-	if run.dumps.Join("") == run.root.Join("") {
+	if run.search.Dumps.Join("") == run.root.Join("") {
 		return fault.BadInput("the dumps and the results cannot share the directory %s, since a night has the same name in both", run.Root)
 	}
-	run.dump, err = nightly.Newest(run.dumps.FS, run.dumps.Path, valueOr(run.Settle, defaultSettle), func(name, why string) {
-		if nightly.Compare(name, run.state.Latest) > 0 {
+	run.search.Settle, run.search.Results = valueOr(run.Settle, defaultSettle), run.root.Join("")
+	run.search.Skipped = func(name, why string) {
+		if !run.skipped[name] {
+			run.skipped[name] = true
 			run.notice("skipping %s: %s", name, why)
 		}
-	})
-	return err
+	}
+	if run.dump, err = run.search.Newest(run.state); err != nil || !run.Redo {
+		return err
+	}
+	if run.dump.Name == "" || run.dump.IsOlder {
+		return fault.BadInput("--redo needs the dump of the latest night, and %s does not have it whole", run.Dumps)
+	}
+	run.dump.IsNew, run.dump.IsRewritten = true, false
+	return nil
 }
-
-func (run *nightlyRun) hasNewDump() bool { return nightly.Compare(run.dump.Name, run.state.Latest) > 0 }
 
 func (run *nightlyRun) checkAge() error {
 	switch age := time.Since(run.dump.Changed); {
@@ -157,7 +178,10 @@ func (run *nightlyRun) underLock(ctx context.Context, root nightly.Root) error {
 	if run.state, err = root.State(); err != nil { // another run may have published meanwhile
 		return err
 	}
-	if !run.hasNewDump() {
+	if err := run.findDump(); err != nil {
+		return err
+	}
+	if !run.dump.IsNew {
 		return run.tidy(lock)
 	}
 	if run.state.Unrecorded { // only the latest night can be told from its result
@@ -165,8 +189,11 @@ func (run *nightlyRun) underLock(ctx context.Context, root nightly.Root) error {
 			return err
 		}
 	}
-	if err := lock.Explain(run.publish(ctx, lock)); err != nil {
-		_ = lock.Record(run.state.History.With(nightly.FailedNight(run.dump.Name, run.started, err))) // err matters more
+	name := run.state.NameFor(run.dump)
+	if err := lock.Explain(run.publish(ctx, lock, name)); errors.Is(err, errSameGraph) {
+		run.state.Adopt(run.dump)
+	} else if err != nil {
+		_ = lock.Record(run.state.History.With(nightly.FailedNight(name, run.started, err))) // err matters more
 		return err
 	}
 	return run.tidy(lock)
@@ -188,8 +215,7 @@ func (run *nightlyRun) tidy(lock *nightly.Lock) (err error) {
 }
 
 // publish partitions tonight's dump and makes it the latest.
-func (run *nightlyRun) publish(ctx context.Context, lock *nightly.Lock) error {
-	name := run.dump.Name
+func (run *nightlyRun) publish(ctx context.Context, lock *nightly.Lock, name string) error {
 	partition, err := run.plan()
 	if err != nil {
 		return err
@@ -204,7 +230,10 @@ func (run *nightlyRun) publish(ctx context.Context, lock *nightly.Lock) error {
 	}
 	defer draft.Close()
 	manifest, err := partition.fill(ctx, draft, func(manifest *result.Manifest) error {
-		manifest.Night = name
+		manifest.Night, manifest.Dump = name, run.dump.Dump
+		if err := cmp.Or(run.search.CheckUnchanged(run.dump), run.checkQuality(manifest)); err != nil {
+			return err
+		}
 		if err := draft.Commit(ctx, manifest); err != nil {
 			return err
 		}
@@ -221,7 +250,7 @@ func (run *nightlyRun) publish(ctx context.Context, lock *nightly.Lock) error {
 
 func (run *nightlyRun) plan() (*partitionRun, error) {
 	o, last := run.Partition, run.state
-	o.Inputs, o.Previous = []string{run.dumps.Join(run.dump.Name)}, run.root.Join(last.Latest)
+	o.Inputs, o.Previous = run.dump.Inputs, run.root.Join(last.Latest)
 	if last.Latest == "" {
 		o.Previous, o.Moves = "", MoveOptions{}
 	}
@@ -229,12 +258,6 @@ func (run *nightlyRun) plan() (*partitionRun, error) {
 	if err != nil {
 		return nil, err
 	}
-	partition.accept = func(tonight result.Graph) error {
-		if run.Force || 2*tonight.Edges >= last.Manifest.Graph.Edges {
-			return nil
-		}
-		return fault.BadInput("%s has %d edges, under half of the %d of %s, so it is likely broken; the last result stays, and --force accepts the dump",
-			o.Inputs[0], tonight.Edges, last.Manifest.Graph.Edges, last.Latest)
-	}
+	partition.accept, partition.guarded = run.checkGraph, true
 	return partition, nil
 }

@@ -80,6 +80,8 @@ type partitionRun struct {
 	previousIsFile bool
 	// accept, if set, may refuse the graph once it has been read.
 	accept func(result.Graph) error
+	// guarded says that the caller judges the result's quality, so that no warning is needed.
+	guarded bool
 }
 
 func planPartition(o PartitionOptions) (*partitionRun, error) {

@@ -51,6 +51,11 @@ func (run *partitionRun) write(s *session, draft *result.Draft, made *partition)
 	if err := draft.WriteSketch(drawn); err != nil {
 		return nil, err
 	}
+	if made.previous != nil && !run.guarded {
+		if err := s.warnOfQuality(made.previous.manifest, manifest); err != nil {
+			return nil, err
+		}
+	}
 	manifest.Run, manifest.Warnings = s.record(), s.warnings
 	return manifest, nil
 }

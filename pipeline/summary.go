@@ -108,7 +108,7 @@ func (s *Summary) describeCut(text *summaryText) {
 	if m.Graph.EdgeWeight != float64(s.Edges) {
 		of = "the edges' weight"
 	}
-	text.row("cut", "%s, %s of %s%s", humanize.CommafWithDigits(s.Cut, 6), percent(m.Metrics.Number("cut_share")), of,
+	text.row("cut", "%s, %s of %s%s", withCommas(s.Cut), percent(m.Metrics.Number("cut_share")), of,
 		hashingWould(m.Metrics, "hash_cut_share", "cut %.1f%%", 100))
 	text.row("imbalance", "%s in %s%s; edge imbalance %s", percent(s.Imbalance), m.Options.Balance, allowance(m), percent(s.EdgeImbalance))
 	s.describeMoves(text, "vertices")
@@ -142,7 +142,7 @@ func allowance(m *result.Manifest) string {
 	if m.Parts.Limit == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" (a part may hold %s)", humanize.CommafWithDigits(float64(m.Parts.Limit)/cmp.Or(m.Parts.LoadScale, 1), 6))
+	return fmt.Sprintf(" (a part may hold %s)", withCommas(float64(m.Parts.Limit)/cmp.Or(m.Parts.LoadScale, 1)))
 }
 
 func describeTime(run result.Run) string {
@@ -151,4 +151,9 @@ func describeTime(run result.Run) string {
 		stages[i] = fmt.Sprintf("%s %.2f", stage.Name, stage.Seconds)
 	}
 	return fmt.Sprintf("%.2f s: %s", run.Seconds, strings.Join(stages, ", "))
+}
+
+// withCommas writes a weight with up to six decimals, and no trailing zeros.
+func withCommas(weight float64) string {
+	return strings.TrimSuffix(strings.TrimRight(humanize.CommafWithDigits(weight, 6), "0"), ".")
 }

@@ -77,7 +77,7 @@ func TestAKilledNightLeavesAWholeResultAndTheNextRunFinishes(t *testing.T) {
 }
 
 func killNights(t *testing.T, dir string, kills int) {
-	night := []string{"nightly", dir + "/dumps", "-k", "4", "-o", dir + "/root", "--settle", "0", "--keep", "1", "--max-moved", "auto", "--scratch", t.TempDir()}
+	night := []string{"nightly", dir + "/dumps", "-k", "4", "-o", dir + "/root", "--settle", "0", "--keep", "1", "--max-moved", "auto", "--force", "--scratch", t.TempDir()}
 	var took time.Duration
 	for day := -2; day < kills; day++ {
 		name := time.Date(2026, 3, 10+day, 0, 0, 0, 0, time.UTC).Format(time.DateOnly)

@@ -60,6 +60,9 @@ type Night struct {
 	EdgeImbalance float64 `json:"edge_imbalance"`
 	Moved         int64   `json:"moved"`
 	MovedShare    float64 `json:"moved_share"`
+
+	// DumpSignature is set if the night's dump was written again with the same graph, and identifies that copy.
+	DumpSignature string `json:"dump_signature,omitempty"`
 }
 
 // PublishedNight takes a night's figures from its result.
@@ -78,15 +81,13 @@ func FailedNight(name string, started time.Time, err error) Night {
 	return Night{Name: name, Outcome: OutcomeOf(err), Error: err.Error(), Finished: time.Now().UTC(), Seconds: time.Since(started).Seconds()}
 }
 
-// A History has every night in order.
+// A History has every night, in the order of their runs.
 type History []Night
 
-// With returns the history with a night in its place, instead of any earlier try at it.
+// With returns the history with a night at its end, instead of any earlier try at it.
 func (h History) With(night Night) History {
 	history := slices.DeleteFunc(slices.Clone(h), func(n Night) bool { return n.Name == night.Name })
-	history = append(history, night)
-	slices.SortFunc(history, func(a, b Night) int { return Compare(a.Name, b.Name) })
-	return history
+	return append(history, night)
 }
 
 type historyFile struct {

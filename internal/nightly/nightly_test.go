@@ -3,7 +3,6 @@ package nightly
 import (
 	"context"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -22,17 +21,20 @@ func check(t *testing.T, err error) {
 }
 
 func TestNightsSortByTheDatesInTheirNames(t *testing.T) {
-	ordered := []string{
-		"z-2025-12-31", "edges-20260301.tsv.gz", "dt=2026-03-02", "2026-03-02T06:00", "2026-03-02T18:00",
-		"v2_2026_03_03", "shard12345678-2026.03.04.csv", "2026030523",
+	var last stamp
+	for _, name := range []string{
+		"z-2025-12-31", "edges-20260301.tsv.gz", "dt=2026-03-02", "2026-03-02T06:00", "2026-03-02T18:00", "v2_2026_03_03",
+		"shard12345678-2026.03.04.csv", "2026030523", "e-1772755200.tsv", "1772755201000", "dt=2026-3-9", "13.03.2026", "e-20260314-00001", "3026-01-01",
+	} {
+		dated, _ := findDate(name)
+		if dated.stamp <= last {
+			t.Errorf("%s is dated %q, after a name dated %q", name, dated.stamp, last)
+		}
+		last = dated.stamp
 	}
-	sorted := slices.SortedFunc(slices.Values(slices.Sorted(slices.Values(ordered))), Compare)
-	if !slices.Equal(sorted, ordered) || slices.ContainsFunc(ordered, func(name string) bool { return !isNight(name) }) {
-		t.Errorf("sorted as %q", sorted)
-	}
-	for _, name := range []string{"latest", "2026-13-01", "_2026-03-01", ".2026-03-01.crc", "2026-03-01.tsv._COPYING_", "2026-03-01.gz.md5", "2026-03-01.tmp"} {
-		if isNight(name) {
-			t.Errorf("%s counts as a night", name)
+	for _, name := range []string{"latest", "2026-13-01", "shard12345678", "31-31-2026"} {
+		if dated, isDated := findDate(name); isDated {
+			t.Errorf("%s is dated %+v", name, dated)
 		}
 	}
 }

@@ -17,6 +17,7 @@ type Run struct {
 	Root     string // as the user wrote it
 	Outcome  string
 	Duration time.Duration
+	Skipped  int // newer dumps that were passed over
 	// Latest is the newest published night, or nil if there is none or the root could not be read.
 	Latest *Night
 }
@@ -48,6 +49,7 @@ func WriteMetrics(where string, run Run) error {
 	}
 	page.gauge("duration_seconds", "How long the last run took.", run.Duration.Seconds())
 	page.gauge("last_run_timestamp_seconds", "When the last run ended.", float64(time.Now().Unix()))
+	page.gauge("skipped_dumps", "Newer dumps that the last run passed over, as incomplete or misdated.", float64(run.Skipped))
 	var earlier string
 	if run.Latest == nil {
 		earlier = readEarlier(where)

@@ -1,9 +1,11 @@
 package nightly
 
 import (
+	"errors"
 	"io/fs"
 	"path"
 	"slices"
+	"strings"
 
 	"kerf/hdfsio"
 	"kerf/internal/fault"
@@ -73,7 +75,7 @@ func (r Root) checkNotFile() error {
 // own returns the manifest of an entry that a nightly run wrote under that name, or else nil.
 func (r Root) own(name string) (*result.Manifest, error) {
 	manifest, err := result.ReadManifest(r.FS, path.Join(r.Dir, name))
-	if fault.KindOf(err) == fault.KindBadInput || (manifest != nil && manifest.Night != name) {
+	if fault.KindOf(err) == fault.KindBadInput || errors.Is(err, fs.ErrPermission) || (manifest != nil && manifest.Night != name) {
 		return nil, nil
 	}
 	return manifest, err
@@ -116,17 +118,24 @@ func (l *Lock) Prune(latest string, keep int) error {
 	if err != nil {
 		return err
 	}
-	entries = slices.DeleteFunc(entries, func(e fs.FileInfo) bool { return !isNight(e.Name()) || Compare(e.Name(), latest) >= 0 })
-	slices.SortFunc(entries, func(a, b fs.FileInfo) int { return Compare(b.Name(), a.Name()) })
-	kept := 1
+	current, err := l.own(latest)
+	if current == nil {
+		return err
+	}
+	var earlier []*result.Manifest
 	for _, entry := range entries {
-		manifest, err := l.own(entry.Name())
-		if manifest != nil {
-			if kept++; kept > keep {
-				err = l.remove(entry.Name(), manifest)
-			}
+		if entry.Name() == latest || strings.ContainsAny(entry.Name()[:1], "_.") {
+			continue
 		}
-		if err != nil {
+		if manifest, err := l.own(entry.Name()); err != nil {
+			return err
+		} else if manifest != nil && manifest.Created.Before(current.Created) {
+			earlier = append(earlier, manifest)
+		}
+	}
+	slices.SortFunc(earlier, func(a, b *result.Manifest) int { return b.Created.Compare(a.Created) })
+	for _, manifest := range earlier[min(max(keep-1, 0), len(earlier)):] {
+		if err := l.remove(manifest.Night, manifest); err != nil {
 			return err
 		}
 	}

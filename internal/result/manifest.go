@@ -51,6 +51,8 @@ type Manifest struct {
 	Warnings []string `json:"warnings,omitempty"` // what was guessed, and the flags that settle it
 	// InputLocations are the Inputs as they are named from any directory. Early results lack them.
 	InputLocations []string `json:"input_locations,omitempty"`
+	// Dump is what a nightly result was made from. Early results lack it.
+	Dump Dump `json:"dump,omitzero"`
 }
 
 // Sources lists what the result was made from, which no export or report of it may replace.
@@ -59,6 +61,14 @@ func (m *Manifest) Sources() []string {
 		return m.InputLocations
 	}
 	return m.Inputs
+}
+
+// A Dump identifies one night's input.
+type Dump struct {
+	Name      string `json:"name"`
+	Signature string `json:"signature"`        // a hash of its files' names, sizes and times
+	Shards    int    `json:"shards,omitempty"` // the entries that it had among the dumps
+	IsTable   bool   `json:"is_table,omitempty"`
 }
 
 // Header is what [Draft.Commit] stamps on a manifest.

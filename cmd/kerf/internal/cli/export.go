@@ -26,6 +26,7 @@ The format npy is a NumPy array of parts, indexed by vertex id.`,
 			"kerf export parts --format parquet -o hdfs://namenode/tables/parts.parquet",
 			"kerf export parts -o parts.npy",
 			"kerf export today --moves",
+			"kerf export /data/parts --moves --since 2026-03-01",
 		},
 		define: defineExport,
 	})
@@ -36,6 +37,7 @@ func defineExport(flags *pflag.FlagSet) action {
 	choiceFlag(flags, &o.Format, "format", pipeline.ExportFormats(), "write this `FORMAT`; by default that of the name of PATH, or tsv")
 	flags.StringVarP(&o.Output, "output", "o", "", "write to `PATH`, whole or not at all (default: standard output)")
 	flags.BoolVar(&o.Moves, "moves", false, "write vertex, from, to for each vertex that moved, arrived or left")
+	flags.StringVar(&o.Since, "since", "", "with --moves, write the net moves since the result of this `NIGHT`")
 	flags.BoolVar(&o.Replicas, "replicas", false, "write vertex, parts, master for each vertex of an edge partition")
 	overwriteFlag(flags, &o.Overwrite)
 

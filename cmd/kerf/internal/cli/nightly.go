@@ -23,9 +23,9 @@ func init() {
 		summary: "keep a partition good from night to night, moving few vertices",
 		description: `
 Takes the newest complete dump in DUMPS, partitions it starting from the last result, writes
-ROOT/<the dump's name> and points ROOT/_LATEST at it. DUMPS has one entry a night, a file or a
-directory, with its date in its name. With nothing new it changes nothing, so it can run often.
-Every command that takes a result takes ROOT too.`,
+ROOT/<the dump's name> and points ROOT/_LATEST at it. DUMPS holds files or directories with their
+dates in their names, or is a Delta or Iceberg table. With nothing new it changes nothing, so it can
+run often. Every command that takes a result takes ROOT too.`,
 		examples: []string{
 			"kerf nightly /data/dumps -k 16 -o /data/parts --quiet",
 			"kerf nightly hdfs:///dumps -k 64 -o hdfs:///parts --max-moved auto --max-age 36h --metrics-file kerf.prom",
@@ -53,7 +53,8 @@ func defineNightly(flags *pflag.FlagSet) action {
 		o.MaxAge, err = parseDuration(text)
 		return err
 	})
-	flags.BoolVar(&o.Force, "force", false, "accept a dump with under half of the last one's edges")
+	flags.BoolVar(&o.Force, "force", false, "accept a dump that has shrunk, has little in common with the last, or is cut much worse")
+	flags.BoolVar(&o.Redo, "redo", false, "run the latest night again, with a new -k for example")
 	flags.StringVar(&o.MetricsFile, "metrics-file", "", "write the run's figures for Prometheus to `PATH`, on failure too")
 	flags.Bool("overwrite", false, "accepted, as by every run; a published night is never replaced")
 	flags.Lookup("overwrite").Hidden = true
