@@ -126,7 +126,7 @@ func parquetPrimitive(n *schema.PrimitiveNode) Field {
 	case schema.DateLogicalType:
 		field.Kind, field.Bits = Date, 0
 	case schema.TimeLogicalType:
-		field.Kind, field.Bits, field.Unit = Time, 0, parquetUnits[logical.TimeUnit()]
+		field.Kind, field.Bits, field.Unit, field.UTC = Time, 0, parquetUnits[logical.TimeUnit()], logical.IsAdjustedToUTC()
 	case schema.TimestampLogicalType:
 		field.Kind, field.Bits, field.Unit, field.UTC = Timestamp, 0, parquetUnits[logical.TimeUnit()], logical.IsAdjustedToUTC()
 	case schema.JSONLogicalType:

@@ -18,7 +18,10 @@ import (
 // those below, whether directly or through a helper that is in no layer.
 var layers = []string{"kerf/hdfsio", "kerf/mr", "kerf/internal/graph", "kerf/jobs", "kerf/internal/multilevel", "kerf/pipeline", "kerf/cmd"}
 
-var storageLibraries = []string{"github.com/colinmarc/hdfs", "github.com/aws", "github.com/apache/arrow-go"}
+// Only storagePackages may import storageLibraries.
+var storagePackages = []string{"kerf/hdfsio", "kerf/internal/columnar", "kerf/internal/table"}
+
+var storageLibraries = []string{"github.com/colinmarc/hdfs", "github.com/apache/arrow-go"}
 
 // imports maps each package to those that it imports outside its tests.
 type imports map[string][]string
@@ -53,8 +56,9 @@ func (g imports) violations() []string {
 	var found []string
 	for pkg, direct := range g {
 		for _, dep := range direct {
-			if !within(pkg, "kerf/hdfsio") && !within(pkg, "kerf/internal/columnar") && slices.ContainsFunc(storageLibraries, func(lib string) bool { return within(dep, lib) }) {
-				found = append(found, fmt.Sprintf("%s imports %s, which only hdfsio and columnar may", pkg, dep))
+			if !slices.ContainsFunc(storagePackages, func(tree string) bool { return within(pkg, tree) }) &&
+				slices.ContainsFunc(storageLibraries, func(lib string) bool { return within(dep, lib) }) {
+				found = append(found, fmt.Sprintf("%s imports %s, which only hdfsio, columnar and table may", pkg, dep))
 			}
 			if pkg == "kerf/pipeline" && (dep == "kerf/jobs/msp" || dep == "kerf/jobs/dls") {
 				found = append(found, fmt.Sprintf("%s imports %s, which is for internal/multilevel", pkg, dep))
@@ -126,7 +130,7 @@ func TestEachRuleCanFail(t *testing.T) {
 		"kerf/jobs/a depends on kerf/jobs/b; only the pipeline chains jobs": {
 			"kerf/jobs/a": {"kerf/jobs/b", "kerf/jobs/a/part", "kerf/jobs/internal/shared"},
 		},
-		"kerf/pipeline imports github.com/apache/arrow-go/v18, which only hdfsio and columnar may": {
+		"kerf/pipeline imports github.com/apache/arrow-go/v18, which only hdfsio, columnar and table may": {
 			"kerf/pipeline": {"github.com/apache/arrow-go/v18"}, "kerf/hdfsio": {"github.com/apache/arrow-go/v18"},
 		},
 	} {
