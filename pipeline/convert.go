@@ -74,6 +74,7 @@ func Convert(ctx context.Context, options ConvertOptions) (*Converted, error) {
 		return nil, err
 	}
 	defer s.close()
+	s.needs = export.Memory
 	in, err := s.ingest(options.Inputs, options.Input, false)
 	if err != nil {
 		return nil, err

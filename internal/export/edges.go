@@ -16,6 +16,12 @@ const (
 	batchEdges = 1 << 14
 )
 
+// Memory returns the least [mr.Options.Memory] in which a [Graph] of this size is written.
+func Memory(size graph.Size) int64 {
+	const arcBytes, edgeBytes = 16, 32
+	return mr.MemoryFor(arcBytes*size.ShardCost() + min(size.ShardCost(), chunkEdges)*(edgeBytes+6*size.IDBytes))
+}
+
 // encodeEdges gives each edge from its smaller end, and a self-loop for each vertex that would otherwise be lost.
 func (p encodeParams) encodeEdges(t *mr.Task, shard *graph.Shard) (found oddities, err error) {
 	var sources, targets []int32

@@ -53,7 +53,7 @@ const namedRows = 2 * batchRows
 // Memory returns the least [mr.Options.Memory] in which a graph of this size is shuffled and written.
 func Memory(size graph.Size) int64 {
 	const partBytes, hubArcBytes = 4, 40 // a vertex's arcs travel in one batch
-	return mr.MemoryFor(partBytes*size.Vertices + hubArcBytes*size.LargestDegree)
+	return mr.MemoryFor(partBytes*size.Vertices + (hubArcBytes+size.IDBytes)*size.LargestDegree)
 }
 
 // Write has a task write each part's tables, for the draft to adopt.
