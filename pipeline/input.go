@@ -67,6 +67,14 @@ type input struct {
 	weighted  bool     // some edge does not weigh 1
 	// vertexWeightScale is the factor that made the vertex weights whole.
 	vertexWeightScale float64
+	files             []format.File
+}
+
+// ingestOptions also makes the session as strict as the input's options say.
+func (s *session) ingestOptions(inputs []string, o InputOptions, directed bool) ingest.Options {
+	options := o.forIngest(inputs)
+	s.strict, options.Directed, options.Warn, options.Needs = o.Strict, directed, s.warnAll, s.needs
+	return options
 }
 
 // ingest reads the inputs as the stage "read".
@@ -75,10 +83,7 @@ func (s *session) ingest(inputs []string, o InputOptions, directed bool) (*input
 		return nil, err
 	}
 	s.stage("read")
-	options := o.forIngest(inputs)
-	s.strict, options.Directed, options.Warn = o.Strict, directed, s.warnAll
-	options.Needs = s.needs
-	read, err := ingest.Read(s.rt, options)
+	read, err := ingest.Read(s.rt, s.ingestOptions(inputs, o, directed))
 	if err != nil {
 		return nil, err
 	}
@@ -94,5 +99,5 @@ func (s *session) ingest(inputs []string, o InputOptions, directed bool) (*input
 	if read.IDs.Strings {
 		facts.IDType = "string"
 	}
-	return &input{read.Graph, read.IDs, facts, read.Report.Notes(), read.Report.Weighted, read.Report.VertexWeightScale}, nil
+	return &input{read.Graph, read.IDs, facts, read.Report.Notes(), read.Report.Weighted, read.Report.VertexWeightScale, read.Report.Files}, nil
 }

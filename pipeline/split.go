@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"kerf/internal/export"
+	"kerf/internal/fault"
 	"kerf/internal/result"
 	"kerf/jobs/split"
 )
@@ -21,12 +22,15 @@ type SplitOptions struct {
 	Overwrite bool
 	// Format is one of [SplitFormats]. The default is "arrow".
 	Format string
-	Run    RunOptions
+	// Rows, if set, writes the input's own rows in place of the subgraphs: one Parquet table, with a
+	// directory for each part.
+	Rows *RowOptions
+	Run  RunOptions
 }
 
 // Subgraphs tell what [Split] wrote. They print as the command line's summary, and encode as its --json.
 type Subgraphs struct {
-	// Directories has the location of each part's tables.
+	// Directories has the location of each part's tables. With Rows, a part that has no row has none.
 	Directories []string
 
 	answer
@@ -39,6 +43,9 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 	if err != nil {
 		return nil, err
 	}
+	if options.Rows != nil && options.Format == export.Arrow {
+		return nil, fault.BadInput("--rows writes Parquet, so it takes no --format arrow")
+	}
 	draft, err := result.Begin(result.Target{Location: options.Output, Overwrite: options.Overwrite, Inputs: options.reads()})
 	if err != nil {
 		return nil, err
@@ -49,6 +56,9 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 		return nil, err
 	}
 	defer s.close()
+	if options.Rows != nil {
+		return s.splitRows(draft, options)
+	}
 	s.needs = split.Memory
 	p, err := s.readPartitioned(options.Partitioned)
 	if err != nil {

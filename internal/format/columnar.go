@@ -117,7 +117,8 @@ func readColumnarEdges(p *parser) error {
 			return
 		}
 		for row := 0; row < run[0].Len() && !p.stopped(); row++ {
-			p.reject(p.stats.Lines+int64(row)+1, p.addColumnarRow(run, row, &cells))
+			p.row = p.stats.Lines + int64(row) + 1
+			p.reject(p.row, p.addColumnarRow(run, row, &cells))
 		}
 	})
 }

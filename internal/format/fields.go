@@ -22,7 +22,8 @@ var (
 // A splitter cuts lines into fields, without their padding, their quotes or the empty ones at the end.
 type splitter struct {
 	delimiter byte
-	width     int // of a usual row, if known
+	width     int  // of a usual row, if known
+	verbatim  bool // keep the padding, and give nil for an empty field without quotes
 	fields    [][]byte
 	unquoted  []byte
 }
@@ -39,7 +40,7 @@ func (s *splitter) split(line []byte) ([][]byte, error) {
 		len(s.fields) >= max(s.width, 2) {
 		err = nil
 	}
-	for len(s.fields) > 0 && len(s.fields[len(s.fields)-1]) == 0 {
+	for !s.verbatim && len(s.fields) > 0 && len(s.fields[len(s.fields)-1]) == 0 {
 		s.fields = s.fields[:len(s.fields)-1]
 	}
 	return s.fields, err
@@ -51,12 +52,22 @@ const maxFields = 1 << 16
 func (s *splitter) splitBy(line []byte, delimiter byte, backslashes bool) error {
 	s.fields, s.unquoted = s.fields[:0], s.unquoted[:0]
 	for len(s.fields) < maxFields {
+		var written []byte
+		if s.verbatim && fieldEnd(line, delimiter) > 0 {
+			written = line[:fieldEnd(line, delimiter)]
+		}
 		line = skipPadding(line, delimiter)
+		if len(line) == 0 && written != nil {
+			s.fields = append(s.fields, written)
+		}
 		if len(line) == 0 || delimiter == blanks && len(s.fields) >= 2 && line[0] == '#' {
 			break
 		}
 		end := fieldEnd(line, delimiter)
 		field, rest := trim(line[:end]), line[end:]
+		if s.verbatim {
+			field = written
+		}
 		if line[0] == '"' && delimiter != ctrlA {
 			quoted, after, err := s.unquote(line, delimiter, backslashes)
 			if err == nil {
@@ -120,6 +131,9 @@ func (s *splitter) unquote(line []byte, delimiter byte, backslashes bool) (field
 			end := fieldEnd(rest, delimiter)
 			if len(trim(rest[:end])) > 0 {
 				return nil, nil, errAfterQuote
+			}
+			if start == len(s.unquoted) {
+				return line[:0], rest[end:], nil // empty, but not nil
 			}
 			return s.unquoted[start:], rest[end:], nil
 		}

@@ -9,7 +9,7 @@ import (
 // takePlainLines consumes a run of lines of the form "digits delimiter digits", with ids of up to
 // eight digits, and reports whether there was one. It gives what the general parser would give.
 func (b *builder) takePlainLines(lines *lineScanner, layout *Layout) bool {
-	if len(b.Wide)+len(b.Ends) > 0 {
+	if len(b.Wide)+len(b.Ends) > 0 || b.onRecord != nil {
 		return false
 	}
 	b.Small = slices.Grow(b.Small, min(batchIDs-len(b.Small), len(lines.window)/2))

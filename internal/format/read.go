@@ -47,15 +47,21 @@ type parser struct {
 	lines           *lineScanner
 	edges, vertices builder
 	stats           Stats
-	ascii           bool // the row at hand is known to be
+	row             int64 // at hand in a binary table
+	ascii           bool  // the row at hand is known to be
 }
 
 // Read parses one split of an inspected file and emits its records. Bad lines are reported in
 // the Stats and not as an error, since only the caller knows their numbers and their total.
 func Read(file *File, split Split, opts Options, emit func(*Records) error) (Stats, error) {
 	p := &parser{file: file, split: split, opts: opts}
-	p.edges.emit, p.vertices.emit, p.vertices.Vertices = emit, emit, true
-	err := p.run(readers[file.Format].read)
+	p.edges.emit, p.vertices.emit = emit, emit
+	return p.readAll()
+}
+
+func (p *parser) readAll() (Stats, error) {
+	p.vertices.Vertices = true
+	err := p.run(readers[p.file.Format].read)
 	if err == nil {
 		p.edges.flush()
 		p.vertices.flush()

@@ -107,9 +107,10 @@ const (
 // A builder gathers records and emits them in batches that the receiver may keep.
 type builder struct {
 	Records
-	emit    func(*Records) error
-	emitted int64
-	err     error
+	emit     func(*Records) error
+	onRecord func() // if set, records must come one row at a time
+	emitted  int64
+	err      error
 }
 
 // weigh gives the last record its weight. Records without one, before it or after, weigh 1.
@@ -126,6 +127,9 @@ func (b *builder) padWeights(records int) {
 
 // endRecord follows each record, or each run of them.
 func (b *builder) endRecord() {
+	if b.onRecord != nil {
+		b.onRecord()
+	}
 	if len(b.Small) >= batchIDs || 2*(len(b.Wide)+len(b.Ends)) >= batchIDs || len(b.Text) >= batchTextBytes {
 		b.flush()
 	}

@@ -11,6 +11,7 @@ import (
 // It reports whether it did, and gives what adding each row would.
 func (b *builder) takeColumns(sources, targets *hdfsio.ColumnValues) (taken bool) {
 	switch {
+	case b.onRecord != nil:
 	case slices.Contains(sources.Nulls, true) || slices.Contains(targets.Nulls, true):
 	case len(sources.Ints) > 0 && len(targets.Ints) == len(sources.Ints) && len(b.Ends) == 0:
 		if taken = true; len(b.Wide) > 0 || !b.takeSmallColumns(sources.Ints, targets.Ints) {
