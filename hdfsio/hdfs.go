@@ -27,9 +27,10 @@ type hdfsFS struct {
 	encrypted bool // whether the cluster can have encryption zones
 
 	// A client makes one call at a time, so several take turns.
-	clients [4]*hdfs.Client
-	turn    atomic.Uint32
-	closing sync.Once
+	clients   [4]*hdfs.Client
+	logClient *hdfs.Client // gives up on a DataNode sooner
+	turn      atomic.Uint32
+	closing   sync.Once
 }
 
 func dialHDFS(conf *siteconf.Conf, authority string) (FS, error) {
@@ -38,26 +39,44 @@ func dialHDFS(conf *siteconf.Conf, authority string) (FS, error) {
 		return nil, fault.BadInput("%w", err)
 	}
 	h := &hdfsFS{hdfsSettings: settings, service: rpc.NewService(settings.nameNodes)}
-	h.client.NamenodeDialFunc, h.client.DatanodeDialFunc = h.service.Dial, h.dialDataNode
-	for i := range h.clients {
-		if err := h.connect(i); err != nil {
-			_ = h.Close()
-			return nil, fmt.Errorf("hdfs://%s: %w", h.authority, explain(err))
-		}
+	h.client.NamenodeDialFunc, h.client.DatanodeDialFunc = h.service.Dial, h.dataNodeDialer(h.dataNodeTimeout)
+	if err := h.connectAll(); err != nil {
+		_ = h.Close()
+		return nil, fmt.Errorf("hdfs://%s: %w", h.authority, explain(err))
 	}
 	return h, nil
 }
 
-func (h *hdfsFS) connect(i int) (err error) {
-	if h.clients[i], err = hdfs.NewClient(h.client); err != nil {
-		return err
+func (h *hdfsFS) connectAll() (err error) {
+	h.clients[0], err = h.connect(h.client)
+	if err == nil && h.client.DataTransferProtection != "" && !h.service.Authenticated() {
+		// The DataNodes of a cluster without security speak no SASL, whatever the site files say.
+		h.client.DataTransferProtection = ""
+		_ = h.clients[0].Close()
+		h.clients[0], err = h.connect(h.client)
+	}
+	for i := 1; i < len(h.clients) && err == nil; i++ {
+		h.clients[i], err = h.connect(h.client)
+	}
+	if err == nil {
+		options := h.client
+		options.DatanodeDialFunc = h.dataNodeDialer(min(h.dataNodeTimeout, logTimeout))
+		h.logClient, err = h.connect(options)
+	}
+	return err
+}
+
+func (h *hdfsFS) connect(options hdfs.ClientOptions) (*hdfs.Client, error) {
+	client, err := hdfs.NewClient(options)
+	if err != nil {
+		return nil, err
 	}
 	// Each client caches the defaults without a lock, so it must do so now.
-	defaults, err := h.clients[i].ServerDefaults()
+	defaults, err := client.ServerDefaults()
 	h.replication = cmp.Or(h.replication, int64(defaults.Replication))
 	h.blockSize = cmp.Or(h.blockSize, defaults.BlockSize)
 	h.encrypted = defaults.KeyProviderURI != ""
-	return err
+	return client, err
 }
 
 // next keeps to one client, and so one login, as long as calls do not overlap.
@@ -96,8 +115,22 @@ func (h *hdfsFS) List(name string) ([]fs.FileInfo, error) {
 	return infos, h.pathError("list", name, err)
 }
 
+// BeingWritten reports whether a file is known to be open for writing, as only HDFS can tell. Its
+// time there stays that of its creation until it is closed.
+func BeingWritten(fsys FS, name string) bool {
+	switch fsys := fsys.(type) {
+	case *viewFS:
+		target, inner, err := fsys.target(name)
+		return err == nil && BeingWritten(target, inner)
+	case *hdfsFS:
+		closed, err := fsys.service.IsFileClosed(absolute(name))
+		return err == nil && !closed
+	}
+	return false
+}
+
 func (h *hdfsFS) Mkdir(name string) error {
-	return h.pathError("mkdir", name, h.next().MkdirAll(absolute(name), fs.ModePerm&^h.umask))
+	return h.pathError("mkdir", name, h.next().MkdirAll(absolute(name), fs.ModePerm))
 }
 
 func (h *hdfsFS) Rename(from, to string) error {
@@ -118,7 +151,7 @@ func (h *hdfsFS) Remove(name string) error {
 func (h *hdfsFS) Close() error {
 	h.closing.Do(func() {
 		h.service.Close()
-		for _, client := range h.clients {
+		for _, client := range append(h.clients[:], h.logClient) {
 			if client != nil {
 				_ = client.Close()
 			}

@@ -6,29 +6,39 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"os"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/colinmarc/hdfs/v2"
+
+	"kerf/hdfsio/internal/rpc"
 )
 
-const dataNodeDialTimeout = 10 * time.Second
+const (
+	dataNodeDialTimeout = 10 * time.Second
+	probeTimeout        = 5 * time.Second
+)
 
-func (h *hdfsFS) dialDataNode(ctx context.Context, network, address string) (net.Conn, error) {
-	conn, err := (&net.Dialer{Timeout: min(dataNodeDialTimeout, h.dataNodeTimeout)}).DialContext(ctx, network, address)
-	if err != nil {
-		return nil, fmt.Errorf("cannot reach a DataNode: %w", err)
+// dataNodeDialer returns the library's DatanodeDialFunc, for connections that may be idle so long.
+func (h *hdfsFS) dataNodeDialer(idle time.Duration) func(ctx context.Context, network, address string) (net.Conn, error) {
+	return func(ctx context.Context, network, address string) (net.Conn, error) {
+		conn, err := (&net.Dialer{Timeout: min(dataNodeDialTimeout, idle)}).DialContext(ctx, network, address)
+		if err != nil {
+			return nil, fmt.Errorf("cannot reach a DataNode: %w", err)
+		}
+		return &dataNodeConn{Conn: conn, idle: idle, pipelines: &h.service.Pipelines}, nil
 	}
-	return &dataNodeConn{Conn: conn, idle: h.dataNodeTimeout}, nil
 }
 
 // dataNodeConn never waits for ever. The library sets no deadline on a
 // handshake, and clears any that was set before it.
 type dataNodeConn struct {
 	net.Conn
-	idle  time.Duration
-	limit atomic.Pointer[time.Time] // the library's own deadline, if any
+	pipelines *rpc.Pipelines
+	idle      time.Duration
+	limit     atomic.Pointer[time.Time] // the library's own deadline, if any
 }
 
 func (c *dataNodeConn) SetDeadline(limit time.Time) error {
@@ -60,32 +70,43 @@ func (c *dataNodeConn) Read(p []byte) (int, error) {
 
 func (c *dataNodeConn) Write(p []byte) (int, error) {
 	_ = c.SetWriteDeadline(c.deadline())
-	return c.Conn.Write(p)
+	n, err := c.Conn.Write(c.pipelines.NameStorage(p))
+	return min(n, len(p)), err
 }
 
 // avoidFailedNodes keeps new blocks off the DataNodes that broke a file's
-// pipeline. The library does not say which those were, so each is dialled. If
-// all answer, one of them hangs or has a bad disk, and a different one is left
-// out on each attempt.
+// pipeline. The library does not say which those were, so each is probed. If
+// all answer, one of them may have a bad disk, and a different one is left out
+// on each attempt.
 func (h *hdfsFS) avoidFailedNodes(name string, attempt int) {
 	nodes := h.service.Pipelines.Take(name)
 	var probes sync.WaitGroup
 	var found atomic.Bool
 	for _, node := range nodes {
 		probes.Go(func() {
-			conn, err := h.dialDataNode(context.Background(), "tcp", node.Address(h.client.UseDatanodeHostname))
-			if err == nil {
-				_ = conn.Close()
-				return
+			if !answers(node.Address(h.client.UseDatanodeHostname), min(probeTimeout, h.dataNodeTimeout)) {
+				found.Store(true)
+				node.Avoid()
 			}
-			found.Store(true)
-			h.service.Pipelines.Avoid(node)
 		})
 	}
 	probes.Wait()
 	if !found.Load() && len(nodes) > 0 {
-		h.service.Pipelines.Avoid(nodes[attempt%len(nodes)])
+		nodes[attempt%len(nodes)].Avoid()
 	}
+}
+
+// answers reports whether a DataNode hangs up on a client that has nothing to say. To connect
+// proves less: the kernel accepts for a process that hangs.
+func answers(address string, timeout time.Duration) bool {
+	conn, err := net.DialTimeout("tcp", address, timeout)
+	if err != nil {
+		return false
+	}
+	defer func() { _ = conn.Close() }()
+	_, _ = conn.(*net.TCPConn).CloseWrite(), conn.SetDeadline(time.Now().Add(timeout))
+	_, err = conn.Read(make([]byte, 1))
+	return !errors.Is(err, os.ErrDeadlineExceeded)
 }
 
 func pipelineFailed(err error) bool { return errors.Is(err, hdfs.ErrWritePipelineFailed) }

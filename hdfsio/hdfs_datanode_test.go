@@ -18,11 +18,13 @@ func divertDataNodes(t *testing.T, fsys FS, to string, divert func(address strin
 		if divert(address) {
 			address = to
 		}
-		return h.dialDataNode(ctx, network, address)
+		return h.dataNodeDialer(h.dataNodeTimeout)(ctx, network, address)
 	}
 	for i, client := range h.clients {
 		must(t, client.Close())
-		must(t, h.connect(i))
+		var err error
+		h.clients[i], err = h.connect(h.client)
+		must(t, err)
 	}
 }
 

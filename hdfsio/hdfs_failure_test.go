@@ -15,6 +15,7 @@ func TestClusterFailures(t *testing.T) {
 		"failover":                  testFailover,
 		"safe mode":                 testSafeMode,
 		"stopped DataNode":          testStoppedDataNode,
+		"silent DataNode":           testSilentDataNode,
 		"late in a block":           testFailureLateInBlock,
 		"conformance, with standby": func(t *testing.T, c *hadooptest.Cluster) { runConformance(t, c.URL+"/conformance") },
 	} {
@@ -99,6 +100,17 @@ func testStoppedDataNode(t *testing.T, cluster *hadooptest.Cluster) {
 
 	unaware, _ := mustResolve(t, cluster.URL)
 	must(t, commitAndRemove(unaware, "/stopped/later"))
+}
+
+func testSilentDataNode(t *testing.T, cluster *hadooptest.Cluster) {
+	configure(t, "dfs.client.socket-timeout=3000")
+	fsys, _ := mustResolve(t, cluster.URL)
+	acrossFailure(t, fsys, "/silent", func() { cluster.Do(t, "freeze-datanode", "2") })
+	defer cluster.Do(t, "thaw-datanode", "2")
+
+	configure(t, "dfs.client.socket-timeout=86400000") // a new connection must not try that node
+	later, _ := mustResolve(t, cluster.URL)
+	must(t, commitAndRemove(later, "/silent/later"))
 }
 
 func testFailureLateInBlock(t *testing.T, cluster *hadooptest.Cluster) {

@@ -27,15 +27,16 @@ var withoutFAST = krb.DisablePAFXFAST(true)
 // that Hadoop's own commands read, and returns a source of clients.
 func findKerberos() (func() (*krb.Client, error), error) {
 	confPath := cmp.Or(os.Getenv("KRB5_CONFIG"), "/etc/krb5.conf")
-	conf, err := config.Load(confPath)
-	if _, harmless := errors.AsType[config.UnsupportedDirective](err); err != nil && !harmless {
+	profile, err := readKrb5Profile(confPath)
+	if err != nil {
 		return nil, fmt.Errorf("cannot read %s (KRB5_CONFIG names it): %w", confPath, err)
 	}
+	conf := profile.config()
 	if path := os.Getenv("KRB5KEYTAB"); path != "" {
 		client, err := keytabClient(strings.TrimPrefix(path, "FILE:"), os.Getenv("KRB5PRINCIPAL"), conf)
 		return func() (*krb.Client, error) { return client, logIn(client) }, err
 	}
-	cache := cmp.Or(os.Getenv("KRB5CCNAME"), fmt.Sprintf("/tmp/krb5cc_%d", os.Getuid()))
+	cache := profile.ticketCache()
 	source := func() (*krb.Client, error) { return cacheClient(cache, conf) }
 	_, err = source()
 	return source, err

@@ -1,9 +1,13 @@
 package hdfsio
 
 import (
+	"fmt"
 	"io/fs"
+	"net"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -32,7 +36,10 @@ func TestKerberos(t *testing.T) {
 					testSecureLogin(t, cluster, "/tmp/"+name)
 				})
 			}
+			t.Run("storage policy", func(t *testing.T) { testStoragePolicy(t, cluster, level == "authentication") })
 			if level == "authentication" {
+				t.Run("no call for a key", func(t *testing.T) { testNoCallForAKey(t, cluster) })
+				t.Run("krb5.conf", func(t *testing.T) { testTodaysKrb5Conf(t, cluster) })
 				testRefusedLogins(t, cluster, token)
 			}
 		})
@@ -66,6 +73,38 @@ func testSecureLogin(t *testing.T, cluster *hadooptest.Cluster, dir string) {
 	must(t, open.Close())
 }
 
+func testStoragePolicy(t *testing.T, cluster *hadooptest.Cluster, kept bool) {
+	fsys, _ := mustResolve(t, cluster.URL)
+	must(t, fsys.Mkdir("/tmp/ssd"))
+	cluster.Do(t, "storagepolicies", "-setStoragePolicy", "-path", "/tmp/ssd", "-policy", "ALL_SSD")
+	testRoundTrip(t, fsys, "/tmp/ssd")
+	if policy := cluster.Do(t, "storagepolicies", "-getStoragePolicy", "-path", "/tmp/ssd/new/parents/1"); strings.Contains(policy, "ALL_SSD") != kept {
+		t.Errorf("got %s", policy)
+	}
+}
+
+func testNoCallForAKey(t *testing.T, cluster *hadooptest.Cluster) {
+	link := &flakyLink{}
+	link.loseReplyTo.Store(new("getDataEncryptionKey"))
+	fsys, _ := mustResolve(t, "hdfs://"+listen(t, func(conn net.Conn) { link.relay(conn, strings.TrimPrefix(cluster.URL, "hdfs://")) }))
+	if must(t, commitAndRemove(fsys, "/tmp/keyless")); link.loseReplyTo.Load() == nil {
+		t.Error("the NameNode was asked for a key")
+	}
+}
+
+// The cache is found by default_ccache_name, the KDC in an included directory, and the NameNode
+// in the user's realm once the default realm has failed.
+func testTodaysKrb5Conf(t *testing.T, cluster *hadooptest.Cluster) {
+	kerberosClients.Clear()
+	defer kerberosClients.Clear()
+	included := t.TempDir()
+	must(t, os.Symlink(os.Getenv("KRB5_CONFIG"), included+"/realm.conf"))
+	first := tempFile(t, []byte("[libdefaults]\n default_realm = ELSEWHERE\n dns_lookup_kdc = false\n"))
+	t.Setenv("KRB5_CONFIG", first+":"+tempFile(t, fmt.Appendf(nil, likeRHEL9, included, cluster.Dir+"/kerf.ccache")))
+	t.Setenv("KRB5CCNAME", "")
+	must(t, resolveError(cluster.URL))
+}
+
 func testRefusedLogins(t *testing.T, cluster *hadooptest.Cluster, token string) {
 	for setting, phrase := range map[string]string{
 		"hadoop.security.authentication=simple":          "it needs Kerberos",
@@ -95,8 +134,9 @@ func TestCredentialsOnAClusterWithoutSecurity(t *testing.T) {
 	t.Setenv("KRB5_CONFIG", tempFile(t, []byte(offlineRealm)))
 	t.Setenv("KRB5KEYTAB", tempFile(t, oneKeytab(t)))
 	wantError(t, resolveError(cluster.URL), nil, "ipc.client.fallback-to-simple-auth-allowed")
-	configure(t, "ipc.client.fallback-to-simple-auth-allowed=true")
-	must(t, resolveError(cluster.URL))
+	configure(t, "ipc.client.fallback-to-simple-auth-allowed=true", "dfs.data.transfer.protection=authentication")
+	fsys, dir := mustResolve(t, cluster.URL+cluster.TempDir(t))
+	must(t, commitAndRemove(fsys, dir+"/d"))
 }
 
 const offlineRealm = "includedir /absent\n[libdefaults]\n default_realm = TEST\n dns_lookup_kdc = false\n"

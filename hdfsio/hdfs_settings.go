@@ -2,7 +2,6 @@ package hdfsio
 
 import (
 	"errors"
-	"io/fs"
 	"time"
 
 	"github.com/colinmarc/hdfs/v2"
@@ -20,20 +19,26 @@ type hdfsSettings struct {
 	dataNodeTimeout time.Duration
 	replication     int64 // 0: the NameNode's default
 	blockSize       int64 // likewise
-	umask           fs.FileMode
 }
 
-func loadHDFSSettings(conf *siteconf.Conf, authority string) (_ *hdfsSettings, err error) {
+// findNameNodes returns the name of a cluster, which may be the default one, and its addresses.
+func findNameNodes(conf *siteconf.Conf, authority string) (name string, addresses []string, err error) {
 	if authority == "" {
 		if authority, err = conf.DefaultAuthority(); err != nil {
-			return nil, err
+			return "", nil, err
 		}
 	}
-	authority = conf.Nameservice(authority)
-	s := &hdfsSettings{conf: conf, authority: authority}
-	if s.nameNodes.Addresses, err = conf.NameNodes(authority); err != nil {
+	name = conf.Nameservice(authority)
+	addresses, err = conf.NameNodes(name)
+	return name, addresses, err
+}
+
+func loadHDFSSettings(conf *siteconf.Conf, authority string) (*hdfsSettings, error) {
+	authority, addresses, err := findNameNodes(conf, authority)
+	if err != nil {
 		return nil, err
 	}
+	s := &hdfsSettings{conf: conf, authority: authority, nameNodes: rpc.Options{Addresses: addresses}}
 	if s.nameNodes.Login, err = findLogin(conf, authority, s.nameNodes.Addresses); err != nil {
 		return nil, err
 	}
@@ -41,6 +46,8 @@ func loadHDFSSettings(conf *siteconf.Conf, authority string) (_ *hdfsSettings, e
 	s.client = hdfs.ClientOptionsFromConf(conf.Select(
 		"dfs.client.use.datanode.hostname", "dfs.data.transfer.protection", "dfs.encrypt.data.transfer"))
 	s.client.Addresses, s.client.User = []string{authority}, s.nameNodes.Login.User
+	protection := s.client.DataTransferProtection
+	s.nameNodes.WrappedTransfers = protection == hdfs.DataTransferProtectionIntegrity || protection == hdfs.DataTransferProtectionPrivacy
 	return s, s.readNumbers(conf)
 }
 
@@ -51,7 +58,7 @@ func (s *hdfsSettings) readNumbers(conf *siteconf.Conf) error {
 		err = errors.Join(err, numberErr)
 		return value
 	}
-	s.umask, s.replication, s.blockSize = umask, number("dfs.replication"), number("dfs.blocksize")
+	s.nameNodes.Umask, s.replication, s.blockSize = umask, number("dfs.replication"), number("dfs.blocksize")
 	s.nameNodes.Timeout = time.Duration(number("ipc.client.rpc-timeout.ms")) * time.Millisecond
 	s.nameNodes.Patience = time.Duration(number("kerf.namenode.wait.ms")) * time.Millisecond
 	if s.dataNodeTimeout = time.Duration(number("dfs.client.socket-timeout")) * time.Millisecond; s.dataNodeTimeout == 0 {

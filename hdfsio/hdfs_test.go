@@ -79,6 +79,26 @@ func TestSiteFilesShapeNewFiles(t *testing.T) {
 	}
 }
 
+func TestADefaultACLOverrulesTheUmask(t *testing.T) {
+	cluster, fsys, dir := sharedHDFS(t, "fs.permissions.umask-mode=077")
+	cluster.Do(t, "dfs", "-setfacl", "-m", "default:user:alice:rwx,default:other::---", dir)
+	must(t, WriteFile(fsys, dir+"/d/f", []byte("x")))
+	must(t, MkdirPrivate(fsys, dir+"/private"))
+	if got, want := cluster.Do(t, "dfs", "-stat", "%a", dir+"/d", dir+"/d/f", dir+"/private"), "770\n660\n700\n"; got != want {
+		t.Errorf("got the modes %q, want %q", got, want)
+	}
+}
+
+func TestAnOpenFileIsKnownToBe(t *testing.T) {
+	_, fsys, dir := sharedHDFS(t)
+	file, err := fsys.Create(dir + "/f")
+	must(t, err)
+	open := BeingWritten(fsys, dir+"/f")
+	if must(t, file.Close()); !open || BeingWritten(fsys, dir+"/f") {
+		t.Errorf("being written: %v before Close, and %v after", open, BeingWritten(fsys, dir+"/f"))
+	}
+}
+
 func TestListOfManyPages(t *testing.T) {
 	_, fsys, dir := sharedHDFS(t)
 	const count = 1005 // the NameNode lists 1000 at a time

@@ -49,7 +49,7 @@ func (w *hdfsWriter) create() error {
 		return cmp.Or(err, errNeedsHadoop)
 	}
 	create := func() (err error) {
-		w.file, err = w.client.CreateFile(w.name, int(h.replication), h.blockSize, 0o666&^h.umask)
+		w.file, err = w.client.CreateFile(w.name, int(h.replication), h.blockSize, 0o666)
 		return err
 	}
 	if err := create(); !errors.Is(err, fs.ErrNotExist) {

@@ -14,6 +14,10 @@ const LogBytes = 64 << 20
 // logWait is about how long a [LogReader] waits. On HDFS the DataNode decides it.
 const logWait = 3 * time.Second
 
+// logTimeout is the wait for a DataNode that holds a log. A run stands still meanwhile, and to be
+// wrong costs little.
+const logTimeout = 10 * time.Second
+
 // CreateLog is [FS.Create] for a file that others read while it grows: each Write is on its way to
 // them when it returns. It may still be lost with a DataNode, which a later Write reports.
 func CreateLog(fsys FS, path string) (io.WriteCloser, error) {
@@ -22,7 +26,7 @@ func CreateLog(fsys FS, path string) (io.WriteCloser, error) {
 		return fsys.Create(path)
 	}
 	oneBlock := h.with(func(s *hdfsSettings) { s.blockSize = LogBytes })
-	w := &hdfsWriter{fsys: oneBlock, client: h.next(), name: absolute(path)}
+	w := &hdfsWriter{fsys: oneBlock, client: h.logClient, name: absolute(path)}
 	if err := w.create(); err != nil {
 		return nil, h.pathError("create", path, err)
 	}
@@ -65,7 +69,7 @@ func (r *LogReader) Await(p []byte, offset int64) error {
 	}
 	h := r.fsys.(*hdfsFS)
 	r.tail.Length = uint64(offset) + uint64(len(p))
-	file, err := h.next().Open(absolute(r.path))
+	file, err := h.logClient.Open(absolute(r.path))
 	if err == nil {
 		_, err = file.ReadAt(p, offset)
 		_ = file.Close()

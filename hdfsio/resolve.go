@@ -78,16 +78,27 @@ func (u url) isLocal() bool {
 	return u.scheme == "" || u.scheme == "file" && (u.authority == "" || u.authority == "localhost")
 }
 
-func (u url) open() (FS, error) {
+func (u url) isS3() bool { return u.scheme == "s3" || u.scheme == "s3a" || u.scheme == "s3n" }
+
+// check refuses a location that is not local, and that no configuration could make right.
+func (u url) check() error {
 	switch user, _, hasUser := strings.Cut(u.authority, "@"); {
-	case u.isLocal():
-		return Local(), nil
-	case u.scheme == "file":
-		return nil, fault.BadInput("%s%s: write a local path, or file:///path with three slashes", u.prefix(), u.path)
 	case hasUser && strings.Contains(user, ":"):
-		return nil, fault.BadInput("a location in %s:// holds a password, which logs and results would repeat; give it in the environment or the site files", u.scheme)
+		return fault.BadInput("a location in %s:// holds a password, which logs and results would repeat; give it in the environment or the site files", u.scheme)
+	case u.scheme == "file":
+		return fault.BadInput("%s%s: write a local path, or file:///path with three slashes", u.prefix(), u.path)
 	case u.scheme == "http" || u.scheme == "https":
-		return nil, fault.BadInput("%s%s: the scheme %q is not supported; download the file first, or pipe it in as -", u.prefix(), u.path, u.scheme)
+		return fault.BadInput("%s%s: the scheme %q is not supported; download the file first, or pipe it in as -", u.prefix(), u.path, u.scheme)
+	}
+	return nil
+}
+
+func (u url) open() (FS, error) {
+	if u.isLocal() {
+		return Local(), nil
+	}
+	if err := u.check(); err != nil {
+		return nil, err
 	}
 	conf, err := loadSiteFiles()
 	if err != nil {
@@ -101,7 +112,7 @@ func (u url) open() (FS, error) {
 		return &viewFS{table: table, targets: map[string]FS{}}, nil
 	case u.scheme == "hdfs":
 		return dialHDFS(conf, u.authority)
-	case u.scheme == "s3" || u.scheme == "s3a" || u.scheme == "s3n":
+	case u.isS3():
 		bucket, err := s3fs.Open(conf, u.scheme, u.authority)
 		if err != nil {
 			return nil, err

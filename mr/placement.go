@@ -3,8 +3,9 @@ package mr
 import (
 	"reflect"
 	"slices"
-	"strings"
 	"time"
+
+	"kerf/hdfsio"
 )
 
 // stageHistory are what a stage's past rounds say of its next.
@@ -82,4 +83,4 @@ func (e *clusterEngine) usesLocalFiles(params any) bool {
 	return false
 }
 
-func onHDFS(location string) bool { return strings.HasPrefix(location, "hdfs://") }
+func onHDFS(location string) bool { return !hdfsio.IsLocal(location) }

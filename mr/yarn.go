@@ -44,22 +44,26 @@ func YARN(options YARNOptions) *Cluster {
 
 type submitter struct {
 	YARNOptions
-	mapred string
+	commands yarn.Commands
+	program  yarn.Program
 }
 
 func (s *submitter) prepare(options *Options) (err error) {
 	if options.Scratch == "" {
 		options.Scratch = "hdfs:///tmp/kerf-" + userName()
 	}
+	if options.Scratch, err = hdfsio.Follow(options.Scratch); err != nil {
+		return err
+	}
 	switch {
-	case !onHDFS(options.Scratch):
-		return fault.BadInput("--scratch %s: with --engine yarn it must be on HDFS, where the workers can reach it", options.Scratch)
+	case !strings.HasPrefix(options.Scratch, "hdfs://"):
+		return fault.BadInput("--scratch %s: with --engine yarn it must be on HDFS, which carries the workers' messages", options.Scratch)
 	case strings.ContainsAny(options.Scratch, ",*?[]{}\\\n"):
 		return fault.BadInput("--scratch %s: Hadoop would take it for a list or a pattern", options.Scratch)
 	case options.Memory <= 0:
 		return fault.BadInput("YARN must be told the workers' memory")
 	}
-	if s.mapred, err = yarn.FindMapred(); err != nil {
+	if s.commands, err = yarn.FindCommands(); err != nil {
 		return err
 	}
 	if s.WorkerBinary == "" {
@@ -67,7 +71,8 @@ func (s *submitter) prepare(options *Options) (err error) {
 			return err
 		}
 	}
-	return cmp.Or(yarn.CheckProgram(s.WorkerBinary), yarn.CheckSettings(s.Settings))
+	s.program, err = yarn.InspectProgram(s.WorkerBinary)
+	return cmp.Or(err, yarn.CheckSettings(s.Settings))
 }
 
 func userName() string {
@@ -83,20 +88,23 @@ func (s *submitter) launch(ctx context.Context, asked launchRequest) (applicatio
 	if err != nil {
 		return nil, err
 	}
-	var tickets strings.Builder
+	var ranks strings.Builder
 	for rank := range asked.ranks {
-		fmt.Fprintf(&tickets, "%d %s\n", rank, asked.dir.Location())
+		fmt.Fprintf(&ranks, "%d %s\n", rank, asked.dir.Location())
 	}
-	if err := hdfsio.WriteFile(transport.mailboxes.FS, path.Join(path.Dir(transport.mailboxes.Dir), "tickets"), []byte(tickets.String())); err != nil {
+	if err := hdfsio.WriteFile(transport.mailboxes.FS, path.Join(path.Dir(transport.mailboxes.Dir), "ranks"), []byte(ranks.String())); err != nil {
 		return transport, err
 	}
 	job := yarn.Job{
-		Program: s.WorkerBinary, Arguments: fmt.Sprint("worker --memory ", asked.memory), Memory: asked.memory,
-		Input: asked.dir.Location() + "/tickets", Output: asked.dir.Location() + "/streaming", Queue: s.Queue, Settings: s.Settings,
+		Program: s.program, Needs: hdfsio.NeedsOfWorkers(), Arguments: fmt.Sprint("worker --memory ", asked.memory), Memory: asked.memory,
+		Input: asked.dir.Location() + "/ranks", Output: asked.dir.Location() + "/streaming", Queue: s.Queue, Settings: s.Settings,
 	}
-	app, err := yarn.Submit(s.mapred, job, func(id, trackingURL string) {
+	app, err := yarn.Submit(s.commands, job, func(id, trackingURL string) {
 		announce(ctx, asked.news, submission{id})
 		announce(ctx, asked.news, fmt.Sprintf("submitted %s; track it at %s", id, trackingURL))
+		if warning := s.program.Warning(); warning != "" {
+			announce(ctx, asked.news, warning)
+		}
 	})
 	if err != nil {
 		return transport, err

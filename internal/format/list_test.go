@@ -61,6 +61,7 @@ func TestKONECTDirectoryGivesItsEdgesAlone(t *testing.T) {
 func TestInputsThatAreRefused(t *testing.T) {
 	dir := tree(t, map[string]string{
 		"running/part-0": "1 2\n", "running/_temporary/x": "",
+		"copying/part-0": "1 2\n", "copying/_SUCCESS": "", "copying/.distcp.tmp.attempt_1": "",
 		"nested/a": "1 2\n", "nested/old/b": "2 3\n",
 		"markers/_SUCCESS":   "",
 		"delta/_delta_log/0": "", "delta/part-0": "1 2\n",
@@ -72,7 +73,7 @@ func TestInputsThatAreRefused(t *testing.T) {
 		"missing": "no such file", "missing*": "no input files", "markers": "no input files", "[": "syntax error",
 		"running": "unfinished job", "running/part-*": "unfinished job", "nested": "nested/old is a directory",
 		"delta": "Delta", "by-source": "in the directory's name", "loop": "nested more than",
-		"nested/a/b": "not a directory",
+		"nested/a/b": "not a directory", "copying": "being copied by DistCp",
 	} {
 		_, err := readInput(filepath.Join(dir, input), detect, unsplit)
 		checkRefused(t, err, want)

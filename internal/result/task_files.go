@@ -5,6 +5,8 @@ import (
 	"io"
 	"path"
 
+	"golang.org/x/sync/errgroup"
+
 	"kerf/hdfsio"
 	"kerf/internal/graph"
 	"kerf/internal/location"
@@ -59,21 +61,30 @@ func (o Output) WriteTableFile(name string, fill func(AddRows) error) (Written, 
 
 // Adopt moves the files that tasks wrote into the draft.
 func (d *Draft) Adopt(files ...Written) error {
+	var moves errgroup.Group
+	moves.SetLimit(parallelCopies)
 	for _, file := range files {
-		name := path.Join(d.Dir(), file.Name)
-		var err error
-		if path.Dir(file.Name) != "." {
-			err = d.fs.Mkdir(path.Dir(name))
-		}
-		if err == nil {
-			err = d.fs.Rename(path.Join(d.work, attemptsName, file.Attempt), name)
-		}
-		if err != nil {
-			return fmt.Errorf("cannot write %s of %s: %w", file.Name, d.location, err)
-		}
-		d.Add(file.Name, file.Rows, file.extent())
+		moves.Go(func() error {
+			if err := d.moveIn(path.Join(d.work, attemptsName, file.Attempt), path.Join(d.Dir(), file.Name)); err != nil {
+				return fmt.Errorf("cannot write %s of %s: %w", file.Name, d.location, err)
+			}
+			d.Add(file.Name, file.Rows, file.extent())
+			return nil
+		})
 	}
-	return nil
+	return moves.Wait()
+}
+
+func (d *Draft) moveIn(attempt, name string) error {
+	if store, isStore := d.fs.(hdfsio.ObjectStore); isStore {
+		return store.Copy(attempt, name) // the attempt goes with the work directory
+	}
+	if path.Dir(name) != d.Dir() {
+		if err := d.fs.Mkdir(path.Dir(name)); err != nil {
+			return err
+		}
+	}
+	return d.fs.Rename(attempt, name)
 }
 
 // IDColumn returns the ids from lo up to hi of a list as a table's column, of the type that all the

@@ -18,11 +18,12 @@ import (
 	"kerf/internal/source/tablelog"
 )
 
-// A File is one input file. List sets the first three fields, and Detect the rest.
+// A File is one input file. List sets the first four fields, and Detect the rest.
 type File struct {
-	Name     string // as the user knows it, for messages
-	Location string // for hdfsio.Resolve, from any directory
-	Size     int64
+	Name      string // as the user knows it, for messages
+	Location  string // for hdfsio.Resolve, from any directory
+	Size      int64
+	ViaHadoop string // why it is read through Hadoop's own client, or ""
 
 	Compression string // "" for none
 	Encoding    string // "" for UTF-8
@@ -69,6 +70,8 @@ func listInput(input string) ([]File, error) {
 	if scheme, rest, isURL := strings.Cut(input, "://"); isURL && name != input {
 		host, _, _ := strings.Cut(rest, "/")
 		l.prefix = scheme + "://" + host
+	} else if scheme, _, _ := strings.Cut(input, ":"); name != input && !hdfsio.IsLocal(input) {
+		l.prefix = scheme + "://" // as in hdfs:/path
 	}
 	if err = l.addMatches(name); err == nil {
 		err = cmp.Or(l.completePairs(), l.refuseDeadFiles())
@@ -121,7 +124,7 @@ func (l *lister) add(name string, info fs.FileInfo, depth int) error {
 	} else if tablelog.IsIcebergMetadata(name) {
 		return l.addIcebergVersion(name, depth)
 	}
-	file := File{Name: l.prefix + name, Location: l.prefix + name, Size: info.Size()}
+	file := File{Name: l.prefix + name, Location: l.prefix + name, Size: info.Size(), ViaHadoop: hdfsio.NeedsHadoop(info)}
 	if l.prefix == "" {
 		var err error
 		if file.Location, err = filepath.Abs(name); err != nil {
@@ -185,6 +188,10 @@ func (l *lister) listFinished(dir string) ([]fs.FileInfo, error) {
 	}
 	if has("_temporary") && !has("_SUCCESS") {
 		return nil, fault.BadInput("%s is the output of an unfinished job: it has _temporary and no _SUCCESS", l.prefix+dir)
+	}
+	if at := slices.IndexFunc(entries, func(e fs.FileInfo) bool { return strings.HasPrefix(e.Name(), ".distcp.tmp") }); at >= 0 {
+		return nil, fault.BadInput("%s is still being copied by DistCp, which brings _SUCCESS like any file; if that copy has ended, repeat it or remove %s",
+			l.prefix+dir, entries[at].Name())
 	}
 	if has(".hoodie") && !has("_delta_log") {
 		return nil, fault.BadInput("%s is a Hudi table, whose files include deleted rows; "+

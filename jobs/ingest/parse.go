@@ -1,8 +1,7 @@
 package ingest
 
 import (
-	"strings"
-
+	"kerf/hdfsio"
 	"kerf/internal/format"
 	"kerf/internal/graph"
 	"kerf/mr"
@@ -157,7 +156,7 @@ func (p parseParams) run(rt *mr.Runtime) ([]parseResult, error) {
 	results := make([]parseResult, len(p.Pieces))
 	stores := make([]int, len(p.Inputs.Files))
 	for i, file := range p.Inputs.Files {
-		if strings.Contains(file.Location, "://") && !strings.HasPrefix(file.Location, "file://") {
+		if !hdfsio.IsLocal(file.Location) {
 			stores[i] = 1
 		}
 	}

@@ -46,7 +46,7 @@ func (r *Report) countEdges(tally format.Tally, arcs, loops int64, directed bool
 
 // Notes returns a sentence for each thing that was detected, decided or skipped, for a run's summary.
 func (r Report) Notes() []string {
-	notes := r.describeFiles()
+	notes := append(r.describeFiles(), r.describeHadoopReads()...)
 	if r.StrayID != "" {
 		notes = append(notes, fmt.Sprintf("The ids are strings, since %.60q is not a plainly written integer.", r.StrayID))
 	}
@@ -57,6 +57,18 @@ func (r Report) Notes() []string {
 		notes = append(notes, fmt.Sprintf("Vertex weights were scaled by %g to make them whole.", r.VertexWeightScale))
 	}
 	return append(notes, describeSkipped(r.Skipped)...)
+}
+
+// describeHadoopReads names the first file of each kind that kerf's own client could not read.
+func (r Report) describeHadoopReads() (notes []string) {
+	told := map[string]bool{"": true}
+	for _, file := range r.Files {
+		if !told[file.ViaHadoop] {
+			told[file.ViaHadoop] = true
+			notes = append(notes, fmt.Sprintf("Files that are %s, such as %s, were read through Hadoop's own client.", file.ViaHadoop, file.Name))
+		}
+	}
+	return notes
 }
 
 func describeSkipped(skipped []format.BadLine) (notes []string) {

@@ -1,11 +1,15 @@
 import java.io.IOException;
 import java.io.PrintStream;
+import java.lang.reflect.Field;
 import java.nio.file.DirectoryStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
 import org.apache.hadoop.fs.FsShell;
@@ -16,6 +20,7 @@ import org.apache.hadoop.hdfs.server.datanode.DataNode;
 import org.apache.hadoop.hdfs.tools.CryptoAdmin;
 import org.apache.hadoop.hdfs.tools.DFSAdmin;
 import org.apache.hadoop.hdfs.tools.ECAdmin;
+import org.apache.hadoop.hdfs.tools.StoragePolicyAdmin;
 import org.apache.hadoop.util.Tool;
 import org.apache.hadoop.util.ToolRunner;
 
@@ -76,6 +81,8 @@ final class Control {
     switch (command) {
       case "stop-datanode" -> stopDataNode(dataNodePorts.get(Integer.parseInt(args[0])));
       case "start-datanode" -> startDataNode(dataNodePorts.get(Integer.parseInt(args[0])));
+      case "freeze-datanode" -> freeze(dataNode(args[0]));
+      case "thaw-datanode" -> thaw(dataNode(args[0]));
       case "failover" -> failOver();
       case "corrupt" -> corrupt(args[0], Integer.parseInt(args[1]));
       default -> {
@@ -89,6 +96,7 @@ final class Control {
     return switch (name) {
       case "dfs" -> new FsShell();
       case "dfsadmin" -> new DFSAdmin();
+      case "storagepolicies" -> new StoragePolicyAdmin(conf);
       case "ec" -> new ECAdmin(conf);
       case "crypto" -> new CryptoAdmin(conf);
       default -> throw new IllegalArgumentException("unknown command " + name);
@@ -103,6 +111,50 @@ final class Control {
   private void startDataNode(int port) throws IOException {
     dfs.restartDataNode(stopped.remove(port), true);
     dfs.waitActive();
+  }
+
+  private DataNode dataNode(String number) {
+    int port = dataNodePorts.get(Integer.parseInt(number));
+    return dfs.getDataNodes().stream().filter(n -> n.getXferPort() == port).findAny().orElseThrow();
+  }
+
+  /** Returns the threads that accept connections and move a node's data. */
+  private static List<Thread> transferThreads(DataNode node) throws ReflectiveOperationException {
+    Field field = DataNode.class.getDeclaredField("threadGroup");
+    field.setAccessible(true);
+    ThreadGroup group = (ThreadGroup) field.get(node);
+    Thread[] threads = new Thread[group.activeCount() + 64];
+    return Arrays.asList(threads).subList(0, group.enumerate(threads));
+  }
+
+  /** Leaves the node's sockets open and unanswered. Its heartbeats go on, so nobody is warned. */
+  private void freeze(DataNode node) throws Exception {
+    Set<Thread> frozen = new HashSet<>();
+    while (!frozen.containsAll(transferThreads(node))) {
+      for (Thread thread : transferThreads(node)) {
+        if (!frozen.contains(thread) && suspendIfWaiting(thread)) {
+          frozen.add(thread);
+        }
+      }
+      Thread.sleep(1);
+    }
+  }
+
+  /** A thread that is at work may hold a lock that the other daemons in this process need. */
+  @SuppressWarnings("removal")
+  private static boolean suspendIfWaiting(Thread thread) {
+    thread.suspend();
+    StackTraceElement[] stack = thread.getStackTrace();
+    if (stack.length > 0 && List.of("wait", "accept").contains(stack[0].getMethodName())) {
+      return true;
+    }
+    thread.resume();
+    return false;
+  }
+
+  @SuppressWarnings("removal")
+  private void thaw(DataNode node) throws ReflectiveOperationException {
+    transferThreads(node).forEach(Thread::resume);
   }
 
   /** Stops the active NameNode, promotes the other, and brings the first back as the standby. */

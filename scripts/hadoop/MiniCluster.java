@@ -3,6 +3,7 @@ import java.nio.file.Path;
 import java.util.List;
 import org.apache.hadoop.conf.Configuration;
 import org.apache.hadoop.fs.FileSystem;
+import org.apache.hadoop.fs.StorageType;
 import org.apache.hadoop.fs.permission.FsPermission;
 import org.apache.hadoop.hdfs.HdfsConfiguration;
 import org.apache.hadoop.hdfs.MiniDFSCluster;
@@ -57,6 +58,10 @@ public final class MiniCluster {
         new MiniDFSCluster.Builder(conf, dir.resolve("dfs").toFile())
             .numDataNodes(3)
             .storagesPerDatanode(1);
+    if (UserGroupInformation.isSecurityEnabled()) { // only block tokens enforce a storage policy
+      builder.storagesPerDatanode(2);
+      builder.storageTypes(new StorageType[] {StorageType.DISK, StorageType.SSD});
+    }
     if (ha) {
       builder.nnTopology(
           new MiniDFSNNTopology()

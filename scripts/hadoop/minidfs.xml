@@ -19,8 +19,8 @@
   <property name="yarn.nodemanager.container-manager.thread-count" value="4"/>
   <property name="yarn.resourcemanager.nodemanagers.heartbeat-interval-ms" value="250"/>
   <property name="yarn.app.mapreduce.am.scheduler.heartbeat.interval-ms" value="250"/>
-  <property name="yarn.app.mapreduce.am.resource.mb" value="512"/>
-  <property name="yarn.app.mapreduce.am.command-opts" value="-Xmx256m"/>
+  <property name="yarn.app.mapreduce.am.resource.mb" value="1024"/>
+  <property name="yarn.app.mapreduce.am.command-opts" value="-Xmx256m -XX:CompressedClassSpaceSize=128m"/>
   <property name="mapreduce.client.completion.pollinterval" value="500"/>
   <property name="mapreduce.client.progressmonitor.pollinterval" value="500"/>
   <property name="mapreduce.client.submit.file.replication" value="3"/>
@@ -30,6 +30,14 @@
   <property name="yarn.scheduler.minimum-allocation-mb" value="128"/>
   <property name="yarn.nodemanager.disk-health-checker.enable" value="false"/>
   <property name="yarn.nodemanager.disk-health-checker.max-disk-utilization-per-disk-percentage" value="100"/>
+
+  <!-- A container that outgrows its physical or virtual memory is killed, as on a real cluster. -->
+  <property name="mapreduce.minicluster.control-resource-monitoring" value="true"/>
+  <property name="yarn.minicluster.control-resource-monitoring" value="true"/>
+  <property name="yarn.nodemanager.pmem-check-enabled" value="true"/>
+  <property name="yarn.nodemanager.vmem-check-enabled" value="true"/>
+  <property name="yarn.nodemanager.resource.memory.enforced" value="false"/>
+  <property name="yarn.nodemanager.container-monitor.interval-ms" value="1000"/>
 
   <!-- Any user can submit a job. -->
   <property name="mapreduce.framework.name" value="yarn"/>

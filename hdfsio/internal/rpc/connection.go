@@ -11,12 +11,13 @@ import (
 
 // A connection is an authenticated socket to one NameNode.
 type connection struct {
-	address string
-	socket  net.Conn
-	reader  *bufio.Reader
-	timeout time.Duration
-	layer   securityLayer // nil if packets travel as they are
-	unwatch func() bool
+	address       string
+	socket        net.Conn
+	reader        *bufio.Reader
+	timeout       time.Duration
+	layer         securityLayer // nil if packets travel as they are
+	authenticated bool
+	unwatch       func() bool
 }
 
 // Field numbers from IpcConnectionContext.proto.
@@ -25,6 +26,8 @@ const (
 	contextProtocol = 3
 	effectiveUser   = 1
 )
+
+const clientProtocol = "org.apache.hadoop.hdfs.protocol.ClientProtocol"
 
 func greeting(sasl bool) []byte {
 	if sasl {
@@ -51,15 +54,14 @@ func (c *connection) handshake(login Login) error {
 	if err := c.write(greeting(login.secure())); err != nil {
 		return err
 	}
-	authenticated := false
 	if login.secure() {
 		var err error
-		if authenticated, err = c.authenticate(login); err != nil {
+		if c.authenticated, err = c.authenticate(login); err != nil {
 			return err
 		}
 	}
-	hello := message{}.withText(contextProtocol, "org.apache.hadoop.hdfs.protocol.ClientProtocol")
-	if !authenticated {
+	hello := message{}.withText(contextProtocol, clientProtocol)
+	if !c.authenticated {
 		hello = hello.withBytes(contextUser, message{}.withText(effectiveUser, login.User))
 	}
 	return c.send(packet{controlHeader(contextCallID), hello})

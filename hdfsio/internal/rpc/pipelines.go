@@ -1,7 +1,6 @@
 package rpc
 
 import (
-	"maps"
 	"net"
 	"strconv"
 	"strings"
@@ -13,10 +12,13 @@ import (
 // asks the NameNode to leave out those that have failed. The NameNode itself
 // goes on offering a dead DataNode for ten minutes.
 type Pipelines struct {
-	mu      sync.Mutex
-	byFile  map[string][]DataNode
-	avoided map[string]avoidance // by address
+	mu     sync.Mutex
+	byFile map[string]message // the latest block
 }
+
+// avoided holds an avoidance for each address. It is the whole process's, because tasks connect
+// afresh, and each would otherwise wait for a silent node again.
+var avoided sync.Map
 
 type avoidance struct {
 	node  DataNode
@@ -54,19 +56,20 @@ func (n DataNode) Address(byName bool) string {
 func (p *Pipelines) Take(path string) []DataNode {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	nodes := p.byFile[path]
+	var nodes []DataNode
+	for _, info := range p.byFile[path].values(blockLocations) {
+		nodes = append(nodes, DataNode{info})
+	}
 	delete(p.byFile, path)
 	return nodes
 }
 
 // Avoid keeps new blocks off a node for a while.
-func (p *Pipelines) Avoid(node DataNode) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if p.avoided == nil {
-		p.avoided = map[string]avoidance{}
-	}
-	p.avoided[node.Address(false)] = avoidance{node, time.Now().Add(avoidFor)}
+func (n DataNode) Avoid() { avoided.Store(n.Address(false), avoidance{n, time.Now().Add(avoidFor)}) }
+
+func (n DataNode) isAvoided() bool {
+	found, ok := avoided.Load(n.Address(false))
+	return ok && time.Now().Before(found.(avoidance).until)
 }
 
 // NoDataNode reports whether an exception's text says that a block has nowhere to go.
@@ -76,34 +79,28 @@ func NoDataNode(text string) bool {
 
 func (p *Pipelines) addBlock(request packet, relay func(packet) packet) packet {
 	argument := request.body()
-	wary := p.exclude(argument)
+	wary := excludeAvoided(argument)
 	reply := relay(packet{request[0], request[1], wary})
 	noneLeft := len(wary) > len(argument) && NoDataNode(reply.header().text(replyText))
 	if noneLeft { // a node that has failed is better than none
-		reply = relay(request)
-	}
-	var nodes []DataNode
-	for _, info := range reply.body().bytes(addedBlock).values(blockLocations) {
-		nodes = append(nodes, DataNode{info})
+		if reply = relay(request); replyError(reply) == nil {
+			avoided.Clear()
+		}
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if noneLeft {
-		clear(p.avoided)
-	}
 	if p.byFile == nil {
-		p.byFile = map[string][]DataNode{}
+		p.byFile = map[string]message{}
 	}
-	p.byFile[argument.text(addBlockPath)] = nodes
+	p.byFile[argument.text(addBlockPath)] = reply.body().bytes(addedBlock)
 	return reply
 }
 
-func (p *Pipelines) exclude(argument message) message {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	maps.DeleteFunc(p.avoided, func(_ string, a avoidance) bool { return time.Now().After(a.until) })
-	for _, a := range p.avoided {
-		argument = argument.withBytes(addBlockExcluded, a.node.info)
+func excludeAvoided(argument message) message {
+	for _, found := range avoided.Range {
+		if node := found.(avoidance).node; node.isAvoided() {
+			argument = argument.withBytes(addBlockExcluded, node.info)
+		}
 	}
 	return argument
 }

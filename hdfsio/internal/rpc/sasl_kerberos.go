@@ -8,11 +8,14 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
+	krb "github.com/jcmturner/gokrb5/v8/client"
 	"github.com/jcmturner/gokrb5/v8/crypto"
 	"github.com/jcmturner/gokrb5/v8/gssapi"
 	"github.com/jcmturner/gokrb5/v8/iana/etypeID"
 	"github.com/jcmturner/gokrb5/v8/iana/keyusage"
+	"github.com/jcmturner/gokrb5/v8/messages"
 	"github.com/jcmturner/gokrb5/v8/spnego"
 	"github.com/jcmturner/gokrb5/v8/types"
 )
@@ -36,7 +39,7 @@ func (k *kerberos) start(offer message) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	ticket, key, err := client.GetServiceTicket(server)
+	ticket, key, err := serviceTicket(client, server, offer.text(offerServer))
 	if err != nil {
 		return nil, fmt.Errorf("no Kerberos ticket for %s: %w", server, err)
 	}
@@ -49,6 +52,31 @@ func (k *kerberos) start(offer message) ([]byte, error) {
 		return nil, err
 	}
 	return token.Marshal()
+}
+
+// realmMapping guards the clients' mappings from hosts to realms.
+var realmMapping sync.Mutex
+
+// serviceTicket looks for a host that no [domain_realm] covers in the default realm, as Hadoop
+// does, and then in the user's. They differ where users log in to Active Directory.
+func serviceTicket(client *krb.Client, server, host string) (messages.Ticket, types.EncryptionKey, error) {
+	realmMapping.Lock()
+	defer realmMapping.Unlock()
+	conf := client.Config
+	if conf.ResolveRealm(host) != "" || conf.LibDefaults.DefaultRealm == client.Credentials.Realm() {
+		return client.GetServiceTicket(server)
+	}
+	conf.DomainRealm[host] = conf.LibDefaults.DefaultRealm
+	ticket, key, defaultErr := client.GetServiceTicket(server)
+	if defaultErr == nil {
+		return ticket, key, nil
+	}
+	delete(conf.DomainRealm, host)
+	ticket, key, err := client.GetServiceTicket(server)
+	if err != nil {
+		err = fmt.Errorf("in %s: %w; in %s: %w", conf.LibDefaults.DefaultRealm, defaultErr, client.Credentials.Realm(), err)
+	}
+	return ticket, key, err
 }
 
 // matchesPrincipal leaves out the realm, which the server does not announce.

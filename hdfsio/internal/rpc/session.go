@@ -26,7 +26,13 @@ const (
 	// The library renews its leases every second. They last a minute.
 	leaseInterval = 20 * time.Second
 
-	createFlags = 4 // in CreateRequestProto
+	// Field numbers from ClientNamenodeProtocol.proto and acl.proto.
+	maskedMode     = 2
+	modeBits       = 1
+	mkdirsUnmasked = 4
+	createFlags    = 4
+	createUnmasked = 9
+
 	// shouldReplicate makes a plain file even in an erasure-coded directory.
 	shouldReplicate = 0x80
 )
@@ -64,7 +70,15 @@ func (s *session) answer(request packet) packet {
 		return successReply(request)
 	case "getServerDefaults":
 		return s.serverDefaults(request)
+	case "getDataEncryptionKey":
+		// The library asks at each connection to a DataNode, and a Router refuses the call.
+		if !s.service.encryptsTransfers() {
+			return successReply(request)
+		}
+	case "mkdirs":
+		request[2] = s.applyUmask(request[2], mkdirsUnmasked)
 	case "create":
+		request[2] = s.applyUmask(request[2], createUnmasked)
 		s.writes = true
 		request[2] = request[2].withNumber(createFlags, request[2].number(createFlags)|shouldReplicate)
 	case "getFileInfo", "getBlockLocations":
@@ -72,9 +86,16 @@ func (s *session) answer(request packet) packet {
 	case "complete":
 		return s.closing.complete(request, s.relay)
 	case "addBlock":
-		return s.service.Pipelines.addBlock(request, s.relay)
+		return s.addBlock(request)
 	}
 	return s.relay(request)
+}
+
+// applyUmask also sends the mode as it was, which counts instead under a default ACL.
+func (s *session) applyUmask(argument message, unmaskedField protowire.Number) message {
+	mode := argument.bytes(maskedMode)
+	masked := message{}.withNumber(modeBits, mode.number(modeBits)&^uint64(s.service.options.Umask))
+	return argument.withBytes(maskedMode, masked).withBytes(unmaskedField, mode)
 }
 
 // serverDefaults asks once for all sessions, so that each connects only when it has work.
@@ -174,6 +195,7 @@ func (s *session) ask(address string, request packet) (reply packet, err error) 
 		if s.conn, err = connect(s.service.ctx, address, s.service.options); err != nil {
 			return nil, err
 		}
+		s.service.authenticated.Store(s.conn.authenticated)
 	}
 	reply, err = s.conn.call(request)
 	retries := max(protowire.DecodeZigZag(request.header().number(requestRetries)), 0)

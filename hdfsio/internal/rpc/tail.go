@@ -1,6 +1,9 @@
 package rpc
 
-import "sync"
+import (
+	"slices"
+	"sync"
+)
 
 // Tails lets the library read the bytes of a file that are yet to be written. A DataNode holds
 // such a request until they come, for up to three seconds, so following a file needs no polling
@@ -94,6 +97,9 @@ func (t *Tail) locate(request packet, relay func(packet) packet) packet {
 		t.block = blocks[0]
 	}
 	replicas := t.block.values(blockLocations)
+	if sound := slices.DeleteFunc(slices.Clone(replicas), func(info message) bool { return DataNode{info}.isAvoided() }); len(sound) > 0 {
+		replicas = sound
+	}
 	block := message{}.
 		withBytes(blockIdentity, t.block.bytes(blockIdentity).withNumber(identityBytes, t.Length)).
 		withNumber(blockOffset, 0).

@@ -142,6 +142,18 @@ func (f *FS) findBucket(ctx context.Context) error {
 	return f.explain(err)
 }
 
+// Login says where the keys come from.
+func (f *FS) Login() string {
+	source := "no keys"
+	if f.accessKey != "" {
+		source = "the keys in the site files"
+	} else if !f.anonymous {
+		keys, _ := f.client.Options().Credentials.Retrieve(context.Background()) // connect has them
+		source = "keys from the SDK's " + keys.Source
+	}
+	return fmt.Sprintf("at %s, with %s", f.address(), source)
+}
+
 // address names the store in messages.
 func (f *FS) address() string {
 	return cmp.Or(aws.ToString(f.client.Options().BaseEndpoint), "Amazon S3 in "+f.client.Options().Region)

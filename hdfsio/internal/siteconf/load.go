@@ -18,6 +18,7 @@ import (
 // Conf holds Hadoop's settings.
 type Conf struct {
 	Dir    string // where the site files were looked for
+	Found  bool   // whether there was any
 	values map[string]string
 	final  map[string]bool
 }
@@ -41,6 +42,7 @@ func Load() (*Conf, error) {
 		if missing(file) {
 			continue
 		}
+		conf.Found = true
 		if err := conf.readFile(file, 0); err != nil {
 			return nil, err
 		}

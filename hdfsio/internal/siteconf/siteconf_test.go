@@ -151,3 +151,22 @@ func TestAStreamingTaskFollowsItsJob(t *testing.T) {
 		wantOutcome(t, attempt, conf.User()+" "+conf.Get("fs.defaultFS"), want)
 	}
 }
+
+func TestATaskReadsItsJobsSettingsAndNotTheNodes(t *testing.T) {
+	node, container := t.TempDir(), t.TempDir()
+	for name, text := range map[string]string{
+		node + "/core-site.xml":       "unreadable",
+		container + "/job.xml":        `<configuration><property name="a" value="job"/><property name="b" value="" final="true"/></configuration>`,
+		container + "/" + PrivateFile: `<configuration><property name="b" value="private"/></configuration>`,
+	} {
+		if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	t.Chdir(container)
+	t.Setenv("HADOOP_CONF_DIR", node)
+	t.Setenv("mapreduce_task_attempt_id", "attempt_1")
+	if conf, err := Load(); err != nil || conf.Get("a") != "job" || conf.Get("b") != "private" {
+		t.Errorf("got %v, %v", conf, err)
+	}
+}

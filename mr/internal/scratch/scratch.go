@@ -29,6 +29,7 @@ type Dir struct {
 	mu       sync.Mutex
 	fs       hdfsio.FS
 	path     string // of location, inside fs
+	remote   bool
 	made     bool
 	files    int
 	streams  streams
@@ -67,8 +68,12 @@ func (d *Dir) Open() (hdfsio.FS, string, error) {
 
 func (d *Dir) resolve() (err error) {
 	if d.fs == nil {
-		if d.fs, d.path, err = hdfsio.Resolve(d.location); err == nil {
-			d.fs = hdfsio.LimitReplicas(d.fs, replicas)
+		var target string
+		if target, err = hdfsio.Follow(d.location); err != nil {
+			return err
+		}
+		if d.fs, d.path, err = hdfsio.Resolve(target); err == nil {
+			d.fs, d.remote = hdfsio.LimitReplicas(d.fs, replicas), !hdfsio.IsLocal(target)
 		}
 	}
 	return err

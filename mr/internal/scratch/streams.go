@@ -4,7 +4,6 @@ import (
 	"io"
 	"path"
 	"slices"
-	"strings"
 	"sync"
 
 	"kerf/hdfsio"
@@ -12,8 +11,9 @@ import (
 
 const (
 	// A reducer reads every file of a shuffle in turn, so with more files than mostParked each batch
-	// costs an opening. Each parked reader holds one of a DataNode's 4,096 threads.
-	mostParked = 256
+	// costs an opening. But each parked reader holds one of a DataNode's 4,096 threads, and this
+	// leaves three quarters of them free with sixteen workers to a node.
+	mostParked = 64
 	mostSkip   = 1 << 20 // reading past this much costs about what opening again does
 )
 
@@ -24,7 +24,7 @@ func (d *Dir) ReadBatch(name string, extent hdfsio.Extent, into any) error {
 	if err != nil {
 		return err
 	}
-	if strings.HasPrefix(d.location, "hdfs://") {
+	if d.remote {
 		fsys = parkingFS{fsys, &d.streams}
 	}
 	return hdfsio.ReadBatch(fsys, path.Join(dir, name), extent, into)

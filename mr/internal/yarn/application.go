@@ -8,7 +8,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -27,48 +26,51 @@ var (
 	attemptPattern     = regexp.MustCompile(`m_\d+_\d+$`)
 	applicationPattern = regexp.MustCompile(`(?:Submitted application application|Running job: job)_(\d+_\d+)`)
 	trackingPattern    = regexp.MustCompile(`The url to track the job: (\S+)`)
-	troublePattern     = regexp.MustCompile(`(?i)\b(error|fatal|failed|killed|retrying)\b|exception`)
+	troublePattern     = regexp.MustCompile(`(?i)\b(error|fatal|failed|killed|retrying)\b|exception|beyond (the|\w+ memory)`)
+	// startPattern matches how Streaming reports a program that the loader or the shell gave up on.
+	startPattern = regexp.MustCompile(`subprocess failed with code (1|2|126|127)$|Cannot run program`)
 )
 
 // An Application is a submitted [Job], watched through the output of its client.
 type Application struct {
 	mapred   string
+	program  Program
 	settings map[string]string
 	client   *exec.Cmd
 	known    chan struct{} // closed once the id is
 	ended    chan struct{} // closed once the client has exited
 
-	mu       sync.Mutex
-	id       string // without "application_" or "job_"
-	running  bool
-	finished bool // YARN has said so
-	local    bool
-	troubles []string
+	mu          sync.Mutex
+	id          string // without "application_" or "job_"
+	running     bool
+	finished    bool // YARN has said so
+	local       bool
+	failedStart bool
+	troubles    []string
 }
 
 // Submit starts the job's client, and calls submitted once YARN has taken the job.
-func Submit(mapred string, job Job, submitted func(id, trackingURL string)) (*Application, error) {
-	link, err := linkProgram(job.Program)
+func Submit(commands Commands, job Job, submitted func(id, trackingURL string)) (*Application, error) {
+	shipment, err := newShipment(job)
 	if err != nil {
 		return nil, err
 	}
-	a := &Application{mapred: mapred, settings: job.Settings, known: make(chan struct{}), ended: make(chan struct{})}
-	a.client = a.command(context.Background(), job.arguments(link)...)
+	a := &Application{mapred: commands.mapred, program: job.Program, settings: job.Settings, known: make(chan struct{}), ended: make(chan struct{})}
+	a.client = a.command(context.Background(), slices.Concat(commands.streaming, job.arguments(shipment.list())))
 	output, err := a.client.StdoutPipe()
 	if err == nil {
 		a.client.Stderr = a.client.Stdout
 		err = a.client.Start()
 	}
-	unlink := func() { _ = os.RemoveAll(filepath.Dir(link)) }
 	if err != nil {
-		unlink()
-		return nil, fmt.Errorf("starting %s: %w", mapred, err)
+		shipment.remove()
+		return nil, fmt.Errorf("starting %s: %w", commands.streaming[0], err)
 	}
 	go func() {
 		defer close(a.ended)
-		defer unlink()
+		defer shipment.remove()
 		a.follow(output, func(id, trackingURL string) {
-			unlink()
+			shipment.remove()
 			submitted(id, trackingURL)
 		})
 		_ = a.client.Wait() // its output has said more
@@ -76,23 +78,10 @@ func Submit(mapred string, job Job, submitted func(id, trackingURL string)) (*Ap
 	return a, nil
 }
 
-func linkProgram(program string) (string, error) {
-	program, err := filepath.Abs(program)
-	if err != nil {
-		return "", err
-	}
-	dir, err := os.MkdirTemp("", "kerf-ship")
-	if err != nil {
-		return "", err
-	}
-	link := filepath.Join(dir, programName)
-	return link, os.Symlink(program, link)
-}
-
-// command runs mapred in a process group of its own. Ctrl-C must not end the client before it has
+// command runs Hadoop in a process group of its own. Ctrl-C must not end the client before it has
 // told the application's id.
-func (a *Application) command(ctx context.Context, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(ctx, a.mapred, args...)
+func (a *Application) command(ctx context.Context, words []string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, words[0], words[1:]...)
 	cmd.Env = append(os.Environ(), "HADOOP_ROOT_LOGGER=INFO,console")
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 	cmd.Cancel = func() error { return syscall.Kill(-cmd.Process.Pid, syscall.SIGKILL) }
@@ -123,6 +112,7 @@ func (a *Application) note(line string) {
 		a.local = true
 		_ = a.client.Cancel()
 	}
+	a.failedStart = a.failedStart || startPattern.MatchString(line)
 	a.running = a.running || strings.Contains(line, "running in uber mode")
 	a.finished = a.finished || strings.Contains(line, " completed successfully") || strings.Contains(line, " failed with state ")
 	if troublePattern.MatchString(line) && !strings.HasPrefix(line, "\t") && !slices.Contains(a.troubles, line) {
@@ -161,6 +151,9 @@ func (a *Application) State() string {
 	default:
 		state = id + " is running, but its queue has no room for a worker, or the workers fail; see its tracking page"
 	}
+	if a.failedStart {
+		state += "; " + a.program.suspicion()
+	}
 	return strings.Join(append([]string{state}, a.troubles...), "\n  ")
 }
 
@@ -191,7 +184,7 @@ func (a *Application) Stop(grace time.Duration) error {
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), killWait)
 	defer cancel()
-	output, err := a.command(ctx, slices.Concat([]string{"job"}, defines(a.settings), []string{"-kill", "job_" + a.id})...).CombinedOutput()
+	output, err := a.command(ctx, slices.Concat([]string{a.mapred, "job"}, defines(a.settings), []string{"-kill", "job_" + a.id})).CombinedOutput()
 	if err != nil && !strings.Contains(string(output), "as it has already") {
 		return fmt.Errorf("%s could not be killed, but its workers leave by themselves: %w", a.ID(), errors.Join(err, ctx.Err()))
 	}

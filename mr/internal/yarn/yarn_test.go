@@ -3,6 +3,8 @@ package yarn
 import (
 	"os"
 	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -24,8 +26,8 @@ func submit(t *testing.T, job Job, streaming string) (*Application, func() strin
 	if err := os.WriteFile(mapred, []byte(script), 0o700); err != nil {
 		t.Fatal(err)
 	}
-	job.Program = mapred
-	app, err := Submit(mapred, job, func(string, string) {})
+	job.Program.Path = mapred
+	app, err := Submit(Commands{mapred, []string{mapred, "streaming"}}, job, func(string, string) {})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -57,6 +59,7 @@ func TestTheStateSaysWhy(t *testing.T) {
 	for script, want := range map[string]string{
 		"echo 'Submitting tokens for job: job_local12_0001'; sleep 60":                   "on this machine, not on YARN",
 		"echo 'ERROR StreamJob: no such queue'; printf '\\tat a.Exception\\n'":           "has not taken the application; check the ResourceManager, the queue and HADOOP_CONF_DIR\n  ERROR StreamJob: no such queue",
+		accepted + "echo 'Error: subprocess failed with code 127'":                       "may be unable to start",
 		accepted + "echo 'Job job_17_0042 failed with state KILLED due to: an operator'": "due to: an operator",
 	} {
 		app, _ := submit(t, Job{}, script)
@@ -69,11 +72,40 @@ func TestTheStateSaysWhy(t *testing.T) {
 
 func TestAContainerHasRoomForTheJVMUnlessTheUserSaysOtherwise(t *testing.T) {
 	const key = "mapreduce.map.memory.mb"
-	job := Job{Memory: 1<<30 + 1}
-	if got := job.settings()[key]; got != "1409" {
+	job := Job{Memory: 2<<30 + 1}
+	if got := job.settings()[key]; got != "2433" {
 		t.Errorf("asked for %s MiB", got)
 	}
 	if job.Settings = map[string]string{key: "4096"}; job.settings()[key] != "4096" {
 		t.Error("-D was overruled")
+	}
+}
+
+func TestHadoop2RunsTheStreamingJar(t *testing.T) {
+	home := t.TempDir()
+	t.Setenv("PATH", "")
+	t.Setenv("HADOOP_HOME", home)
+	jar := home + "/share/hadoop/tools/lib/hadoop-streaming-2.10.2.jar"
+	for script, want := range map[string][]string{
+		"job pipes queue":     {home + "/bin/hadoop", "jar", jar},
+		"job pipes streaming": {home + "/bin/mapred", "streaming"},
+	} {
+		for _, file := range []string{home + "/bin/hadoop", home + "/bin/mapred", jar} {
+			if os.MkdirAll(filepath.Dir(file), 0o700) != nil || os.WriteFile(file, []byte(script), 0o700) != nil {
+				t.Fatal("cannot write", file)
+			}
+		}
+		if commands, err := FindCommands(); err != nil || !slices.Equal(commands.streaming, want) {
+			t.Errorf("got %v (%v), want %v", commands.streaming, err, want)
+		}
+	}
+}
+
+func TestADynamicallyLinkedProgramIsWarnedOf(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("needs a Linux program")
+	}
+	if shell, err := InspectProgram("/bin/sh"); err != nil || !strings.Contains(shell.Warning(), "CGO_ENABLED=0") {
+		t.Errorf("got %+v, %v", shell, err)
 	}
 }
