@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"kerf/hdfsio"
 	"kerf/internal/location"
 	"kerf/internal/result"
 )
@@ -77,6 +78,9 @@ func (c *contents) add(below string, info fs.FileInfo, depth int) (err error) {
 	if c.changed = latest(c.changed, info.ModTime()); !info.IsDir() {
 		c.files, c.written = c.files+1, latest(c.written, info.ModTime())
 		_, _ = fmt.Fprintln(c.listing, below, info.Size(), info.ModTime().UnixMilli()) // a hash takes any bytes
+		if c.unfinished == "" && hdfsio.BeingWritten(c.dumps.FS, path.Join(c.dumps.Path, below)) {
+			c.unfinished = "the open file " + path.Base(below)
+		}
 	}
 	return c.addChildren(below, children, depth)
 }
