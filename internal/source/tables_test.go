@@ -62,7 +62,7 @@ func TestTablesThatTheirLibrariesWrote(t *testing.T) {
 		}
 		return string(content)
 	}
-	for _, name := range []string{"delta", "delta-checkpoint", "iceberg-first", "iceberg-copy"} {
+	for _, name := range []string{"delta", "delta-checkpoint", "delta-sidecar", "iceberg-first", "iceberg-copy"} {
 		checkListed(t, table(name), "", live(name))
 	}
 	checkListed(t, table("delta"), "day=d", strings.Fields(live("delta"))[2])

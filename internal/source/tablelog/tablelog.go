@@ -80,8 +80,8 @@ func (s *Snapshot) describe(files []File) error {
 	for i, file := range files {
 		dir, name := path.Split(file.Location)
 		if _, isListed := listings[dir]; !isListed {
-			err := s.at(dir, func(fsys hdfsio.FS, dir string) (err error) {
-				listings[dir], err = fsys.List(path.Clean(dir))
+			err := s.at(dir, func(fsys hdfsio.FS, name string) (err error) {
+				listings[dir], err = fsys.List(path.Clean(name))
 				return err
 			})
 			if err != nil && !location.Missing(err) {

@@ -42,6 +42,15 @@ def write_delta(name: str, checkpoint: bool) -> None:
     expect(name, map(urllib.parse.unquote, actions["path"].to_pylist()))
 
 
+def move_to_sidecar(log: pathlib.Path) -> None:
+    """deltalake writes only the first kind of checkpoint, whose rows serve as a sidecar of the second."""
+    first = next(log.glob("*.checkpoint.parquet"))
+    (log / "_sidecars").mkdir()
+    first.rename(log / "_sidecars" / "files.parquet")
+    first.with_suffix(".80a083e8-7026-4e79-81be-64bd76c43a11.json").write_text(
+        '{"protocol": {"minReaderVersion": 3}}\n{"metaData": {}}\n{"sidecar": {"path": "files.parquet"}}\n')
+
+
 def write_iceberg(name: str, version: str) -> Any:
     catalog = SqlCatalog(name, uri="sqlite:///:memory:", warehouse=OUT.as_uri())
     catalog.create_namespace("db")
@@ -69,6 +78,8 @@ def mark_as_deletes(manifest: pathlib.Path) -> None:
 warnings.simplefilter("ignore")
 write_delta("delta", checkpoint=False)
 write_delta("delta-checkpoint", checkpoint=True)
+move_to_sidecar(shutil.copytree(OUT / "delta-checkpoint", OUT / "delta-sidecar") / "_delta_log")
+shutil.copy(OUT / "delta-checkpoint.live", OUT / "delta-sidecar.live")
 write_iceberg("iceberg-first", "1")
 renamed = write_iceberg("iceberg", "2")
 shutil.copytree(OUT / "iceberg", OUT / "iceberg-copy")
