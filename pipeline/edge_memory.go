@@ -57,8 +57,9 @@ func (run *edgeRun) needs(size graph.Size) (most memoryNeed) {
 			most = memoryNeed{least, step, otherwise}
 		}
 	}
-	const degreeAndPartBytes, shardArcBytes = 8, 20
-	consider(mr.MemoryFor(degreeAndPartBytes*size.Vertices+shardArcBytes*size.ShardCost()), "a shard of this graph and a label for each vertex", "")
+	const degreeAndPartBytes, shardArcBytes, partSumBytes = 8, 20, 56
+	sums := partSumBytes * int64(parts.K) * graph.ShardsFor(size.Arcs+size.Vertices)
+	consider(mr.MemoryFor(degreeAndPartBytes*size.Vertices+max(shardArcBytes*size.ShardCost(), sums)), "a shard of this graph and a label for each vertex", "")
 	if set.Algorithm == defaultAlgorithm {
 		consider(mr.MemoryFor(44*size.Vertices), "the vertex partition that multilevel starts from", "")
 	}

@@ -1,7 +1,6 @@
 package edgepart
 
 import (
-	"cmp"
 	"slices"
 
 	"kerf/mr"
@@ -54,44 +53,4 @@ func (p Partition) EachCopied(scope mr.Scope, index int, visit func(v int32, deg
 		}
 	}
 	return nil
-}
-
-// A Link counts the vertices that have their master in one of two parts and a mirror in the other.
-type Link struct {
-	Low, High int32
-	Mirrors   int64
-}
-
-var trafficStage = mr.Register("edges/traffic", func(t *mr.Task, p Partition) (map[[2]int32]int64, error) {
-	mirrors := map[[2]int32]int64{}
-	return mirrors, p.EachCopied(t, t.Index, func(_ int32, _ int, copies *Copies) {
-		master := copies.Master()
-		for _, part := range copies.Parts {
-			if part != master {
-				mirrors[[2]int32{min(master, part), max(master, part)}]++
-			}
-		}
-	})
-})
-
-// Traffic returns the links between parts, in ascending order.
-func Traffic(rt *mr.Runtime, p Partition) ([]Link, error) {
-	p, release, err := BothWays(rt, p)
-	if err != nil {
-		return nil, err
-	}
-	defer release()
-	shares, err := trafficStage.Run(rt, p.Graph.ShardCount(), p)
-	sum := map[[2]int32]int64{}
-	for _, share := range shares {
-		for pair, mirrors := range share {
-			sum[pair] += mirrors
-		}
-	}
-	links := make([]Link, 0, len(sum))
-	for pair, mirrors := range sum {
-		links = append(links, Link{pair[0], pair[1], mirrors})
-	}
-	slices.SortFunc(links, func(a, b Link) int { return cmp.Or(cmp.Compare(a.Low, b.Low), cmp.Compare(a.High, b.High)) })
-	return links, err
 }
