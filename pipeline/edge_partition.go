@@ -67,7 +67,17 @@ func EdgePartition(ctx context.Context, options EdgePartitionOptions) (*Summary,
 		return nil, err
 	}
 	defer draft.Close()
-	s, err := startSession(ctx, options.Run)
+	manifest, err := run.fill(ctx, draft, func(manifest *result.Manifest) error { return draft.Commit(ctx, manifest) })
+	if err != nil {
+		return nil, err
+	}
+	return summarize(options.Output, *manifest), nil
+}
+
+// fill partitions the graph, writes the parts into the draft and calls commit. The runtime outlives
+// the commit, so that a run killed before it can resume.
+func (run *edgeRun) fill(ctx context.Context, draft *result.Draft, commit func(*result.Manifest) error) (*result.Manifest, error) {
+	s, err := startSession(ctx, run.Run)
 	if err != nil {
 		return nil, err
 	}
@@ -80,10 +90,7 @@ func EdgePartition(ctx context.Context, options EdgePartitionOptions) (*Summary,
 	if err != nil {
 		return nil, err
 	}
-	if err := draft.Commit(ctx, manifest); err != nil {
-		return nil, err
-	}
-	return summarize(options.Output, *manifest), nil
+	return manifest, commit(manifest)
 }
 
 // An edgeRun is a request for an edge partition that has been checked as far as it can be without the graph.
@@ -93,6 +100,10 @@ type edgeRun struct {
 	algorithm edgeAlgorithm
 	refiner   edgeRefiner
 	reads     []string // what the output must not replace
+	// accept, if set, may refuse the graph once it has been read.
+	accept func(result.Graph) error
+	// guarded says that the caller judges the result's quality, so the run need not warn of it.
+	guarded bool
 }
 
 func planEdgePartition(o EdgePartitionOptions) (*edgeRun, error) {
@@ -144,6 +155,9 @@ func edgeLimit(edges int64, k int, imbalance float64) int64 {
 // solve reads the graph, makes or reads a start, balances it and refines it.
 func (run *edgeRun) solve(s *session) (*solvedEdges, error) {
 	in, err := run.ingest(s)
+	if err == nil && run.accept != nil {
+		err = run.accept(in.facts)
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -42,7 +42,10 @@ func (run *edgeRun) write(s *session, draft *result.Draft, made *solvedEdges) (*
 	}
 	ids := made.input.vertexIDs
 	if made.previous != nil {
-		if err := made.writeMoves(s, draft, manifest); err != nil {
+		if err = made.writeMoves(s, draft, manifest); err == nil && !run.guarded {
+			err = s.warnOfQuality(made.previous.manifest, manifest)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -33,6 +33,8 @@ type Night struct {
 	EdgeImbalance float64 `json:"edge_imbalance"`
 	Moved         int64   `json:"moved"`
 	MovedShare    float64 `json:"moved_share"`
+	// Replication is set for a partition of edges, which has no cut, and whose moves are of edges.
+	Replication float64 `json:"replication,omitempty"`
 
 	// DumpSignature is set if the night's dump was written again with the same graph, and identifies that copy.
 	DumpSignature string `json:"dump_signature,omitempty"`

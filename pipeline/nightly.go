@@ -27,6 +27,9 @@ type NightlyOptions struct {
 	Root string
 	// Partition configures each night's run. Its Inputs, Output, Overwrite and Previous are not used.
 	Partition PartitionOptions
+	// Edges keeps a partition of the edges, as [EdgePartition] makes it. Of Partition it takes K, Imbalance,
+	// Preset, Seed, Moves, Input and Run. Directed is as in [EdgePartitionOptions].
+	Edges, Directed bool
 
 	// Settle is how long a dump without _SUCCESS must lie unchanged to count as complete.
 	// The default is two minutes.
@@ -123,6 +126,13 @@ func (run *nightlyRun) catchUp(ctx context.Context) (err error) {
 
 // checkOptions finds a mistake in a crontab on the day it is made, not on the next night.
 func (run *nightlyRun) checkOptions() error {
+	if err := run.checkKind(); err != nil {
+		return err
+	}
+	if run.Edges {
+		_, err := run.planEdges([]string{run.Dumps}, "")
+		return cmp.Or(err, run.Partition.Moves.check())
+	}
 	trial := run.Partition
 	trial.Inputs, trial.Previous, trial.Moves = []string{run.Dumps}, "", MoveOptions{}
 	planned, err := planPartition(trial)
@@ -248,11 +258,19 @@ func (run *nightlyRun) publish(ctx context.Context, lock *nightly.Lock, name str
 	return nil
 }
 
-func (run *nightlyRun) plan() (*partitionRun, error) {
+// A plannedRun is a partition of vertices or of edges that is yet to be made.
+type plannedRun interface {
+	fill(ctx context.Context, draft *result.Draft, commit func(*result.Manifest) error) (*result.Manifest, error)
+}
+
+func (run *nightlyRun) plan() (plannedRun, error) {
 	o, last := run.Partition, run.state
 	o.Inputs, o.Previous = run.dump.Inputs, run.root.Join(last.Latest)
 	if last.Latest == "" {
 		o.Previous, o.Moves = "", MoveOptions{}
+	}
+	if run.Edges {
+		return run.planEdges(o.Inputs, o.Previous)
 	}
 	partition, err := planPartition(o)
 	if err != nil {

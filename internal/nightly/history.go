@@ -60,6 +60,8 @@ type Night struct {
 	EdgeImbalance float64 `json:"edge_imbalance"`
 	Moved         int64   `json:"moved"`
 	MovedShare    float64 `json:"moved_share"`
+	// Replication is set for a partition of edges, which has no cut, and whose moves are of edges.
+	Replication float64 `json:"replication,omitempty"`
 
 	// DumpSignature is set if the night's dump was written again with the same graph, and identifies that copy.
 	DumpSignature string `json:"dump_signature,omitempty"`
@@ -72,7 +74,7 @@ func PublishedNight(name string, m *result.Manifest) Night {
 		Vertices: m.Graph.Vertices, Edges: m.Graph.Edges, K: m.Options.K,
 		Cut: m.Metrics.Number("cut"), CutShare: m.Metrics.Number("cut_share"),
 		Imbalance: m.Metrics.Number("imbalance"), EdgeImbalance: m.Metrics.Number("edge_imbalance"),
-		Moved: int64(m.Metrics.Number("moved")), MovedShare: m.Metrics.Number("moved_share"),
+		Moved: int64(m.Metrics.Number("moved")), MovedShare: m.Metrics.Number("moved_share"), Replication: m.Metrics.Number("replication"),
 	}
 }
 

@@ -3,6 +3,7 @@ package nightly
 import (
 	"fmt"
 	"io"
+	"math"
 	"strconv"
 	"strings"
 	"time"
@@ -22,18 +23,19 @@ type Run struct {
 	Latest *Night
 }
 
-// latestGauges describe the newest published night.
+// latestGauges describe the newest published night. One that its kind of partition lacks is NaN, and left out.
 var latestGauges = []struct {
 	name, help string
 	value      func(*Night) float64
 }{
 	{"last_success_timestamp_seconds", "When the latest result was published.", func(n *Night) float64 { return float64(n.Finished.Unix()) }},
-	{"cut", "Weight of the edges between parts.", func(n *Night) float64 { return n.Cut }},
-	{"cut_ratio", "The cut over the weight of all edges.", func(n *Night) float64 { return n.CutShare }},
+	{"cut", "Weight of the edges between parts.", func(n *Night) float64 { return onlyIf(n.Replication == 0, n.Cut) }},
+	{"cut_ratio", "The cut over the weight of all edges.", func(n *Night) float64 { return onlyIf(n.Replication == 0, n.CutShare) }},
+	{"replication", "Copies of a vertex, in a partition of edges.", func(n *Night) float64 { return onlyIf(n.Replication > 0, n.Replication) }},
 	{"imbalance", "The largest part over the mean, less one.", func(n *Night) float64 { return n.Imbalance }},
-	{"edge_imbalance", "The same for the sums of degrees.", func(n *Night) float64 { return n.EdgeImbalance }},
-	{"moves", "Vertices that changed part.", func(n *Night) float64 { return float64(n.Moved) }},
-	{"moved_ratio", "The moves over the vertices common to both nights.", func(n *Night) float64 { return n.MovedShare }},
+	{"edge_imbalance", "The same for the sums of degrees.", func(n *Night) float64 { return onlyIf(n.Replication == 0, n.EdgeImbalance) }},
+	{"moves", "Vertices, or edges, that changed part.", func(n *Night) float64 { return float64(n.Moved) }},
+	{"moved_ratio", "The moves over the vertices, or edges, common to both nights.", func(n *Night) float64 { return n.MovedShare }},
 	{"vertices", "Vertices of the graph.", func(n *Night) float64 { return float64(n.Vertices) }},
 	{"edges", "Edges of the graph.", func(n *Night) float64 { return float64(n.Edges) }},
 }
@@ -81,6 +83,9 @@ func (p *metricsPage) describe(name, help string) {
 func (p *metricsPage) series(name string) string { return metricPrefix + name + "{" + p.labels + "} " }
 
 func (p *metricsPage) gauge(name, help string, value float64) {
+	if math.IsNaN(value) {
+		return
+	}
 	p.describe(name, help)
 	p.WriteString(p.series(name) + strconv.FormatFloat(value, 'f', -1, 64) + "\n")
 }
@@ -115,4 +120,11 @@ func oneIf(condition bool) float64 {
 		return 1
 	}
 	return 0
+}
+
+func onlyIf(condition bool, value float64) float64 {
+	if condition {
+		return value
+	}
+	return math.NaN()
 }

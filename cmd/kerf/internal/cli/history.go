@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -43,12 +44,16 @@ type history struct {
 func (h history) String() string {
 	var text, failures strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	_, _ = fmt.Fprintln(table, "night\toutcome\tfinished\tseconds\tvertices\tedges\tk\tcut\timbalance\tmoved")
+	measure, cost := "cut", func(n pipeline.Night) string { return fmt.Sprintf("%.12g (%.1f%%)", n.Cut, 100*n.CutShare) }
+	if slices.ContainsFunc(h.Nights, func(n pipeline.Night) bool { return n.Replication > 0 }) {
+		measure, cost = "replication", func(n pipeline.Night) string { return fmt.Sprintf("%.3f", n.Replication) }
+	}
+	_, _ = fmt.Fprintln(table, "night\toutcome\tfinished\tseconds\tvertices\tedges\tk\t"+measure+"\timbalance\tmoved")
 	for _, n := range h.Nights {
 		figures := "-\t-\t-\t-\t-\t-"
 		if n.Outcome == nightly.Published {
-			figures = fmt.Sprintf("%d\t%d\t%d\t%.12g (%.1f%%)\t%.1f%%\t%d (%.2f%%)",
-				n.Vertices, n.Edges, n.K, n.Cut, 100*n.CutShare, 100*n.Imbalance, n.Moved, 100*n.MovedShare)
+			figures = fmt.Sprintf("%d\t%d\t%d\t%s\t%.1f%%\t%d (%.2f%%)",
+				n.Vertices, n.Edges, n.K, cost(n), 100*n.Imbalance, n.Moved, 100*n.MovedShare)
 		} else {
 			fmt.Fprintf(&failures, "\n%s: %s\n", n.Name, n.Error)
 		}

@@ -39,6 +39,8 @@ func defineNightly(flags *pflag.FlagSet) action {
 	flags.StringVarP(&o.Root, "output", "o", "", "keep the results in the directory `ROOT`")
 	require(flags, "output")
 	partitionFlags(flags, &o.Partition)
+	flags.BoolVar(&o.Edges, "edges", false, "partition the edges, as edge-partition does; --imbalance is then 0.1, and --max-moved counts edges")
+	flags.BoolVar(&o.Directed, "directed", false, "with --edges, keep each arc as given, so that opposite arcs are two edges")
 	parsedFlag(flags, "keep", "7", "keep the newest `N` results, or all", func(text string) error {
 		keep, err := parseKeep(text)
 		o.Keep = &keep
