@@ -11,6 +11,7 @@ import (
 	"kerf/internal/location"
 	"kerf/internal/result"
 	"kerf/jobs/ingest"
+	"kerf/mr"
 )
 
 // An assignment is a vertex partition from elsewhere, laid over today's graph by the user's ids.
@@ -24,7 +25,7 @@ type assignment struct {
 // readAssignment reads a vertex result, a directory of nightly results or another tool's file.
 func readAssignment(s *session, where string, ids graph.VertexIDs, text InputOptions) (*assignment, error) {
 	a := &assignment{}
-	err := result.View(where, func(r *result.Result) error {
+	err := viewResult(where, func(r *result.Result) error {
 		files, err := partFiles(where, r)
 		if err = cmp.Or(checkVertexResult(where, r), err); err != nil {
 			return err
@@ -47,6 +48,32 @@ func readAssignment(s *session, where string, ids graph.VertexIDs, text InputOpt
 		return nil, fault.BadInput("%s holds no partition: it has no rows", where)
 	}
 	return a, nil
+}
+
+// viewResult is [result.View] for a location that may also be standard input.
+func viewResult(where string, read func(*result.Result) error) error {
+	if where == "-" {
+		return result.ErrNotResult
+	}
+	return result.View(where, read)
+}
+
+// willRead makes the check of --memory cover the reading of a result's files, each of which a task holds whole.
+func (s *session) willRead(made *result.Manifest) {
+	if made == nil {
+		return
+	}
+	var largest int64
+	for _, file := range made.Table(result.PartTable) {
+		largest = max(largest, file.Length)
+	}
+	others := s.needs
+	s.needs = func(size graph.Size) int64 {
+		if others == nil {
+			return mr.MemoryFor(largest)
+		}
+		return max(mr.MemoryFor(largest), others(size))
+	}
 }
 
 // partFiles lists the files of a result's partition, for tasks to read.

@@ -75,9 +75,10 @@ func Partition(ctx context.Context, options PartitionOptions) (*Summary, error) 
 // without the graph.
 type partitionRun struct {
 	PartitionOptions
-	settings       result.Options // with the defaults filled in
-	algorithm      algorithm
-	previousIsFile bool
+	settings         result.Options // with the defaults filled in
+	algorithm        algorithm
+	previousIsFile   bool
+	previousManifest *result.Manifest // nil unless Previous is a result
 	// accept, if set, may refuse the graph once it has been read.
 	accept func(result.Graph) error
 	// guarded says that the caller judges the result's quality, so that no warning is needed.
@@ -135,6 +136,7 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 	}
 	defer s.close()
 	s.needs = run.needs
+	s.willRead(run.previousManifest)
 	in, err := s.ingest(run.Inputs, run.Input, false)
 	if err == nil && run.accept != nil {
 		err = run.accept(in.facts)

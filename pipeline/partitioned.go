@@ -86,6 +86,7 @@ func (s *session) readPartitioned(o Partitioned) (*partitionedGraph, error) {
 		return nil, err
 	}
 	p, directed := &partitionedGraph{source: o.Parts, made: made, warnings: &s.warnings}, o.Directed || made != nil && made.Options.Directed
+	s.willRead(made)
 	if p.input, err = s.ingest(o.Inputs, o.Input, directed); err != nil {
 		return nil, err
 	}

@@ -44,6 +44,7 @@ func (x *IDIndex) Add(numbers []uint32, ids *IDs) []uint32 {
 	for first := 0; first < ids.Len(); first += lookupRun {
 		if room := x.IDs.Len() + lookupRun; 2*room > len(x.slots) {
 			x.rebuild(room)
+			x.IDs.grow(len(x.slots)/2, ids)
 		}
 		mask := x.mask()
 		for i, hash := range x.prefetch(run[:0], ids, first) {
@@ -82,7 +83,13 @@ func (x *IDIndex) prefetch(hashes []uint32, ids *IDs, first int) []uint32 {
 	var held [lookupRun]uint32
 	mask, touched := x.mask(), uint32(0)
 	for i, hash := range hashes {
-		held[i] = max(x.slots[hash&mask]&mask, 1) - 1
+		held[i] = x.slots[hash&mask]
+	}
+	for i, hash := range hashes {
+		if (held[i]^hash)&^mask != 0 {
+			held[i] = 0 // another id's slot
+		}
+		held[i] = max(held[i]&mask, 1) - 1
 	}
 	if x.IDs.AreStrings() {
 		for _, number := range held[:len(hashes)] {

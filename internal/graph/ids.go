@@ -84,6 +84,15 @@ func (ids *IDs) Equal(i, j int) bool {
 // Reset empties the list, and keeps its memory.
 func (ids *IDs) Reset() { ids.Ints, ids.Text, ids.Ends = ids.Ints[:0], ids.Text[:0], ids.Ends[:0] }
 
+// grow makes room for so many ids like these in all, which spares append its many small steps.
+func (ids *IDs) grow(count int, like *IDs) {
+	if more := count - ids.Len(); like.AreStrings() {
+		ids.Text, ids.Ends = slices.Grow(ids.Text, more*len(like.Text)/like.Len()), slices.Grow(ids.Ends, more)
+	} else {
+		ids.Ints = slices.Grow(ids.Ints, more)
+	}
+}
+
 // AddText appends a string id.
 func (ids *IDs) AddText(id []byte) {
 	ids.Text = append(ids.Text, id...)

@@ -107,6 +107,12 @@ func ImbalanceOf(loads []int64) float64 {
 	return Imbalance(slices.Max(loads), Weights(loads).Sum(), len(loads))
 }
 
+// TallyTasks returns how many tasks should share a pass in which each returns sums for k parts.
+func (g Graph) TallyTasks(k int) int {
+	const mostTasks, mostSums = 128, 1 << 17
+	return max(1, min(g.ShardCount(), mostTasks, mostSums/k))
+}
+
 type measureParams struct {
 	Graph Graph
 	Parts mr.Column[int32]
@@ -141,7 +147,7 @@ func Measure(rt *mr.Runtime, g Graph, parts []int32, k int) (Measures, error) {
 
 // MeasureColumn is [Measure] for parts that the driver does not hold.
 func MeasureColumn(rt *mr.Runtime, g Graph, parts mr.Column[int32], k int) (Measures, error) {
-	tallies, err := measureStage.Run(rt, rt.TasksFor(g.ShardCount(), g.ShardCount()), measureParams{g, parts, k})
+	tallies, err := measureStage.Run(rt, g.TallyTasks(k), measureParams{g, parts, k})
 	sum := make(Tally, k)
 	for _, tally := range tallies {
 		sum.Merge(tally)

@@ -115,8 +115,7 @@ func Vertices(rt *mr.Runtime, g graph.Graph, parts []int32, options Options) (Fi
 func Column(rt *mr.Runtime, g graph.Graph, parts mr.Column[int32], options Options) (Figures, error) {
 	p := params{g, parts, options.K, mr.NewDataset[edgepart.Edges](rt, options.K)}
 	defer p.Inner.Drop(rt)
-	const mostTasks = 128 // each returns sums of size k
-	shares, err := tallyStage.Run(rt, min(g.ShardCount(), mostTasks), p)
+	shares, err := tallyStage.Run(rt, g.TallyTasks(options.K), p)
 	if err != nil {
 		return Figures{}, err
 	}

@@ -38,6 +38,11 @@ type growParams struct {
 	Options
 }
 
+// TaskBytes makes the engine set the shards aside while the task holds its copy of them.
+func (p growParams) TaskBytes() int64 {
+	return taskBytes(p.Graph.Arcs, int64(p.Graph.Vertices), p.Method)
+}
+
 var growStage = mr.Register("grow/parts", func(t *mr.Task, p growParams) ([]int32, error) {
 	g, err := ranked.Load(t, p.Graph)
 	if err != nil {
@@ -59,7 +64,7 @@ var growStage = mr.Register("grow/parts", func(t *mr.Task, p growParams) ([]int3
 // Partition returns each vertex's part. No part is empty. One passes the limit only if some vertex
 // fits into none, which takes unequal vertex weights. It refuses a graph too large for the memory.
 func Partition(rt *mr.Runtime, g graph.Graph, options Options) ([]int32, error) {
-	least := mr.MemoryFor(taskBytes(g, options.Method))
+	least := Memory(graph.Size{Vertices: int64(g.Vertices), Arcs: g.Arcs}, options.Method)
 	if err := rt.CheckMemory(least, "a grower, which holds the whole graph in one task", "--algorithm multilevel"); err != nil {
 		return nil, err
 	}
@@ -70,11 +75,16 @@ func Partition(rt *mr.Runtime, g graph.Graph, options Options) ([]int32, error) 
 	return parts[0], nil
 }
 
+// Memory returns the least [mr.Options.Memory] in which a grower holds a graph of this size.
+func Memory(size graph.Size, method Method) int64 {
+	return mr.MemoryFor(taskBytes(size.Arcs, size.Vertices, method))
+}
+
 // taskBytes is the size of the adjacency and the vertex arrays. Balance may also queue every edge.
-func taskBytes(g graph.Graph, method Method) int64 {
-	bytes := 4*g.Arcs + 28*int64(g.Vertices)
+func taskBytes(arcs, vertices int64, method Method) int64 {
+	bytes := 4*arcs + 28*vertices
 	if method == Balance {
-		bytes += 2*g.Arcs + 4*int64(g.Vertices)
+		bytes += 2*arcs + 4*vertices
 	}
 	return bytes
 }

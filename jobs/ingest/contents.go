@@ -95,7 +95,7 @@ type sample struct {
 	hubShare float64
 }
 
-func (c *contents) sortSample() sample {
+func (c *contents) sortSample(buckets int) sample {
 	ids := listIDs(&graph.IDs{}, &c.Sample, c.TextID != "")
 	order := ids.Order()
 	var distinct, sources []int32
@@ -108,6 +108,13 @@ func (c *contents) sortSample() sample {
 			sources = append(sources, at)
 		}
 	}
+	// Every owner gets the sources, so they are thinned to what the bounds of so many buckets need.
+	const perBucket = 64
+	stride := max(1, len(sources)/(perBucket*buckets))
+	for i := range len(sources) / stride {
+		sources[i] = sources[i*stride]
+	}
+	sources = sources[:len(sources)/stride]
 	const deviations = 3
 	hits := float64(most) + deviations*math.Sqrt(float64(most))
 	return sample{ids.Pick(distinct), ids.Pick(sources), min(1, hits/float64(len(order)))}

@@ -75,7 +75,7 @@ func Read(rt *mr.Runtime, opts Options) (*Input, error) {
 	if raw.ids == 0 {
 		return nil, fault.BadInput("%s: no vertices: the input holds no edges", strings.Join(opts.Inputs, ", "))
 	}
-	sampled := raw.sortSample()
+	sampled := raw.sortSample(1 + int(raw.arcs(opts))/bucketArcs(rt, raw.arcs(opts), opts))
 	numbers, err := numberVertices(rt, raw, sampled, opts)
 	if err != nil {
 		return nil, err

@@ -27,7 +27,9 @@ func arcBytes(weighted bool) int64 {
 // checkMemory refuses a graph that does not fit, before its edges are shuffled. It is the only such
 // check of a run, so that the figure which it names is enough for all that follows.
 func checkMemory(rt *mr.Runtime, size graph.Size, numbers *numbered, opts Options) error {
-	least := mr.MemoryFor(numbers.heldBytes + max(numbers.taskBytes, size.ShardCost()*arcBytes(size.EdgeWeights)))
+	const mostBufferBytes = 6 << 20 // of reading, routing and spilling, which a small input does not fill
+	buffers := min(size.Arcs, mostBufferBytes)
+	least := mr.MemoryFor(buffers + numbers.heldBytes + max(numbers.taskBytes, size.ShardCost()*arcBytes(size.EdgeWeights)))
 	if opts.Needs != nil {
 		least = max(least, opts.Needs(size))
 	}

@@ -146,8 +146,7 @@ func (p rankIDsParams) TaskBytes() int64 { return p.Bytes }
 
 // rankIDsStage is the reduce: an owner sorts the distinct ids of its range, keeps them, and replies.
 var rankIDsStage = mr.Register("ingest/rank-ids", func(t *mr.Task, p rankIDsParams) (ranked, error) {
-	index, replies := &mr.Buffer[encoder](t).index, map[int32][]uint32{}
-	index.Reset()
+	index, replies := &graph.IDIndex{}, map[int32][]uint32{}
 	err := p.Requests.Each(t, t.Index, func(r *rankRequest) error {
 		replies[r.Dictionary] = index.Add(nil, &graph.IDs{Ints: r.Ints, Text: r.Text, Ends: r.Ends})
 		return t.Context().Err()

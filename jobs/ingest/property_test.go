@@ -133,7 +133,7 @@ func TestShardsDependOnTheGraphAlone(t *testing.T) {
 		want := read(mr.Options{Workers: 1}, lines, 1, 0)
 		for name, got := range map[string]any{
 			"repeated and split": read(mr.Options{Workers: 7}, slices.Concat(lines, lines[:9000]), 5, 2000),
-			"spilled":            read(mr.Options{Memory: mr.MemoryFor(400 << 10)}, lines, 2, 4000),
+			"spilled":            read(mr.Options{Memory: mr.MemoryFor(512 << 10)}, lines, 2, 4000),
 			"through bytes":      read(mr.Options{Workers: 3, Cluster: mr.InProcess()}, lines, 3, 8000),
 		} {
 			if got != want {

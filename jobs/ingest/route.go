@@ -30,7 +30,10 @@ const (
 	mostBucketArcs = 16 << 20
 )
 
-func bucketArcs(rt *mr.Runtime, arcs int64) int {
+func bucketArcs(rt *mr.Runtime, arcs int64, opts Options) int {
+	if opts.grain > 0 {
+		return opts.grain
+	}
 	size := min(max(leastArcs, arcs/16), max(cachedArcs, min(arcs/128, mostBucketArcs)))
 	if rt.Memory() > 0 {
 		size = min(size, max(cachedArcs/2, rt.Memory()/1024))
@@ -226,10 +229,7 @@ type routed struct {
 
 func routeArcs(rt *mr.Runtime, raw *parsed, numbers *numbered, weights vertexValues, opts Options) (*routed, error) {
 	arcs := raw.arcs(opts)
-	size := bucketArcs(rt, arcs)
-	if opts.grain > 0 {
-		size = opts.grain
-	}
+	size := bucketArcs(rt, arcs, opts)
 	p := routeParams{
 		Records: raw.Records, Groups: raw.groups(min(raw.ids/int64(2*size), mostSplits)), Numbers: numbers.numbering, VertexWeights: weights,
 		Buckets: planBuckets(numbers.ids.Len(), numbers.sample, arcs, size), Directed: opts.Directed,

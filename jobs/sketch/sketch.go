@@ -100,7 +100,7 @@ func WithMeasures(rt *mr.Runtime, partitioned placement.Placement, options Optio
 // newParams sizes the sample by the graph, so that a short run has a short sketch.
 func newParams(partitioned placement.Placement) (p params, tasks int) {
 	g := partitioned.Graph
-	tasks, samples := min(g.ShardCount(), mostTasks), min(max(g.Arcs/64, 3<<10), 1<<14)
+	tasks, samples := min(g.TallyTasks(partitioned.K), mostTasks), min(max(g.Arcs/64, 3<<10), 1<<14)
 	return params{
 		Placement: partitioned, Parts: partitioned.VertexParts,
 		PerTrafficBand: bandSize(partitioned.K, mostTrafficBands), PerCoarse: bandSize(partitioned.K, mostCoarseBands),
