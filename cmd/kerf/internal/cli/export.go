@@ -36,7 +36,7 @@ func defineExport(flags *pflag.FlagSet) action {
 	var o pipeline.ExportOptions
 	choiceFlag(flags, &o.Format, "format", pipeline.ExportFormats(), "write this `FORMAT`; by default that of the name of PATH, or tsv")
 	flags.StringVarP(&o.Output, "output", "o", "", "write to `PATH`, whole or not at all (default: standard output)")
-	flags.BoolVar(&o.Moves, "moves", false, "write vertex, from, to for each vertex that moved, arrived or left")
+	flags.BoolVar(&o.Moves, "moves", false, "write from and to for each vertex, or edge, that moved, arrived or left")
 	flags.StringVar(&o.Since, "since", "", "with --moves, write the net moves since the result of this `NIGHT`")
 	flags.BoolVar(&o.Replicas, "replicas", false, "write vertex, parts, master for each vertex of an edge partition")
 	overwriteFlag(flags, &o.Overwrite)
