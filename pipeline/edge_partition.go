@@ -67,7 +67,7 @@ func EdgePartition(ctx context.Context, options EdgePartitionOptions) (*Summary,
 		return nil, err
 	}
 	defer draft.Close()
-	manifest, err := run.fill(ctx, draft, func(manifest *result.Manifest) error { return draft.Commit(ctx, manifest) })
+	manifest, err := run.fill(ctx, draft, func(_ *session, manifest *result.Manifest) error { return draft.Commit(ctx, manifest) })
 	if err != nil {
 		return nil, err
 	}
@@ -76,7 +76,7 @@ func EdgePartition(ctx context.Context, options EdgePartitionOptions) (*Summary,
 
 // fill partitions the graph, writes the parts into the draft and calls commit. The runtime outlives
 // the commit, so that a run killed before it can resume.
-func (run *edgeRun) fill(ctx context.Context, draft *result.Draft, commit func(*result.Manifest) error) (*result.Manifest, error) {
+func (run *edgeRun) fill(ctx context.Context, draft *result.Draft, commit func(*session, *result.Manifest) error) (*result.Manifest, error) {
 	s, err := startSession(ctx, run.Run)
 	if err != nil {
 		return nil, err
@@ -90,7 +90,7 @@ func (run *edgeRun) fill(ctx context.Context, draft *result.Draft, commit func(*
 	if err != nil {
 		return nil, err
 	}
-	return manifest, commit(manifest)
+	return manifest, commit(s, manifest)
 }
 
 // An edgeRun is a request for an edge partition that has been checked as far as it can be without the graph.

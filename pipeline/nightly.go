@@ -42,6 +42,8 @@ type NightlyOptions struct {
 	Redo bool
 	// Keep is how many results stay, and at least the newest does. The default is 7; if negative, all stay.
 	Keep *int
+	// Rows, if set, publishes the dump's own rows with each night, by part, in its directory _rows.
+	Rows *RowOptions
 	// MetricsFile, if set, gets the run's figures in Prometheus's text format, however the run ends.
 	MetricsFile string
 }
@@ -126,7 +128,7 @@ func (run *nightlyRun) catchUp(ctx context.Context) (err error) {
 
 // checkOptions finds a mistake in a crontab on the day it is made, not on the next night.
 func (run *nightlyRun) checkOptions() error {
-	if err := run.checkKind(); err != nil {
+	if err := cmp.Or(run.checkKind(), run.Rows.check(run.Edges)); err != nil {
 		return err
 	}
 	if run.Edges {
@@ -239,9 +241,13 @@ func (run *nightlyRun) publish(ctx context.Context, lock *nightly.Lock, name str
 		return err
 	}
 	defer draft.Close()
-	manifest, err := partition.fill(ctx, draft, func(manifest *result.Manifest) error {
+	manifest, err := partition.fill(ctx, draft, func(s *session, manifest *result.Manifest) error {
 		manifest.Night, manifest.Dump = name, run.dump.Dump
-		if err := cmp.Or(run.search.CheckUnchanged(run.dump), run.checkQuality(manifest)); err != nil {
+		err := run.checkQuality(manifest)
+		if err == nil && run.Rows != nil {
+			err = run.addRows(s, draft, manifest)
+		}
+		if err := cmp.Or(run.search.CheckUnchanged(run.dump), err); err != nil {
 			return err
 		}
 		if err := draft.Commit(ctx, manifest); err != nil {
@@ -260,7 +266,7 @@ func (run *nightlyRun) publish(ctx context.Context, lock *nightly.Lock, name str
 
 // A plannedRun is a partition of vertices or of edges that is yet to be made.
 type plannedRun interface {
-	fill(ctx context.Context, draft *result.Draft, commit func(*result.Manifest) error) (*result.Manifest, error)
+	fill(ctx context.Context, draft *result.Draft, commit func(*session, *result.Manifest) error) (*result.Manifest, error)
 }
 
 func (run *nightlyRun) plan() (plannedRun, error) {

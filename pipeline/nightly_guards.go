@@ -16,7 +16,7 @@ var errSameGraph = errors.New("the graph is that of the latest result")
 func (run *nightlyRun) checkGraph(tonight result.Graph) error {
 	last := &run.state.Manifest
 	switch {
-	case run.dump.IsRewritten && tonight.Fingerprint == last.Graph.Fingerprint:
+	case run.dump.IsRewritten && tonight.Fingerprint == last.Graph.Fingerprint && run.Rows == nil: // other columns may differ
 		return errSameGraph
 	case 2*tonight.Edges < last.Graph.Edges:
 		return run.refuse("it has %d edges, under half of the %d of %s", tonight.Edges, last.Graph.Edges, run.state.Latest)

@@ -43,8 +43,8 @@ func (o NightlyOptions) checkMetricsFile() error {
 		}
 	}
 	inputs := Partitioned{Input: o.Partition.Input}.reads()
-	if path.Ext(file) != ".prom" { // a dump may be a link to it
-		inputs = append(inputs, o.Dumps+"/*")
+	if path.Ext(file) != ".prom" { // a dump may be a link to it, and the dumps a pattern
+		inputs = append(inputs, o.Dumps, o.Dumps+"/*")
 	}
 	return output.File{Location: o.MetricsFile, Overwrite: true, Inputs: inputs}.Check()
 }

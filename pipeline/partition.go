@@ -64,7 +64,7 @@ func Partition(ctx context.Context, options PartitionOptions) (*Summary, error) 
 		return nil, err
 	}
 	defer draft.Close()
-	manifest, err := run.fill(ctx, draft, func(manifest *result.Manifest) error { return draft.Commit(ctx, manifest) })
+	manifest, err := run.fill(ctx, draft, func(_ *session, manifest *result.Manifest) error { return draft.Commit(ctx, manifest) })
 	if err != nil {
 		return nil, err
 	}
@@ -129,7 +129,7 @@ func (run *partitionRun) reads() []string {
 
 // fill reads the graph, partitions it, checks the parts, writes them into the draft and calls commit.
 // The runtime outlives the commit, so that a run killed before it can resume.
-func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit func(*result.Manifest) error) (*result.Manifest, error) {
+func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit func(*session, *result.Manifest) error) (*result.Manifest, error) {
 	s, err := startSession(ctx, run.Run)
 	if err != nil {
 		return nil, err
@@ -165,7 +165,7 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 	if err != nil {
 		return nil, err
 	}
-	return manifest, commit(manifest)
+	return manifest, commit(s, manifest)
 }
 
 // needs returns the least --memory in which a graph of this size is partitioned.

@@ -151,6 +151,19 @@ func (s *session) splitRows(draft *result.Draft, o SplitOptions) (*Subgraphs, er
 	return rowsSummary(o, r.parts, written, m), nil
 }
 
+// addRows lays tonight's dump out by the parts that the draft holds.
+func (run *nightlyRun) addRows(s *session, draft *result.Draft, m *result.Manifest) error {
+	m.Files = draft.Files()
+	r := &rowTable{RowOptions: *run.Rows, inputs: run.dump.Inputs, input: run.Partition.Input, parts: storedParts(m.Night, draft.Location(), m)}
+	written, err := r.write(s, draft, nightRows)
+	if err != nil {
+		return err
+	}
+	m.Metrics["rows"], m.Run, m.Warnings = written.Rows, s.record(), s.warnings
+	m.Notes = append(m.Notes, fmt.Sprintf("The dump's %s rows are in %s, by part.", humanize.Comma(written.Rows), nightRows))
+	return nil
+}
+
 func rowsSummary(o SplitOptions, parts rows.Parts, written *rows.Written, m *result.Manifest) *Subgraphs {
 	done, text := &Subgraphs{}, new(summaryText)
 	var copies int64

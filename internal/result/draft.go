@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"path"
 	"runtime"
+	"slices"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -110,6 +111,13 @@ func (d *Draft) Add(name string, rows int64, extent hdfsio.Extent) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.files = append(d.files, File{Name: name, Rows: rows, Length: extent.Length, CRC32C: extent.Checksum})
+}
+
+// Files lists what has been written so far, in no order.
+func (d *Draft) Files() []File {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return slices.Clone(d.files)
 }
 
 // TableFile returns the name of one file of a table. Rows are in the order of these indices.

@@ -58,10 +58,14 @@ func defineNightly(flags *pflag.FlagSet) action {
 	flags.BoolVar(&o.Force, "force", false, "accept a dump that has shrunk, has little in common with the last, or is cut much worse")
 	flags.BoolVar(&o.Redo, "redo", false, "run the latest night again, with a new -k for example")
 	flags.StringVar(&o.MetricsFile, "metrics-file", "", "write the run's figures for Prometheus to `PATH`, on failure too")
+	rows := rowFlags(flags, "publish the dump's own rows with each night, as Parquet under ROOT/NIGHT/_rows/part=N")
 	flags.Bool("overwrite", false, "accepted, as by every run; a published night is never replaced")
 	flags.Lookup("overwrite").Hidden = true
 
-	return func(ctx context.Context, out *console, args []string) error {
+	return func(ctx context.Context, out *console, args []string) (err error) {
+		if o.Rows, err = rows(); err != nil {
+			return err
+		}
 		if len(args) != 1 {
 			return fault.BadInput("name one directory of dumps")
 		}
