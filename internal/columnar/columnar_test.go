@@ -205,18 +205,32 @@ func TestORCRuns(t *testing.T) {
 	}
 }
 
-// fuzz checks that any bytes give either an error that explains itself, or vectors that are safe to index.
 func fuzz(f *testing.F, extension string) {
 	seeds, _ := filepath.Glob("testdata/spark/*" + extension)
 	for _, seed := range seeds {
 		f.Add(load(f, seed))
 	}
-	f.Fuzz(func(t *testing.T, content []byte) {
-		_, _, err := readRows("a"+extension, content, int64(len(content)/2+1))
-		if err != nil && extension != ".parquet" && strings.Contains(err.Error(), "runtime error") {
-			t.Fatal(err)
+	f.Fuzz(func(t *testing.T, content []byte) { checkAnyBytes(t, extension, content) })
+}
+
+// checkAnyBytes wants either an error that explains itself, or vectors that are safe to index. Parquet's errors are the library's.
+func checkAnyBytes(t *testing.T, extension string, content []byte) {
+	_, _, err := readRows("a"+extension, content, int64(len(content)/2+1))
+	if err != nil && extension != ".parquet" && strings.Contains(err.Error(), "runtime error") {
+		t.Fatal(err)
+	}
+}
+
+func TestEachByteMayBeDamaged(t *testing.T) {
+	for extension, step := range map[string]int{".orc": 1, ".avro": 1, ".parquet": 13} {
+		content := load(t, "testdata/spark/plain"+extension)
+		for at := 0; at < len(content); at += step {
+			flip := [...]byte{0x01, 0x40, 0x80, 0xff}[at%4]
+			content[at] ^= flip
+			checkAnyBytes(t, extension, content)
+			content[at] ^= flip
 		}
-	})
+	}
 }
 
 func FuzzORC(f *testing.F)     { fuzz(f, ".orc") }

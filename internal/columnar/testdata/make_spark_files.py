@@ -42,6 +42,8 @@ if __name__ == "__main__":
     save(rows, "first-version.orc", **{"orc.write.format": "0.11", "compression": "zlib"})
     save(edges, "lzo.orc", compression="lzo")
     save(edges, "lz4.orc", compression="lz4")
+    for extension in ["orc", "avro", "parquet"]:  # for the fuzzer, which cannot see through a codec
+        save(rows.limit(12), f"plain.{extension}", compression="uncompressed")
     save(rows, "all.avro")
     for codec in ["bzip2", "xz", "zstandard"]:
         save(edges, f"{codec}.avro", compression=codec)
