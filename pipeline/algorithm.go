@@ -47,9 +47,9 @@ type problem struct {
 
 // A solution is an algorithm's answer. The caller checks it: no part may be empty or pass the limit.
 type solution struct {
-	parts    []int32
+	parts    graph.Labels
 	levels   []result.Level // finest first
-	clusters []int32        // each vertex's coarse vertex, for the report's drawing; may be nil
+	clusters graph.Labels   // each vertex's coarse vertex, for the report's drawing; may be zero
 	metrics  result.Metrics // further figures for the manifest and --json, if any
 	notes    []string       // further sentences for the summary, if any
 }

@@ -92,7 +92,7 @@ func followVertexPartition(s *session, p edgeProblem) (edgepart.Partition, error
 		return edgepart.Partition{}, err
 	}
 	s.stage("start")
-	parts := mr.NewSide(s.rt, cut.parts)
-	defer parts.Drop(s.rt)
-	return owners.Place(s.rt, parts, p.k)
+	defer cut.parts.Drop(s.rt)
+	cut.clusters.Drop(s.rt)
+	return owners.Place(s.rt, cut.parts, p.k)
 }

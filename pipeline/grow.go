@@ -8,6 +8,7 @@ import (
 	"kerf/internal/result"
 	"kerf/jobs/evaluate"
 	"kerf/jobs/grow"
+	"kerf/mr"
 )
 
 func init() {
@@ -20,7 +21,8 @@ func init() {
 func grower(method grow.Method) func(*session, problem) (solution, error) {
 	return func(s *session, p problem) (solution, error) {
 		s.stage("grow")
-		parts, err := grow.Partition(s.rt, p.graph, grow.Options{Method: method, K: p.k, Limit: p.limit, Seed: p.seed})
+		grown, err := grow.Partition(s.rt, p.graph, grow.Options{Method: method, K: p.k, Limit: p.limit, Seed: p.seed})
+		parts := mr.NewSide(s.rt, grown)
 		if err == nil && p.graph.Weights.ID != 0 {
 			err = multilevel.Rebalance(s.multilevel(), p.multilevel(), parts) // a heavy vertex may have come last and found no room
 		}
@@ -28,7 +30,7 @@ func grower(method grow.Method) func(*session, problem) (solution, error) {
 			return solution{}, err
 		}
 		s.stage("measure")
-		figures, err := evaluate.Vertices(s.rt, p.graph, parts, evaluate.Options{K: p.k})
+		figures, err := evaluate.Column(s.rt, p.graph, parts, evaluate.Options{K: p.k})
 		if err != nil {
 			return solution{}, err
 		}

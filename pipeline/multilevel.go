@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"kerf/internal/fault"
+	"kerf/internal/graph"
 	"kerf/internal/multilevel"
 )
 
@@ -19,7 +20,7 @@ func (s *session) multilevel() *multilevel.Run {
 }
 
 func (p problem) multilevel() multilevel.Problem {
-	return multilevel.Problem{Graph: p.graph, K: p.k, Limit: p.limit, Seed: p.seed, Preset: p.preset}
+	return multilevel.Problem{Graph: p.graph, K: p.k, Limits: graph.EvenLimits(p.k, p.limit), Seed: p.seed, Preset: p.preset}
 }
 
 func solutionOf(a multilevel.Answer, err error) (solution, error) {

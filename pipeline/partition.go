@@ -8,6 +8,7 @@ import (
 
 	"kerf/internal/fault"
 	"kerf/internal/graph"
+	"kerf/internal/multilevel"
 	"kerf/internal/result"
 	"kerf/mr"
 )
@@ -135,7 +136,7 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 		return nil, err
 	}
 	defer s.close()
-	s.needs = run.needs
+	s.needs = func(size graph.Size) int64 { return multilevel.MemoryFor(size, s.rt.Processes()) }
 	s.willRead(run.previousManifest)
 	in, err := s.ingest(run.Inputs, run.Input, false)
 	if err == nil && run.accept != nil {
@@ -168,15 +169,9 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 	return manifest, commit(s, manifest)
 }
 
-// needs returns the least --memory in which a graph of this size is partitioned.
-func (run *partitionRun) needs(size graph.Size) int64 {
-	const vertexBytes = 40 // labels, weights and degrees
-	return mr.MemoryFor(vertexBytes * size.Vertices)
-}
-
 func (run *partitionRun) solve(s *session, p problem) (solution, error) {
 	if p.k == 1 {
-		return solution{parts: make([]int32, p.graph.Vertices)}, nil
+		return solution{parts: mr.NewColumn[int32](s.rt, p.graph.Vertices)}, nil
 	}
 	return run.algorithm.run(s, p)
 }

@@ -9,7 +9,6 @@ import (
 	"kerf/internal/graph/placement"
 	"kerf/internal/result"
 	"kerf/jobs/sketch"
-	"kerf/mr"
 )
 
 // A partition is a solved problem on its way into a result.
@@ -23,10 +22,7 @@ type partition struct {
 
 // write recounts and checks the parts, whatever the algorithm says of them, and fills the draft.
 func (run *partitionRun) write(s *session, draft *result.Draft, made *partition) (*result.Manifest, error) {
-	parts, clusters := mr.NewSide(s.rt, made.parts), mr.Column[int32]{}
-	if made.clusters != nil {
-		clusters = mr.NewSide(s.rt, made.clusters)
-	}
+	parts, clusters := made.parts, made.clusters
 	if placed := parts.Len(s.rt); placed != made.graph.Vertices {
 		return nil, fmt.Errorf("internal error: %d of %d vertices have a part", placed, made.graph.Vertices)
 	}

@@ -64,13 +64,18 @@ func (o MoveOptions) budget(previous *assignment, k int) (moves int, mayExceed b
 	if o != (MoveOptions{}) || k == previous.k {
 		return moves, o.Auto
 	}
-	needed := int64(previous.common) * int64(max(k-previous.k, 0)) / int64(k)
-	for part, size := range previous.Sizes {
+	needed := int64(previous.common)*int64(max(k-previous.k, 0))/int64(k) + previous.beyond(k)
+	return int(min(shareOf(resizeAllowance, needed), int64(previous.common))), true
+}
+
+// beyond counts the vertices whose parts a partition into k lacks.
+func (a *assignment) beyond(k int) (count int64) {
+	for part, size := range a.Sizes {
 		if int(part) >= k {
-			needed += size
+			count += size
 		}
 	}
-	return int(min(shareOf(resizeAllowance, needed), int64(previous.common))), true
+	return count
 }
 
 // continuePrevious solves the problem by changing the previous partition a little.
@@ -86,15 +91,11 @@ func (run *partitionRun) continuePrevious(s *session, made *partition) (err erro
 	if err := s.resumable(made.input.facts, made.graph, run.settings, previous.Parts); err != nil {
 		return err
 	}
-	parts, err := previous.Parts.Read(s.rt)
-	if err != nil {
-		return err
-	}
 	switch unchanged, err := run.unchanged(s, made); {
 	case err != nil:
 		return err
 	case unchanged:
-		made.solution = solution{parts: parts, notes: []string{"the graph and options are unchanged, so nothing moved"}}
+		made.solution = solution{parts: previous.Parts, notes: []string{"the graph and options are unchanged, so nothing moved"}}
 		return nil
 	case previous.common == 0:
 		made.solution, err = run.solve(s, made.problem)
@@ -102,7 +103,8 @@ func (run *partitionRun) continuePrevious(s *session, made *partition) (err erro
 		return err
 	}
 	budget, mayExceed := run.Moves.budget(previous, made.k)
-	made.solution, err = solutionOf(multilevel.Repartition(s.multilevel(), made.multilevel(), parts, budget, mayExceed))
+	moves := multilevel.Moves{Previous: previous.Parts, Dissolved: int(previous.beyond(made.k)), Budget: budget, MayExceed: mayExceed}
+	made.solution, err = solutionOf(multilevel.Repartition(s.multilevel(), made.multilevel(), moves))
 	if short, is := errors.AsType[multilevel.TooFewMoves](err); is {
 		return fault.Unbalanced("balance needs %d of the %d vertices in both graphs to move, and only %d may; --max-moved %s would do, and so would --max-moved auto",
 			short.Needed, previous.common, budget, plainNumber(shareAtLeast(int64(short.Needed), int64(previous.common))))

@@ -71,13 +71,18 @@ type Turn struct {
 	RunBits uint8
 }
 
+// Has reports whether it is the turn of v.
+func (t Turn) Has(v int32) bool {
+	z := (uint64(v)>>(t.RunBits&63) + uint64(t.Seed)) * golden
+	return (z^z>>32)*golden>>32*uint64(t.Turns)>>32 == uint64(t.Number)
+}
+
 // Keep keeps, in place, the rows whose turn it is. Row i is vertex first+i.
 func (t Turn) Keep(rows []int32, first int32) []int32 {
 	kept := 0
 	for _, row := range rows {
 		rows[kept] = row
-		z := (uint64(first+row)>>(t.RunBits&63) + uint64(t.Seed)) * golden
-		if (z^z>>32)*golden>>32*uint64(t.Turns)>>32 == uint64(t.Number) {
+		if t.Has(first + row) {
 			kept++
 		}
 	}

@@ -19,6 +19,9 @@ type Graph struct {
 	// Weights has each vertex's weight, or no values if each weighs 1. TotalWeight is their sum.
 	Weights     mr.Side[int64]
 	TotalWeight int64
+	// Constraints, if there are any, are what parts are balanced by, and Weights stands for them all
+	// where one number is needed.
+	Constraints []Constraint
 }
 
 // ShardCount returns the number of shards, and so of a map's tasks.
@@ -39,6 +42,9 @@ func (g Graph) VertexWeights(scope mr.Scope) Weights { return g.Weights.Values(s
 func (g Graph) Drop(rt *mr.Runtime) {
 	g.Shards.Drop(rt)
 	g.Weights.Drop(rt)
+	for _, c := range g.Constraints {
+		c.Weights.Drop(rt)
+	}
 }
 
 // Weights are the weights of vertices or arcs. An empty slice means that each weighs 1.
@@ -71,6 +77,15 @@ type Shard struct {
 
 // Rows returns the number of vertices in the shard.
 func (s *Shard) Rows() int { return len(s.Offsets) - 1 }
+
+// Span returns the shard's vertices, as a range of a column.
+func (s *Shard) Span() (from, to int) { return int(s.First), int(s.First) + s.Rows() }
+
+// Own returns the weights of the shard's own vertices, by row.
+func (s *Shard) Own(scope mr.Scope, weights mr.Column[int64]) Weights {
+	from, to := s.Span()
+	return weights.Range(scope, from, to)
+}
 
 // AllRows lists the rows' numbers, in the room of buffer.
 func (s *Shard) AllRows(buffer []int32) []int32 {

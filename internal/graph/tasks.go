@@ -8,13 +8,14 @@ import (
 // leastTaskArcs is the work that repays waking another worker.
 const leastTaskArcs = 1 << 13
 
-// TasksFor returns how many tasks should share a map that reads about so many arcs.
-func (g Graph) TasksFor(arcs int64) int {
+// TasksFor returns how many tasks should share a map that reads about so many arcs. The number
+// differs between engines, so the map's answer must not depend on it.
+func (g Graph) TasksFor(rt *mr.Runtime, arcs int64) int {
 	tasks := arcs / leastTaskArcs
 	if tasks > 1 {
 		tasks += tasks % 2
 	}
-	return int(max(1, min(tasks, int64(g.ShardCount()))))
+	return rt.TasksFor(g.ShardCount(), int(min(tasks, int64(g.ShardCount()))))
 }
 
 // EachShard visits, in order, the run of shards that falls to a task.

@@ -22,25 +22,25 @@ const (
 // alongChains returns the better of best and a partition that starts from stepwise RatioCut, which it
 // tries only on what looks like a chain.
 func (c vCycle) alongChains(best *solution) (Answer, error) {
-	p := c.Problem
-	if best.perfect() {
-		return best.Answer(), nil
+	p := c.problem
+	if _, even := p.evenLimit(); best.perfect() || !even {
+		return best.answer(), nil
 	}
 	if chain, err := c.cutsLikeChain(best); err != nil || !chain {
-		return best.Answer(), err
+		return best.answer(), err
 	}
 	c.stepwise, c.repetitions = true, 1
 	rival, err := c.fresh(p.Seed.With(-1))
 	if err != nil {
 		return Answer{}, err
 	}
-	return better(best, rival).Answer(), nil
+	return c.better(best, rival).answer(), nil
 }
 
 // cutsLikeChain reports whether d cuts only a few edges for each part, on the input or on the level
 // above, before balancing had to break up any cliques.
 func (c vCycle) cutsLikeChain(d *solution) (bool, error) {
-	p, cuts := c.Problem, d.Levels.After
+	p, cuts := c.problem, d.Levels.After
 	few := chainEdges * int64(p.K)
 	if slices.Min(cuts[max(0, len(cuts)-2):]) <= few {
 		return true, nil
@@ -48,13 +48,14 @@ func (c vCycle) cutsLikeChain(d *solution) (bool, error) {
 	if p.Graph.Arcs > stepwiseCost {
 		return false, nil
 	}
-	m, err := graph.Measure(c.Runtime, p.Graph, d.Parts, p.K) // the edges may be few but heavy
+	m, err := graph.MeasureColumn(c.Runtime, p.Graph, d.parts, p.K) // the edges may be few but heavy
 	return m.CutEdges <= few, err
 }
 
 func (c vCycle) cutStepwise(f level) (*solution, error) {
 	c.Stage("split")
-	p := c.Problem
-	parts, err := msp.RatioCut(c.Runtime, f.graph, msp.RatioCutOptions{K: p.K, Limit: p.Limit, Starts: stepwiseStarts, Seed: f.seed})
-	return &solution{Parts: parts, Spans: slices.Repeat([]int32{1}, p.K)}, err
+	p := c.problem
+	limit, _ := p.evenLimit()
+	parts, err := msp.StepwiseRatioCut(c.Runtime, f.graph, msp.RatioCutOptions{K: p.K, Limit: limit, Starts: stepwiseStarts, Seed: f.seed})
+	return &solution{parts: parts, figures: figures{Spans: slices.Repeat([]int32{1}, p.K)}}, err
 }

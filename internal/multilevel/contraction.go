@@ -1,76 +1,65 @@
 package multilevel
 
 import (
+	"cmp"
 	"fmt"
 
 	"kerf/internal/graph"
+	"kerf/jobs/dls"
 	"kerf/jobs/msp"
 	"kerf/mr"
 )
 
-// A contraction joins a graph to the coarser one above it.
-type contraction struct {
-	coarse graph.Graph
-	supers []int32 // each fine vertex's super-vertex
-	held   func()
-}
-
 // coarsen clusters g and builds the graph of the clusters. It returns nil if that would barely be
 // smaller. The caller drops the contraction.
-func (s *Run) coarsen(g graph.Graph, options msp.ClusterOptions) (_ *contraction, err error) {
+func (s *Run) coarsen(g graph.Graph, options msp.Propagation) (_ *msp.Contraction, err error) {
 	s.Stage("coarsen")
-	var clusters struct{ Labels []int32 }
-	if step := fmt.Sprintf("clusters-%x", uint64(options.Seed)); !s.Checkpoints.Load(step, &clusters) {
-		if clusters.Labels, err = msp.Cluster(s.Runtime, g, options); err != nil {
+	var clusters msp.Clusters
+	var saved struct{ Count int64 }
+	if step := fmt.Sprintf("clusters-%x", uint64(options.Seed)); s.Checkpoints.LoadColumns(step, &saved, &clusters.Of) {
+		clusters.Count = int(saved.Count)
+	} else {
+		if clusters, err = msp.PropagateLabels(s.Runtime, g, options); err != nil {
 			return nil, err
 		}
-		s.Checkpoints.Save(step, &clusters)
+		saved.Count = int64(clusters.Count)
+		s.Checkpoints.SaveColumns(step, &saved, clusters.Of)
 	}
-	coarse, err := msp.Contract(s.Runtime, g, clusters.Labels)
-	if err != nil {
-		return nil, err
-	}
-	if coarse.Vertices >= g.Vertices-g.Vertices/20 {
-		coarse.Drop(s.Runtime)
+	if clusters.Count >= g.Vertices-g.Vertices/20 {
+		clusters.Of.Drop(s.Runtime)
 		return nil, nil
 	}
-	return &contraction{coarse, clusters.Labels, s.Runtime.Reserve(4 * int64(g.Vertices))}, nil
+	up, err := msp.ContractClusters(s.Runtime, g, clusters)
+	return &up, err
 }
 
-func (r *contraction) drop(rt *mr.Runtime) {
-	r.coarse.Drop(rt)
-	r.held()
+// restricted returns the next coarser level, with new columns that the caller drops.
+func (f level) restricted(rt *mr.Runtime, up *msp.Contraction) (above level, err error) {
+	above = level{graph: up.Coarse, depth: f.depth + 1, seed: f.seed.With(0), finerCost: dls.PassCost(f.graph), spans: f.spans, repeated: f.repeated}
+	restrict := func(fine graph.Labels) (coarse graph.Labels) {
+		if err == nil {
+			coarse, err = up.Restrict(rt, fine)
+		}
+		return coarse
+	}
+	above.parts, above.pinned = restrict(f.parts), restrict(f.pinned)
+	if above.groups = above.parts; f.groups != f.parts {
+		above.groups = restrict(f.groups)
+	}
+	if f.migration != nil {
+		costs, sumErr := up.Sum(rt, f.migration.Costs)
+		above.migration = &dls.Migration{Previous: restrict(f.migration.Previous), Costs: costs, Budget: f.migration.Budget}
+		err = cmp.Or(sumErr, err)
+	}
+	return above, err
 }
 
-// restrict gives each super-vertex the value that its members share. nil stays nil.
-func (r *contraction) restrict(values []int32) []int32 {
-	if values == nil {
-		return nil
+func (f level) drop(rt *mr.Runtime) {
+	f.parts.Drop(rt)
+	f.groups.Drop(rt)
+	f.pinned.Drop(rt)
+	if f.migration != nil {
+		f.migration.Previous.Drop(rt)
+		f.migration.Costs.Drop(rt)
 	}
-	restricted := make([]int32, r.coarse.Vertices)
-	for v, super := range r.supers {
-		restricted[super] = values[v]
-	}
-	return restricted
-}
-
-// sum gives each super-vertex the sum of its members' values.
-func (r *contraction) sum(values []int32) []int32 {
-	sums := make([]int32, r.coarse.Vertices)
-	for v, super := range r.supers {
-		sums[super] += values[v]
-	}
-	return sums
-}
-
-// project gives each fine vertex the value of its super-vertex. nil stays nil.
-func (r *contraction) project(values []int32) []int32 {
-	if values == nil {
-		return nil
-	}
-	projected := make([]int32, len(r.supers))
-	for v, super := range r.supers {
-		projected[v] = values[super]
-	}
-	return projected
 }

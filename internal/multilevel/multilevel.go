@@ -6,89 +6,113 @@ import (
 	"time"
 
 	"kerf/internal/chance"
+	"kerf/internal/graph"
+	"kerf/mr"
 )
 
-// Partition is the main job. A V-cycle coarsens by MSP and, on the way back, halves the parts that
-// have grown large enough and refines by dLS. Another may start from the graph's dense core, or from
-// stepwise RatioCut. While the preset's work lasts, further cycles improve the best partition.
+// Partition is the main job. A V-cycle coarsens by MSP, cuts the coarsest level, and on the way back
+// halves the parts that have grown large enough and refines by dLS. Another may start from the
+// graph's dense core, from the pins or from stepwise RatioCut. While the preset's work lasts,
+// further V-cycles improve the best partition.
 func Partition(s *Run, p Problem) (Answer, error) {
 	if p.K == 1 {
-		return Answer{Parts: make([]int32, p.Graph.Vertices)}, nil
+		return Answer{Parts: mr.NewColumn[int32](s.Runtime, p.Graph.Vertices)}, nil
 	}
 	r := presetFor(p.Preset, p.Graph)
-	defer s.Runtime.Reserve(solutionBytes * int64(p.Graph.Vertices))()
-	first, again := s.vCycle(p, r.first), s.vCycle(p, r.again)
+	first, err := s.newVCycle(p, r.first)
+	defer first.close()
+	if err != nil {
+		return Answer{}, err
+	}
 	best, err := first.fresh(p.Seed.With(0))
 	if err != nil {
 		return Answer{}, err
 	}
 	freshWork := best.Work
-	rival, err := first.fromCore(r.core, best)
+	rival, err := first.rival(r, best)
 	for round, last := 1, int64(0); err == nil; round++ {
-		var apart []int32
 		if rival != nil {
-			// Clusters that both partitions keep whole let a V-cycle take the best of each.
-			if winner := better(best, rival); winner == rival {
-				best, rival = rival, best
-			}
-			apart = rival.Parts
+			best, rival = rank(best, rival)
 		}
 		if round > r.mostCycles || best.Work+last > r.work || best.perfect() {
+			rival.drop(s.Runtime)
 			return first.alongChains(best)
 		}
 		before := best.Work
-		best, err = again.improve(best, apart, p.Seed.With(2*round))
+		if best, err = first.with(r.again).improve(best, rival, p.Seed.With(2*round)); err != nil {
+			break
+		}
 		last, rival = best.Work-before, nil
-		if err == nil && round%r.freshEvery == 0 && best.Work+freshWork+last <= r.work {
+		if round%r.freshEvery == 0 && best.Work+freshWork+last <= r.work {
 			rival, err = first.fresh(p.Seed.With(2*round + 1))
 		}
 	}
 	return Answer{}, err
 }
 
-// solutionBytes is what the best partition, its rival and a V-cycle's own arrays take for each vertex.
-const solutionBytes = 16
-
 // fresh makes a partition from nothing.
 func (c vCycle) fresh(seed chance.Seed) (*solution, error) {
-	return c.run(level{graph: c.Problem.Graph, seed: seed, spans: []int32{int32(c.Problem.K)}})
-}
-
-// from returns the level of the input that starts from a finished partition.
-func (c vCycle) from(parts []int32, seed chance.Seed) level {
-	return level{graph: c.Problem.Graph, seed: seed, parts: parts, groups: parts, spans: slices.Repeat([]int32{1}, c.Problem.K)}
-}
-
-// improve runs a V-cycle whose clusters stay inside the parts of d, and those of apart if it is set.
-// It returns d, changed if the V-cycle did better.
-func (c vCycle) improve(d *solution, apart []int32, seed chance.Seed) (*solution, error) {
-	started, f := time.Now(), c.from(d.Parts, seed)
-	if apart != nil {
-		f.groups = overlay(d.Parts, apart, c.Problem.K)
-	}
-	next, err := c.run(f)
-	if err != nil {
+	d, err := c.run(level{graph: c.problem.Graph, seed: seed, spans: []int32{int32(c.problem.K)}})
+	if err != nil || c.pinned.ID == 0 {
 		return d, err
 	}
-	next.Clusters, next.Levels = d.Clusters, d.Levels
-	d = better(d, next)
-	finest := len(d.Levels.After) - 1
-	d.Levels.After[finest] = d.Cut
-	d.Levels.Seconds[finest] += time.Since(started).Seconds()
+	return c.bendToPins(d, seed.With(5))
+}
+
+// rival returns a partition from another kind of start, or nil if none is worth its work.
+func (c vCycle) rival(r preset, best *solution) (*solution, error) {
+	switch {
+	case c.pinned.ID != 0 && best.Work < r.work:
+		return c.fromPins()
+	case c.pinned.ID != 0 || len(c.problem.Limits) > 1:
+		return nil, nil
+	default:
+		return c.fromCore(r.core, best)
+	}
+}
+
+// from runs a V-cycle that starts from a finished partition. Its clusters stay inside those parts,
+// and inside the parts of apart if that is set.
+func (c vCycle) from(parts, apart graph.Labels, f level) (_ *solution, err error) {
+	p, rt := c.problem, c.Runtime
+	f.graph, f.parts, f.groups, f.pinned, f.spans = p.Graph, parts, parts, c.pinned, slices.Repeat([]int32{1}, p.K)
+	if apart.ID != 0 && canOverlay(p.K) {
+		if f.groups, err = p.Graph.Overlay(rt, parts, apart, p.K); err != nil {
+			return nil, err
+		}
+		defer f.groups.Drop(rt)
+	}
+	if c.pinned.ID != 0 { // a pinned vertex would hold its whole cluster in place
+		if f.groups, err = p.Graph.Overlay(rt, f.groups, c.pinned, 2); err != nil {
+			return nil, err
+		}
+		defer f.groups.Drop(rt)
+	}
+	return c.run(f)
+}
+
+// canOverlay reports whether the pairs of two parts, pinned or not, can be numbered.
+func canOverlay(k int) bool { return 2*int64(k)*int64(k) <= math.MaxInt32 }
+
+// improve runs a V-cycle from d, and returns the better of the two. Clusters that a rival keeps whole
+// too let the V-cycle take the best of both. It uses the rival up.
+func (c vCycle) improve(d, rival *solution, seed chance.Seed) (*solution, error) {
+	started := time.Now()
+	var apart graph.Labels
+	if rival != nil {
+		apart = rival.parts
+		defer rival.drop(c.Runtime)
+	}
+	next, err := c.from(d.parts, apart, level{seed: seed})
+	if err != nil {
+		return nil, err
+	}
+	clusters, levels := d.clusters, d.Levels
+	d.clusters = graph.Labels{}
+	d = c.better(d, next)
+	d.clusters, d.Levels = clusters, levels
+	finest := len(levels.After) - 1
+	levels.After[finest] = d.Cut
+	levels.Seconds[finest] += time.Since(started).Seconds()
 	return d, nil
 }
-
-// overlay numbers the pairs of a value of a and one of b, which are below k.
-// With too many parts to number the pairs it returns a.
-func overlay(a, b []int32, k int) []int32 {
-	if !canOverlay(k) {
-		return a
-	}
-	both := make([]int32, len(a))
-	for v := range both {
-		both[v] = a[v]*int32(k) + b[v]
-	}
-	return both
-}
-
-func canOverlay(k int) bool { return int64(k)*int64(k) <= math.MaxInt32 }

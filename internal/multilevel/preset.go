@@ -23,12 +23,14 @@ type cycleSettings struct {
 	// The first level of at most repeatSize is solved up to repetitions times, within repeatWork.
 	repeatSize, repeatWork int64
 	repetitions            int
-	coarse, fine           dls.Cooling
+	// drawn keeps each vertex's cluster on a small level, for the report.
+	drawn        bool
+	coarse, fine dls.Schedule
 }
 
 // A preset is a preset's settings for one graph.
 type preset struct {
-	// first makes a partition, again improves one, and night follows a changed graph on a leash.
+	// first makes a partition, again improves one, and night follows a changed graph within a budget of moves.
 	first, again, night cycleSettings
 	core                coreThresholds
 	// Up to mostCycles improve the best partition, within work in all. After each freshEvery of
@@ -39,7 +41,7 @@ type preset struct {
 	nightWork int64
 }
 
-// hugePass is the size from which coarse levels are thinned harder. They miss the caches and may spill,
+// hugePass is the size from which coarse levels are sparsified harder. They miss the caches and may spill,
 // and a sample of so many arcs cuts as well as one twice the size.
 const hugePass = 1 << 26
 
@@ -52,9 +54,9 @@ func presetFor(name string, g graph.Graph) preset {
 		depth: math.MaxInt, growth: 500, sparsification: 2, leastArcs: 2_000_000,
 		rounds: 3, coarseRounds: 2,
 		partVertices: 80, splitWork: units(0.2), splitTries: 8,
-		repeatSize: pass / 4, repeatWork: units(15), repetitions: 8,
-		coarse: dls.Cooling{Heat: 0.25, Work: units(1.5), LeastSweeps: 6, MostSweeps: 40},
-		fine:   dls.Cooling{Heat: 0.4, Work: units(10), LeastSweeps: 24, MostSweeps: 200},
+		repeatSize: pass / 4, repeatWork: units(15), repetitions: 8, drawn: true,
+		coarse: dls.Schedule{Temperature: 0.25, Work: units(1.5), LeastSweeps: 6, MostSweeps: 40},
+		fine:   dls.Schedule{Temperature: 0.4, Work: units(10), LeastSweeps: 24, MostSweeps: 200},
 	}
 	if pass > hugePass {
 		r.first.sparsification = 4
@@ -64,8 +66,8 @@ func presetFor(name string, g graph.Graph) preset {
 		r.mostCycles, r.core = 0, coreThresholds{inside: 0.8, border: 1.6}
 		r.first.sparsification, r.first.leastArcs, r.first.rounds, r.first.coarseRounds = max(r.first.sparsification, 3), 500_000, 2, 1
 		r.first.splitWork, r.first.repeatWork = units(0.05), units(2)
-		r.first.coarse = dls.Cooling{Heat: 0.2, Work: units(0.3), LeastSweeps: 4, MostSweeps: 16}
-		r.first.fine = dls.Cooling{Heat: 0.3, Work: units(2), LeastSweeps: 6, MostSweeps: 48}
+		r.first.coarse = dls.Schedule{Temperature: 0.2, Work: units(0.3), LeastSweeps: 4, MostSweeps: 16}
+		r.first.fine = dls.Schedule{Temperature: 0.3, Work: units(2), LeastSweeps: 6, MostSweeps: 48}
 	case Strong:
 		r.mostCycles, r.freshEvery, r.work, r.core = 24, 2, units(400), coreThresholds{inside: 0.25, border: 6}
 		r.first.sparsification, r.first.fine.LeastSweeps = 1, 60
@@ -73,12 +75,12 @@ func presetFor(name string, g graph.Graph) preset {
 	}
 	r.again = r.first
 	r.again.depth, r.again.growth, r.again.sparsification, r.again.rounds, r.again.repetitions = 4, 16, 1, 2, 1
-	r.again.coarse.Heat, r.again.coarse.MostSweeps = 0.3, 100
-	r.again.fine.Heat, r.again.fine.Work = 0.4, r.first.fine.Work*3/5
+	r.again.coarse.Temperature, r.again.coarse.MostSweeps = 0.3, 100
+	r.again.fine.Temperature, r.again.fine.Work = 0.4, r.first.fine.Work*3/5
 	r.again.fine.LeastSweeps = r.first.fine.LeastSweeps / 2
 	r.night = r.again
-	r.night.depth, r.night.fine.Heat, r.night.fine.Work = 5, 0.18, r.again.fine.Work/2
-	r.night.coarse.Heat = 0.18
+	r.night.depth, r.night.fine.Temperature, r.night.fine.Work = 5, 0.18, r.again.fine.Work/2
+	r.night.coarse.Temperature, r.again.drawn = 0.18, false
 	r.nightWork = r.work * 3 / 8
 	return r
 }

@@ -27,29 +27,43 @@ type Run struct {
 	Stage func(name string)
 }
 
-// A Problem is what an algorithm is asked. 1 <= K <= vertices, and no vertex outweighs the limit.
+// A Problem is what an algorithm is asked. 1 <= K <= vertices, every part is to hold a vertex, and
+// no vertex outweighs all the limits.
 type Problem struct {
 	Graph graph.Graph
 	K     int
-	// Limit is the most that a part may weigh.
-	Limit  int64
+	// Limits has one for each of the graph's constraints.
+	Limits []graph.Limits
+	// LowerYields says that the lower limits are a wish, for which no budget of moves is passed.
+	LowerYields bool
+	// Pins, if set, has the part that each vertex must end in, or NoPart.
+	Pins   graph.Labels
 	Seed   chance.Seed
 	Preset string
 }
 
-// An Answer is an algorithm's partition. The caller checks that it keeps the limit.
+// NoPart marks a vertex that has no pin, or that the previous partition did not have.
+const NoPart = -1
+
+// An Answer is an algorithm's partition. The caller checks that it keeps the limits.
 type Answer struct {
-	Parts    []int32
+	Parts    graph.Labels
 	Levels   []result.Level // finest first
-	Clusters []int32        // each vertex's coarse vertex, for the report's drawing; may be nil
+	Clusters graph.Labels   // each vertex's coarse vertex, for the report's drawing; may be zero
 }
 
-// partition wraps parts for a search under the problem's limit.
-func (p Problem) partition(parts []int32) *dls.Partition {
-	return &dls.Partition{Parts: parts, Limits: slices.Repeat([]int64{p.Limit}, p.K)}
+// evenLimit returns the limit of every part, if there is one constraint and all parts are alike.
+func (p Problem) evenLimit() (limit int64, even bool) {
+	upper := p.Limits[0].Upper
+	return upper[0], len(p.Limits) == 1 && slices.Min(upper) == slices.Max(upper)
 }
 
-// Rebalance makes parts keep the problem's limit, in place, as far as the weights allow.
-func Rebalance(s *Run, p Problem, parts []int32) error {
-	return dls.Rebalance(s.Runtime, p.Graph, p.partition(parts))
+func (p Problem) refinement(parts graph.Labels) *dls.Refinement {
+	return &dls.Refinement{Graph: p.Graph, Parts: parts, Limits: p.Limits}
+}
+
+// Rebalance makes parts keep the problem's limits, in place, as far as the weights allow.
+func Rebalance(s *Run, p Problem, parts graph.Labels) error {
+	_, err := p.refinement(parts).Rebalance(s.Runtime)
+	return err
 }

@@ -1,51 +1,74 @@
 package multilevel
 
 import (
+	"cmp"
 	"time"
 
 	"kerf/internal/graph"
 	"kerf/internal/result"
 	"kerf/jobs/dls"
+	"kerf/mr"
 )
 
-// A solution is a partition of one level on its way to the answer. It is a batch, so that a run that
-// is killed can resume from it.
+// A solution is a partition of one level on its way to the answer.
 type solution struct {
+	parts graph.Labels
+	// clusters has each vertex's super-vertex on a level that is small enough to draw.
+	clusters graph.Labels
+	figures
+}
+
+// figures are the rest of a solution, as a batch, so that a run that is killed can resume from it.
+type figures struct {
 	// Part p stands for Spans[p] final parts.
-	Parts, Spans []int32
-	Prices       []float64
-	// Excess is the weight over the limits, and Work the arcs that were read to get here.
-	Cut, Excess, Work int64
-	// Clusters has each vertex's super-vertex on a level that is small enough to draw.
-	Clusters []int32
-	Levels   levelColumns
+	Spans   []int32
+	Prices  []float64
+	Balance dls.Balance
+	// Work is the arcs that were read to get here.
+	Cut, Work int64
+	Levels    levelColumns
+}
+
+// drop does nothing to nil.
+func (d *solution) drop(rt *mr.Runtime) {
+	if d != nil {
+		d.parts.Drop(rt)
+		d.clusters.Drop(rt)
+	}
 }
 
 // perfect reports whether d is balanced and cuts nothing, so that no V-cycle can improve it.
-func (d *solution) perfect() bool { return d.Cut == 0 && d.Excess == 0 }
+func (d *solution) perfect() bool { return d.Cut == 0 && d.Balance.Excess+d.Balance.Deficit == 0 }
 
-// better returns the solution that is nearer to balance, or else cuts less, or else is a.
-// It carries the work of both.
-func better(a, b *solution) *solution {
-	if b.Excess < a.Excess || b.Excess == a.Excess && b.Cut < a.Cut {
+// rank returns first the solution that is nearer to balance, or else cuts less, or else is a.
+// That one carries the work of both.
+func rank(a, b *solution) (winner, loser *solution) {
+	if cmp.Or(cmp.Compare(b.Balance.Excess, a.Balance.Excess), cmp.Compare(b.Balance.Deficit, a.Balance.Deficit), cmp.Compare(b.Cut, a.Cut)) < 0 {
 		a, b = b, a
 	}
 	a.Work += b.Work
-	return a
+	return a, b
+}
+
+// better returns the winner of [rank], and drops the other.
+func (s *Run) better(a, b *solution) *solution {
+	winner, loser := rank(a, b)
+	loser.drop(s.Runtime)
+	return winner
 }
 
 // drawnVertices is about the size of the level that a report draws.
 const drawnVertices = 4000
 
-func (d *solution) noteClusters() {
-	if len(d.Levels.Vertices) == 1 && len(d.Parts) > 8*drawnVertices {
-		return // never coarsened enough
-	}
-	if d.Clusters == nil || len(d.Parts) <= drawnVertices {
-		d.Clusters = make([]int32, len(d.Parts))
-		for v := range d.Clusters {
-			d.Clusters[v] = int32(v)
+// noteClusters makes g the level that is drawn, if it is small or the coarsest.
+func (d *solution) noteClusters(rt *mr.Runtime, g graph.Graph) {
+	if g.Vertices <= drawnVertices || len(d.Levels.Vertices) == 1 && g.Vertices <= 8*drawnVertices {
+		numbers := make([]int32, g.Vertices)
+		for v := range numbers {
+			numbers[v] = int32(v)
 		}
+		d.clusters.Drop(rt)
+		d.clusters = mr.NewSide(rt, numbers)
 	}
 }
 
@@ -71,6 +94,6 @@ func (l *levelColumns) finestFirst() (levels []result.Level) {
 	return levels
 }
 
-func (d *solution) Answer() Answer {
-	return Answer{Parts: d.Parts, Levels: d.Levels.finestFirst(), Clusters: d.Clusters}
+func (d *solution) answer() Answer {
+	return Answer{Parts: d.parts, Levels: d.Levels.finestFirst(), Clusters: d.clusters}
 }

@@ -1,29 +1,27 @@
 package dls
 
 import (
-	"slices"
-
 	"kerf/internal/graph"
 	"kerf/mr"
 )
 
 const (
-	// looseMargin is how many temperatures a vertex may be from moving and still be looked at.
-	looseMargin = 4
-	// priceMargin allows for prices that rise before the next boundary.
+	// activeMargin is how many temperatures a vertex may be from moving and still be looked at.
+	activeMargin = 4
+	// priceMargin allows for prices that rise before the active set is next updated.
 	priceMargin = 1.5
 )
 
 type boundaryParams struct {
-	Level level
-	Among selection
-	Sweep sweepParameters
+	Level         level
+	Among, Active selection
+	Sweep         sweepParameters
 }
 
 // boundary is what a look at some vertices finds.
 type boundary struct {
-	Loose []int32 // those that might soon move
-	Cost  int64   // of looking at the loose ones
+	// Active is the number of those that might soon move, and Cost that of looking at them.
+	Active, Cost int64
 	// Crossing is the weight of the arcs that leave their parts, and Weight that of all arcs.
 	Crossing, Weight int64
 	// Densest is the most edge weight that a vertex has for a unit of its own.
@@ -32,69 +30,65 @@ type boundary struct {
 
 var boundaryStage = mr.Register("dls/boundary", func(t *mr.Task, p boundaryParams) (found boundary, err error) {
 	s, c := newScanner(t, p.Level), &p.Sweep
-	err = s.eachShard(t, p.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
-		s.scan(shard, rows, func(at *tie) {
+	err = s.eachShard(t, p.Among, func(index int, shard *graph.Shard, rows []int32) error {
+		s.kept = s.kept[:0]
+		s.scan(shard, rows, func(at *connectivity) {
 			var best int64
 			for _, part := range at.others {
 				best = max(best, s.take(part))
 			}
 			found.Crossing, found.Weight = found.Crossing+at.strength-at.own, found.Weight+at.strength
-			size := float32(s.sizes.At(at.vertex))
+			size := s.weigh(at.row)
 			if float32(at.strength) > found.Densest*max(size, 1) {
 				found.Densest = float32(at.strength) / max(size, 1)
 			}
-			reach := float32(priceMargin * size * c.Prices[at.part])
+			reach := float32(priceMargin * s.priceOf(size, c.Prices, at.part))
 			if len(at.others) > 0 {
-				reach += float32(looseMargin * c.temperature(at))
+				reach += float32(activeMargin * c.temperatureOf(at))
 			}
-			if float32(at.own-best) <= reach || s.homes.parts != nil && s.homes.parts[at.vertex] != at.part {
-				found.Loose, found.Cost = append(found.Loose, at.vertex), found.Cost+int64(at.degree)+rowCost
+			if (float32(at.own-best) <= reach || s.previous != nil && s.previous[at.row] != at.part) && (s.pinned == nil || s.pinned[at.row] == 0) {
+				s.kept, found.Cost = append(s.kept, at.row), found.Cost+int64(at.degree)+rowCost
 			}
 		})
+		found.Active += int64(len(s.kept))
+		return p.Active.put(t, index, s.kept)
 	})
 	return found, err
 })
 
-func (s *search) boundary(among selection, c sweepParameters) (all boundary, err error) {
-	shares, err := boundaryStage.Run(s.rt, s.Graph.TasksFor(among.Arcs), boundaryParams{s.level, among, c})
-	count := 0
-	for _, share := range shares {
-		count += len(share.Loose)
-	}
-	all.Loose = slices.Grow([]int32{}, count)
-	for _, share := range shares {
-		all.Loose = append(all.Loose, share.Loose...)
-		all.Densest = max(all.Densest, share.Densest)
-		all.Cost, all.Crossing, all.Weight = all.Cost+share.Cost, all.Crossing+share.Crossing, all.Weight+share.Weight
-	}
-	return all, err
-}
-
-// A activeSet is the vertices that annealing looks at: on a mesh a band along the borders, on a social
-// graph those with weak ties. It is what makes a sweep far cheaper than a pass over the edges.
+// An activeSet is the vertices that annealing looks at: on a mesh a band along the boundary, on a
+// social graph those with weak ties. It is what makes a sweep far cheaper than a pass over the edges.
 type activeSet struct {
 	selection
-	// thin says that the loose vertices were few, so that their neighbours are in as well.
+	// thin says that the vertices were few, so that their neighbours are in as well.
 	thin bool
 }
 
-// thinShare is the share of a pass, inverted, below which a activeSet is thin.
+// thinShare is the share of a pass, inverted, below which an active set is thin.
 const thinShare = 8
 
-// aim sets the activeSet on what a boundary found.
-func (s *search) aim(f *activeSet, found boundary) error {
-	f.List.Drop(s.rt)
-	f.selection, f.thin = s.selected(found.Loose, found.Cost), found.Cost*thinShare < PassCost(s.Graph)
-	if !f.thin || len(found.Loose) == 0 {
-		return nil
+// update makes the set those among some vertices that might soon move.
+func (a *activeSet) update(s *search, among selection, sweep sweepParameters) (all boundary, err error) {
+	next := s.newSelection()
+	shares, err := boundaryStage.Run(s.rt, s.Graph.TasksFor(s.rt, among.Arcs), boundaryParams{s.level, among, next, sweep})
+	for _, share := range shares {
+		all.Densest, all.Active = max(all.Densest, share.Densest), all.Active+share.Active
+		all.Cost, all.Crossing, all.Weight = all.Cost+share.Cost, all.Crossing+share.Crossing, all.Weight+share.Weight
 	}
-	band := newVertexSet(s.Graph.Vertices)
-	band.add(found.Loose)
-	if err := s.wake(f.selection, band); err != nil {
-		return err
+	a.Rows.Drop(s.rt)
+	a.Rows, a.Arcs, a.thin = next.Rows, all.Cost, all.Cost*thinShare < PassCost(s.Graph)
+	if err != nil || !a.thin || all.Active == 0 {
+		return all, err
 	}
-	f.List.Drop(s.rt)
-	members := band.list()
-	f.selection = s.selected(members, found.Cost/int64(len(found.Loose))*int64(len(members)))
-	return nil
+	marks := mr.NewColumn[uint8](s.rt, s.Graph.Vertices)
+	defer marks.Drop(s.rt)
+	if err := s.markNeighbours(a.selection, marks, true); err != nil {
+		return all, err
+	}
+	a.Rows.Drop(s.rt)
+	a.selection = s.newSelection()
+	p := markParams{Level: level{Graph: s.Graph.Outline(), Pinned: s.Pinned}, Of: a.selection, Marks: marks}
+	counts, err := listMarkedStage.Run(s.rt, s.Graph.TasksFor(s.rt, all.Cost/4), p)
+	a.Arcs = all.Cost / all.Active * graph.Weights(counts).Sum()
+	return all, err
 }

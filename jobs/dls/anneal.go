@@ -4,22 +4,16 @@ import (
 	"slices"
 
 	"kerf/internal/chance"
-	"kerf/internal/graph"
 	"kerf/mr"
 )
 
-// Cooling is the schedule of an annealing.
-type Cooling struct {
-	// Heat is the temperature at the start, from which it falls evenly.
-	Heat float64
+// A Schedule says how an annealing cools.
+type Schedule struct {
+	// Temperature is that at the start, from which it falls evenly.
+	Temperature float64
 	// Work is how many arcs the sweeps may read in all, within LeastSweeps and MostSweeps.
 	Work                    int64
 	LeastSweeps, MostSweeps int
-}
-
-// AnnealOptions steer one annealing.
-type AnnealOptions struct {
-	Cooling
 	// Exact makes the limits hold at the end, if they can. Otherwise parts may pass them a little.
 	Exact bool
 	Seed  chance.Seed
@@ -28,158 +22,164 @@ type AnnealOptions struct {
 // Cuts are the weight of the cut edges before and after a search.
 type Cuts struct{ Before, After int64 }
 
-// Annealed says what an annealing did.
-type Annealed struct {
+// Refined says what a search did.
+type Refined struct {
 	Cuts
-	// Excess is the weight left over the limits, and Work the arcs read.
-	Excess, Work int64
+	Balance
+	// Work is the arcs read.
+	Work int64
 }
 
 const (
-	turns       = 3 // to a sweep
-	epochSweeps = 8 // between two surveys
-	// The shares of the way from which limits are strict, and from which the heat is nearly off.
+	subRounds   = 3 // to a sweep
+	epochSweeps = 8 // between two updates of the active set
+	// The shares of the way from which limits are strict, and from which the temperature is nearly 0.
 	strictFrom = 0.85
 	quenchFrom = 0.95
-	// endHeat is the share of the heat that an even fall would leave at the end.
-	endHeat = 0.2
-	// leeway is the share of its limit by which a move may overfill a part until limits are strict.
+	// endTemperature is the share of the temperature that an even fall would leave at the end.
+	endTemperature = 0.2
+	// leeway is that of the commitRule until limits are strict.
 	leeway = 0.15
 )
 
 type annealer struct {
 	*search
-	options         AnnealOptions
-	multipliers     *multipliers
-	sweepParameters sweepParameters
-	activeSet       activeSet
-	// work is the arcs read so far, and surveyed what it was at the last look at every vertex.
-	work, surveyed int64
+	schedule Schedule
+	rule     commitRule
+	sweep    sweepParameters
+	active   activeSet
+	// work is the arcs read so far, and scanned what it was at the last look at every vertex.
+	work, scanned int64
 }
 
 // Anneal improves a partition by simulated annealing. dLS never takes a losing move and so stops at
 // the first local optimum; here vertices take them by chance, less and less often, and parts keep
-// their balance by prices. In each turn a seeded third of the loose vertices may move.
+// their balance by prices. In each sub-round a seeded third of the active vertices may move.
 // If the result is no better than the start, the start stays.
-func Anneal(rt *mr.Runtime, g graph.Graph, p *Partition, options AnnealOptions) (Annealed, error) {
-	a := &annealer{search: newSearch(rt, g, p), options: options}
-	defer a.close()
-	defer func() { a.activeSet.List.Drop(rt) }()
-	if len(p.Prices) != a.K {
-		p.Prices = make([]float64, a.K)
+func (r *Refinement) Anneal(rt *mr.Runtime, schedule Schedule) (Refined, error) {
+	s, err := newSearch(rt, r)
+	defer s.close()
+	if err != nil {
+		return Refined{}, err
 	}
-	start, startLoads := slices.Clone(p.Parts), a.clone()
-	before, err := a.open(p)
+	a := &annealer{search: s, schedule: schedule}
+	defer func() { a.active.Rows.Drop(rt) }()
+	start, startHasEmpty := s.balance(), slices.Contains(s.Now.Counts, 0)
+	before, err := a.open(r)
 	if err == nil {
 		err = a.cool()
 	}
-	if err == nil && options.Exact {
+	if err == nil && schedule.Exact {
 		err = a.finish()
 	}
 	if err != nil {
-		return Annealed{}, err
+		return Refined{}, err
 	}
-	change, err := a.cutChange(start)
-	did := Annealed{Cuts{before, before + change}, a.excess(), a.work + PassCost(g)}
-	if change > 0 && !slices.Contains(startLoads.Counts, 0) && startLoads.excess() <= a.excess() {
-		copy(p.Parts, start)
-		did.After, did.Excess = before, startLoads.excess()
+	change, err := s.cutChange()
+	did := Refined{Cuts{before, before + change}, s.balance(), a.work + PassCost(s.Graph)}
+	if err != nil || change > 0 && !startHasEmpty && start.Excess <= did.Excess && start.Deficit <= did.Deficit {
+		did.After, did.Balance = before, start
+		return did, err
 	}
-	return did, err
+	return did, s.keep()
 }
 
-// open surveys the graph and sets up the multipliers. It returns the cut.
-func (a *annealer) open(p *Partition) (int64, error) {
-	a.multipliers = newMultipliers(a.search, p)
-	a.setProgress(0)
-	found, err := a.boundary(a.everyVertex(), a.sweepParameters)
-	if err != nil {
-		return 0, err
+// open looks at every vertex and sets up the multipliers. It returns the cut.
+func (a *annealer) open(r *Refinement) (int64, error) {
+	if len(r.Prices) != len(a.Upper) {
+		r.Prices = make([]float64, len(a.Upper))
 	}
-	a.multipliers.calibrate(a.Graph, found)
-	return found.Crossing / 2, a.aim(&a.activeSet, found)
+	a.rule.Ranges = rangesOf(a.Graph, a.K)
+	m := &a.rule.Multipliers
+	*m = multipliers{Weights: a.partWeights, Bases: r.Prices, Stiffness: make([]float64, len(r.Prices))}
+	if r.Migration != nil {
+		m.Migration.Budget = int64(r.Migration.Budget)
+	}
+	a.setProgress(0)
+	found, err := a.active.update(a.search, a.everyVertex(), a.sweep)
+	m.calibrate(a.Graph, found)
+	return found.Crossing / 2, err
 }
 
 func (a *annealer) cool() error {
-	o := a.options
+	o := a.schedule
 	for sweep, progress := 1, 0.0; progress < 1; sweep++ {
 		a.setProgress(progress)
-		if sweep%epochSweeps == 0 || sweep == 2 && a.multipliers.rose() {
+		if sweep%epochSweeps == 0 || sweep == 2 && a.rule.Multipliers.rose() {
 			if err := a.updateActiveSet(); err != nil {
 				return err
 			}
 		}
-		if err := a.sweep(o.Seed.With(sweep)); err != nil {
-			return err
+		for number := range subRounds {
+			if err := a.subRound(a.Graph.Turn(o.Seed.With(sweep), number, subRounds)); err != nil {
+				return err
+			}
 		}
+		a.work += a.active.Arcs + int64(subRounds*(len(a.Upper)*rowCost+subRoundCost))
 		done := float64(sweep)
 		progress = min(max(float64(a.work)/float64(o.Work+1), done/float64(o.MostSweeps)), done/float64(o.LeastSweeps))
 	}
 	return nil
 }
 
-// setProgress sets the heat and the multipliers for a share of the way through the cooling.
+// subRoundCost is what starting a map and a reduce costs, in arcs.
+const subRoundCost = 1000
+
+// setProgress sets the temperature and the multipliers for a share of the way through the cooling.
 func (a *annealer) setProgress(progress float64) {
-	a.sweepParameters.Heat = float32(a.options.Heat * (1 - float64((1-endHeat)*progress)))
-	if progress > min(quenchFrom, 1-1.5/float64(a.options.LeastSweeps)) {
-		a.sweepParameters.Heat /= 8
+	a.sweep.Temperature = float32(a.schedule.Temperature * (1 - float64((1-endTemperature)*progress)))
+	if progress > min(quenchFrom, 1-1.5/float64(a.schedule.LeastSweeps)) {
+		a.sweep.Temperature /= 8
 	}
-	a.multipliers.Leeway = leeway
-	if a.options.Exact && progress >= strictFrom {
-		a.multipliers.Leeway = 0
+	a.rule.Leeway = leeway
+	if a.schedule.Exact && progress >= strictFrom {
+		a.rule.Leeway = 0
 	}
-	a.multipliers.tighten(progress)
-	a.multipliers.quote(&a.sweepParameters)
+	a.rule.Multipliers.tighten(progress)
+	a.rule.Multipliers.quote(&a.sweep)
 }
 
-func (a *annealer) sweep(seed chance.Seed) error {
-	for turn := range turns {
-		proposals := mr.NewDataset[moves](a.rt, 1)
-		propose := proposeParams{a.level, a.activeSet.selection, a.sweepParameters, a.Graph.Turn(seed, turn, turns), proposals}
-		_, err := proposeStage.Run(a.rt, a.Graph.TasksFor(a.activeSet.Arcs/turns), propose)
-		var done []settled
-		if err == nil {
-			done, err = commitStage.Run(a.rt, 1, commitParams{a.level, *a.multipliers, proposals})
-		}
-		proposals.Drop(a.rt)
-		if err != nil {
-			return err
-		}
-		a.apply(done[0])
-		a.multipliers.learn(a.spent)
-		a.multipliers.quote(&a.sweepParameters)
+// subRound takes one round wherever a task has whole ranges, and else two.
+func (a *annealer) subRound(turn chance.Turn) error {
+	a.rule.Rotation++
+	p := proposeParams{Level: a.level, Active: a.active.selection, Sweep: a.sweep, Turn: turn, Commit: a.rule}
+	tasks := a.Graph.TasksFor(a.rt, a.active.Arcs/subRounds)
+	if tasks > 1 && a.rule.Ranges < a.Graph.ShardCount() {
+		p.Commit, p.Moves = commitRule{Ranges: a.rule.Ranges}, mr.NewDataset[moves](a.rt, a.rule.Ranges)
+		defer p.Moves.Drop(a.rt)
 	}
-	a.work += a.activeSet.Arcs + int64(turns*(a.K*rowCost+turnCost))
-	return nil
+	changes, err := proposeStage.Run(a.rt, tasks, p)
+	if err == nil && p.Moves.ID != 0 {
+		changes, err = commitStage.Run(a.rt, a.rt.TasksFor(a.rule.Ranges, tasks/4), commitParams{level{Wide: a.Wide, Narrow: a.Narrow}, a.rule, p.Moves})
+	}
+	a.add(changes...)
+	a.rule.Multipliers.Weights = a.partWeights
+	a.rule.Multipliers.learn()
+	a.rule.Multipliers.quote(&a.sweep)
+	return err
 }
 
-// turnCost is what starting a map and a reduce costs, in arcs.
-const turnCost = 1000
-
-// updateActiveSet finds the loose vertices anew. A thin activeSet follows the borders by itself, and needs a
-// look at every vertex only now and then.
+// updateActiveSet finds the active vertices anew. A thin set follows the boundary by itself, and
+// needs a look at every vertex only now and then.
 func (a *annealer) updateActiveSet() error {
-	among := a.activeSet.selection
-	if !a.activeSet.thin || a.work-a.surveyed > 4*PassCost(a.Graph) {
+	among := a.active.selection
+	if !a.active.thin || a.work-a.scanned > 4*PassCost(a.Graph) {
 		among = a.everyVertex()
-		a.surveyed = a.work + among.Arcs
+		a.scanned = a.work + among.Arcs
 	}
 	a.work += among.Arcs
-	found, err := a.boundary(among, a.sweepParameters)
-	if err != nil {
-		return err
-	}
-	return a.aim(&a.activeSet, found)
+	_, err := a.active.update(a.search, among, a.sweep)
+	return err
 }
 
 // finish makes the limits hold, and lets dLS take the gains that only exchanges and cycles can.
 func (a *annealer) finish() error {
-	if err := a.rebalance(a.activeSet.selection); err != nil || a.leash.parts != nil {
+	if err := a.rebalance(a.active.selection); err != nil || a.Previous.ID != 0 {
 		return err
 	}
-	for turn := range turns {
-		p := gainParams{Level: a.level, Among: a.activeSet.selection, LeastGain: 1, Turn: a.Graph.Turn(a.options.Seed, turn, turns)}
-		if _, err := a.step(p); err != nil {
+	for number := range subRounds {
+		p := gainParams{Level: a.level, Among: a.active.selection, LeastGain: 1, Turn: a.Graph.Turn(a.schedule.Seed, number, subRounds)}
+		if _, err := a.step(p, selection{}); err != nil {
 			return err
 		}
 	}

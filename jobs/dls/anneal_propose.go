@@ -18,58 +18,73 @@ var gumbel = func() (table [256]float32) {
 	return table
 }()
 
-// sweepParameters is what sways a vertex beside its edges.
+// sweepParameters are what sways a vertex beside its edges.
 type sweepParameters struct {
-	Heat float32
-	// Prices are by part, for a unit of weight. Charge is for a unit of stake away from home.
-	Prices []float32
-	Charge float32
-	// Cheapest are the parts of the lowest price, which any vertex may go to.
-	Cheapest []int32
+	Temperature float32
+	// Prices are for a unit of weight, by constraint and then by part; the lowest of each constraint
+	// is 0. Penalty is for a unit of migration cost.
+	Prices  []float32
+	Penalty float32
+	// Cheapest has, by constraint, the parts of the lowest price, which any vertex may go to.
+	Cheapest [][]int32
 }
 
-// temperature grows with the root of a vertex's ties to its part, as the noise in them does, so
-// that hubs and heavy super-vertices propose when leaves do.
-func (c *sweepParameters) temperature(at *tie) float32 {
-	return c.Heat * float32(math.Sqrt(float64(max(float32(at.own), at.edge)*at.edge)))
+// temperatureOf grows with the root of a vertex's ties to its part, as the noise in them does, so
+// that hubs and heavy super-vertices move when leaves do.
+func (c *sweepParameters) temperatureOf(at *connectivity) float32 {
+	return c.Temperature * float32(math.Sqrt(float64(max(float32(at.own), at.edge)*at.edge)))
 }
 
 type proposeParams struct {
-	Level level
-	Loose selection
-	Sweep sweepParameters
-	Turn  chance.Turn
+	Level  level
+	Active selection
+	Sweep  sweepParameters
+	Turn   chance.Turn
+	Commit commitRule
+	// Moves takes the proposals by range. If it is zero, each task has whole ranges and commits its own.
 	Moves mr.Dataset[moves]
 }
 
-// proposeStage is the gain map of annealing. Each vertex whose turn it is scores its parts by its edges
-// into them, less their price for its weight, plus noise, and proposes the best. The gain it sends
-// has the noise but not the prices, which the reduce knows better.
-var proposeStage = mr.Register("dls/propose", func(t *mr.Task, p proposeParams) (bool, error) {
-	s := newScanner(t, p.Level)
-	err := s.eachShard(t, p.Level.Graph, p.Loose, func(shard *graph.Shard, rows []int32) {
-		s.scan(shard, p.Turn.Keep(rows, shard.First), func(at *tie) {
+// proposeStage is the gain map of annealing. Each vertex whose sub-round it is scores its parts by
+// its edges into them, less their price for its weight, plus noise, and proposes the best. The gain
+// it sends has the noise but not the prices, which the reduce knows better.
+var proposeStage = mr.Register("dls/propose", func(t *mr.Task, p proposeParams) (weightChange, error) {
+	s, c, current := newScanner(t, p.Level), newCommitter(t, &p.Commit), 0
+	flush := func() error {
+		if p.Moves.ID != 0 {
+			return s.out.emit(t, p.Moves, current)
+		}
+		c.begin(current)
+		c.commit(&s.out)
+		s.out.reset()
+		return nil
+	}
+	err := s.eachShard(t, p.Active, func(index int, shard *graph.Shard, rows []int32) (err error) {
+		if next := index * p.Commit.Ranges / p.Level.Graph.ShardCount(); next != current {
+			err, current = flush(), next
+		}
+		s.scan(shard, p.Turn.Keep(rows, shard.First), func(at *connectivity) {
 			s.propose(at, &p.Sweep, p.Turn.Seed.Hash(uint64(at.vertex)))
 		})
+		return err
 	})
-	if err != nil {
-		return false, err
+	if err == nil {
+		err = flush()
 	}
-	return true, s.emit(t, p.Moves)
+	return c.publish(t, p.Level), err
 })
 
-func (s *scanner) propose(at *tie, c *sweepParameters, random uint64) {
-	size, prices, temperature := float32(s.sizes.At(at.vertex)), c.Prices, c.temperature(at)
-	home, bonus := int32(-1), float32(0)
-	if s.homes.parts != nil {
-		home, bonus = s.homes.parts[at.vertex], c.Charge*float32(s.homes.stakes[at.vertex])
+func (s *scanner) propose(at *connectivity, c *sweepParameters, random uint64) {
+	size, prices, temperature := s.weigh(at.row), c.Prices, c.temperatureOf(at)
+	previous, bonus := int32(-1), float32(0)
+	if s.previous != nil {
+		previous, bonus = s.previous[at.row], c.Penalty*float32(s.costs[at.row])
 	}
-	// The conversions round each product, which keeps a compiler from fusing it with the sum.
 	worth := func(part int32, pull float32) float32 {
-		if part == home {
+		if part == previous {
 			pull += bonus
 		}
-		return pull - float32(size*prices[part])
+		return pull - s.priceOf(size, prices, part)
 	}
 	stay := float32(at.own) + float32(temperature*gumbel[random>>56])
 	best, bestPull, bestScore := at.part, stay, worth(at.part, stay)
@@ -81,15 +96,16 @@ func (s *scanner) propose(at *tie, c *sweepParameters, random uint64) {
 		}
 	}
 	if best != at.part {
-		s.out.add(at.vertex, best, bestPull-stay)
+		s.out.add(&s.ownColumns, at.vertex, at.part, best, bestPull-stay)
 		return
 	}
-	// Without noise, a vertex may also leap to a part that it does not touch.
-	leap := home
-	if home < 0 || home == at.part {
-		leap = c.Cheapest[uint64(uint32(random))*uint64(len(c.Cheapest))>>32]
+	// Without noise, a vertex may also jump to a part that it does not touch.
+	jump := previous
+	if previous < 0 || previous == at.part {
+		cheapest := c.Cheapest[uint64(uint16(random>>32))*uint64(len(c.Cheapest))>>16]
+		jump = cheapest[uint64(uint32(random))*uint64(len(cheapest))>>32]
 	}
-	if worth(leap, 0) > worth(at.part, float32(at.own)) {
-		s.out.add(at.vertex, leap, -float32(at.own))
+	if worth(jump, 0) > worth(at.part, float32(at.own)) {
+		s.out.add(&s.ownColumns, at.vertex, at.part, jump, -float32(at.own))
 	}
 }

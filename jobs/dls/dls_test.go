@@ -61,6 +61,12 @@ func (s sample) requireValid(t *rapid.T) {
 	}
 }
 
+func (s sample) search(t *rapid.T) *search {
+	search, err := newSearch(s.rt, &Refinement{Graph: s.graph, Parts: mr.NewSide(s.rt, s.Parts), Limits: graph.UpperLimits(s.Limits)})
+	graphtest.Check(t, err)
+	return search
+}
+
 var shortCooling = Cooling{Heat: 0.4, LeastSweeps: 10, MostSweeps: 10}
 
 func TestAnnealReportsTheTrueCutAndNeverWorsensIt(t *testing.T) {
@@ -115,7 +121,7 @@ func TestTheCacheChangesNoResult(t *testing.T) {
 
 func TestGainsEqualARecount(t *testing.T) {
 	forSamples(t, func(t *rapid.T, s sample) {
-		search := newSearch(s.rt, s.graph, s.Partition)
+		search := s.search(t)
 		defer search.close()
 		p := gainParams{Level: search.level, Turn: chance.Turn{Turns: 1}, LeastGain: -1 << 62, Moves: mr.NewDataset[moves](s.rt, 1)}
 		defer p.Moves.Drop(s.rt)
@@ -130,7 +136,7 @@ func TestGainsEqualARecount(t *testing.T) {
 		for _, batch := range batches {
 			for i, v := range batch.Vertices {
 				moved := slices.Clone(s.Parts)
-				moved[v] = batch.Targets[i]
+				moved[v] = batch.To[i]
 				if gain := before - graphtest.Cut(s.edges, moved); float32(gain) != batch.Gains[i] {
 					t.Fatalf("vertex %d claims %v and gains %d", v, batch.Gains[i], gain)
 				}
@@ -141,9 +147,11 @@ func TestGainsEqualARecount(t *testing.T) {
 
 func TestNeighboursGetDifferentColours(t *testing.T) {
 	forSamples(t, func(t *rapid.T, s sample) {
-		search := newSearch(s.rt, s.graph, s.Partition)
+		search := s.search(t)
 		defer search.close()
-		colours, err := search.colour(1)
+		column := mr.NewColumn[int32](s.rt, s.graph.Vertices)
+		_, err := search.colour(column, 1)
+		colours := column.Values(s.rt)
 		graphtest.Check(t, err)
 		for _, e := range s.edges {
 			if colours[e.U] == colours[e.V] {
@@ -154,8 +162,8 @@ func TestNeighboursGetDifferentColours(t *testing.T) {
 }
 
 func TestTruncationJoinsTheLastColours(t *testing.T) {
-	got := classes([]int32{0, 0, 0, 1, 0, 1, 2, 3}, 0.75)
-	if want := [][]int32{{0, 1, 2, 4}, {3, 5}, {6, 7}}; !slices.EqualFunc(got, want, slices.Equal) {
+	got := truncate([]int64{4, 2, 1, 1}, 0.75)
+	if want := []int64{4, 2, 2}; !slices.Equal(got, want) {
 		t.Errorf("classes %v, want %v", got, want)
 	}
 }

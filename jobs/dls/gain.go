@@ -1,6 +1,8 @@
 package dls
 
 import (
+	"slices"
+
 	"kerf/internal/chance"
 	"kerf/internal/graph"
 	"kerf/mr"
@@ -12,57 +14,57 @@ type gainParams struct {
 	Among     selection
 	Turn      chance.Turn
 	LeastGain int64
-	Moves     mr.Dataset[moves]
+	// Awake, if set, is the paper's cache: a vertex that is not marked in it is skipped, unless
+	// Everyone is set. One that has no move to propose loses its mark.
+	Awake    mr.Column[uint8]
+	Everyone bool
+	Moves    mr.Dataset[moves]
 }
 
 // gainStage is the paper's gain map: a vertex picks the other part that it has most weight into,
 // with ties broken by chance. A task sends its moves as one batch, the paper's aggregation.
-// It returns the vertices that proposed.
-var gainStage = mr.Register("dls/gain", func(t *mr.Task, p gainParams) ([]int32, error) {
+var gainStage = mr.Register("dls/gain", func(t *mr.Task, p gainParams) (bool, error) {
 	s := newScanner(t, p.Level)
-	err := s.eachShard(t, p.Level.Graph, p.Among, func(shard *graph.Shard, rows []int32) {
-		s.scan(shard, p.Turn.Keep(rows, shard.First), func(at *tie) {
+	var looked []int32
+	var marks []uint8
+	err := s.eachShard(t, p.Among, func(_ int, shard *graph.Shard, rows []int32) error {
+		from, to := shard.Span()
+		awake := p.Awake.Range(t, from, to)
+		if awake != nil && !p.Everyone {
+			rows = slices.DeleteFunc(rows, func(row int32) bool { return awake[row] == 0 })
+		}
+		s.scan(shard, s.unpinned(p.Turn.Keep(rows, shard.First)), func(at *connectivity) {
+			var mark uint8
 			if target, link := s.strongest(at.others, p.Turn.Seed.With(int(at.vertex))); target >= 0 && link-at.own >= p.LeastGain {
-				s.out.add(at.vertex, target, float32(link-at.own))
+				s.out.add(&s.ownColumns, at.vertex, at.part, target, float32(link-at.own))
+				mark = 1
+			}
+			if awake != nil && awake[at.row] != mark {
+				looked, marks = append(looked, at.vertex), append(marks, mark)
 			}
 		})
+		return nil
 	})
 	if err != nil {
-		return nil, err
+		return false, err
 	}
-	return append([]int32(nil), s.out.Vertices...), s.emit(t, p.Moves)
+	p.Awake.Set(t, looked, marks)
+	return true, s.out.emit(t, p.Moves, 0)
 })
 
-// strongest takes the scanned parts, and returns the one with most weight, or -1.
-func (s *scanner) strongest(others []int32, ties chance.Seed) (best int32, most int64) {
-	best = -1
-	for _, part := range others {
-		link := s.take(part)
-		if best < 0 || link > most || link == most && ties.Hash(uint64(part)) > ties.Hash(uint64(best)) {
-			best, most = part, link
-		}
-	}
-	return best, most
-}
-
-// stepped says what one gain map and move reduce did.
-type stepped struct {
-	proposed [][]int32
-	moved    []int32
-}
-
-// step runs a gain map and settles its moves on the quotient network.
-func (s *search) step(p gainParams) (stepped, error) {
+// step runs a gain map and settles its moves on the quotient network. It returns how many vertices
+// moved, and selects them in moved if that is not zero.
+func (s *search) step(p gainParams, moved selection) (int64, error) {
 	p.Moves = mr.NewDataset[moves](s.rt, 1)
 	defer p.Moves.Drop(s.rt)
-	proposed, err := gainStage.Run(s.rt, s.Graph.TasksFor(p.Among.Arcs/int64(p.Turn.Turns)), p)
-	if err != nil {
-		return stepped{}, err
+	if _, err := gainStage.Run(s.rt, s.Graph.TasksFor(s.rt, p.Among.Arcs/int64(p.Turn.Turns)), p); err != nil {
+		return 0, err
 	}
-	done, err := quotientStage.Run(s.rt, 1, reduceParams{s.level, s.partWeights, p.Moves})
+	reduce := level{Graph: s.Graph.Outline(), Wide: s.Wide, Narrow: s.Narrow}
+	done, err := quotientStage.Run(s.rt, 1, quotientParams{reduce, s.partWeights, p.Moves, moved})
 	if err != nil {
-		return stepped{}, err
+		return 0, err
 	}
-	s.apply(done[0])
-	return stepped{proposed, done[0].Vertices}, nil
+	s.Now = done[0].Now
+	return done[0].Moved, nil
 }

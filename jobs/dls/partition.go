@@ -1,146 +1,206 @@
 // Package dls improves a partition by local search, after Zheng et al., "Towards a distributed
 // local-search approach for partitioning large-scale social networks". Every search here has the
 // paper's shape: a gain map over the shards proposes moves, and a move reduce that knows the parts'
-// loads settles them.
+// weights commits them.
 package dls
 
 import (
+	"slices"
+
 	"kerf/internal/graph"
 	"kerf/jobs/internal/tally"
 	"kerf/mr"
 )
 
-// A Partition is what a search changes in place.
-type Partition struct {
-	// Parts has each vertex's part, and Limits the most that each part may weigh.
-	Parts  []int32
-	Limits []int64
-	// Prices has what a unit of weight in each part is worth in cut. Anneal keeps it up to date,
-	// and a finer level may start from a coarser one's. It may be nil.
+// A Refinement is a partition that searches change in place, and what it must keep to.
+type Refinement struct {
+	Graph graph.Graph
+	Parts graph.Labels
+	// Limits has one for each of the graph's constraints.
+	Limits []graph.Limits
+	// Pinned, if set, is not 0 for each vertex that must stay where it is.
+	Pinned graph.Labels
+	// Migration, if set, bounds the moves. Only a repair of the balance may overspend.
+	Migration *Migration
+	// Prices are the Lagrange multipliers of the limits: what a unit of weight in each part is worth
+	// in cut. Anneal keeps them up to date, and a finer level may start from a coarser one's.
 	Prices []float64
-	// Leash, if set, bounds the moves. Only a repair of the balance may overspend.
-	Leash *Leash
 }
 
-// level is what every task of a search reads. The parts are the paper's cache: each worker holds
-// them, and only changes travel.
+// A Migration keeps a partition near an earlier one.
+type Migration struct {
+	// A vertex that is not in its Previous part spends its Costs: the number of the user's vertices
+	// in it that had a part before.
+	Previous, Costs graph.Labels
+	// Budget is the most that all may spend.
+	Budget int
+}
+
+// Balance says how well a partition keeps its limits.
+type Balance struct {
+	// Excess is the weight over the upper limits. Deficit is that under the lower ones, and 1 more
+	// for each empty part.
+	Excess, Deficit int64
+	// Spent is the cost of the vertices that are not in their previous parts.
+	Spent int64
+}
+
+// level is what every task of a search reads.
 type level struct {
 	Graph graph.Graph
-	Parts mr.Side[int32]
-	// Narrow, if set, has the parts again in a byte each, so that more of them stay in a cache.
-	Narrow mr.Side[uint8]
-	K      int
-	// Homes and Stakes are those of a leash, if there is one.
-	Homes, Stakes mr.Side[int32]
+	K     int
+	// The parts as the search has them are the paper's cache: each worker holds them, and only
+	// changes travel. They take a byte each where that keeps more of them in a core's cache.
+	Wide   mr.Column[int32]
+	Narrow mr.Column[uint8]
+
+	Pinned, Previous, Costs graph.Labels
 }
 
-// A partWeights has the parts' loads.
-type partWeights struct {
-	Loads, Limits []int64
-	Counts        []int32 // of vertices, since they may weigh nothing
-}
-
-func (l partWeights) room(part int32) int64 { return l.Limits[part] - l.Loads[part] }
-
-func (l partWeights) book(from, to int32, size int64) {
-	l.Loads[from] -= size
-	l.Loads[to] += size
-	l.Counts[from]--
-	l.Counts[to]++
-}
-
-// excess is the weight by which the parts pass their limits.
-func (l partWeights) excess() (sum int64) {
-	for part := range l.Loads {
-		sum += max(0, -l.room(int32(part)))
+// publish moves vertices to other parts. It keeps neither slice.
+func (l level) publish(t *mr.Task, vertices, parts []int32) {
+	if l.Narrow.ID != 0 {
+		l.Narrow.Set(t, slices.Clone(vertices), convert[uint8](parts))
+	} else {
+		l.Wide.Set(t, slices.Clone(vertices), slices.Clone(parts))
 	}
-	return sum
 }
 
-func (l partWeights) clone() partWeights {
-	return partWeights{append([]int64(nil), l.Loads...), l.Limits, append([]int32(nil), l.Counts...)}
+func convert[To, From uint8 | int32](values []From) []To {
+	converted := make([]To, len(values))
+	for i, value := range values {
+		converted[i] = To(value)
+	}
+	return converted
 }
 
-// moves are vertices, each with a part to go to and what the cut gains by it.
-type moves struct {
-	Vertices, Targets []int32
-	Gains             []float32
-}
-
-func (m *moves) add(v, target int32, gain float32) {
-	m.Vertices, m.Targets, m.Gains = append(m.Vertices, v), append(m.Targets, target), append(m.Gains, gain)
-}
-
-// take returns a copy of the moves and empties them.
-func (m *moves) take() *moves {
-	taken := &moves{append([]int32(nil), m.Vertices...), append([]int32(nil), m.Targets...), append([]float32(nil), m.Gains...)}
-	*m = moves{m.Vertices[:0], m.Targets[:0], m.Gains[:0]}
-	return taken
-}
-
-// settled are the moves that a reduce lets happen, in order.
-type settled struct{ Vertices, Targets []int32 }
-
-func (s *settled) add(v, target int32) {
-	s.Vertices, s.Targets = append(s.Vertices, v), append(s.Targets, target)
-}
-
-// A search is the driver's side of a partition that is being improved.
+// A search is the driver's side of a partition that is being improved. It works on a copy of the
+// parts, so that those it began with can be measured against and gone back to.
 type search struct {
 	rt *mr.Runtime
 	level
 	partWeights
-	parts  []int32
-	narrow []uint8
-	sizes  graph.Weights
-	leash  homes
-	spent  int64
+	start graph.Labels
 }
 
-// newSearch shares the parts with the tasks. The caller closes the search.
-func newSearch(rt *mr.Runtime, g graph.Graph, p *Partition) *search {
-	k := len(p.Limits)
-	s := &search{rt: rt, level: level{Graph: g, Parts: mr.NewSide(rt, p.Parts), K: k}, parts: p.Parts, sizes: g.VertexWeights(rt)}
-	s.partWeights = partWeights{make([]int64, k), p.Limits, make([]int32, k)}
-	if leash := p.Leash; leash != nil {
-		s.Homes, s.Stakes, s.leash = mr.NewSide(rt, leash.Homes), mr.NewSide(rt, leash.Stakes), homes{leash.Homes, leash.Stakes}
-		s.spent = int64(leash.Spent(p.Parts))
+// newSearch copies and weighs the parts. A negative part is taken for the last. The caller closes
+// the search, even after an error.
+func newSearch(rt *mr.Runtime, r *Refinement) (*search, error) {
+	g, k := r.Graph, len(r.Limits[0].Upper)
+	s := &search{rt: rt, level: level{Graph: g, K: k, Pinned: r.Pinned}, partWeights: newPartWeights(g, r.Limits), start: r.Parts}
+	if r.Migration != nil {
+		s.Previous, s.Costs = r.Migration.Previous, r.Migration.Costs
 	}
 	if k <= 1<<8 && g.Vertices > tally.CachedVertices {
-		s.narrow = make([]uint8, g.Vertices)
-		s.Narrow = mr.NewSide(rt, s.narrow)
+		s.Narrow = mr.NewColumn[uint8](rt, g.Vertices)
+	} else {
+		s.Wide = mr.NewColumn[int32](rt, g.Vertices)
 	}
-	s.recount()
-	return s
+	sums, err := openStage.Run(rt, g.VertexTasks(rt), copyParams{s.level.outline(), s.start})
+	s.add(sums...)
+	return s, err
 }
 
 func (s *search) close() {
-	s.Parts.Drop(s.rt)
+	s.Wide.Drop(s.rt)
 	s.Narrow.Drop(s.rt)
-	s.Homes.Drop(s.rt)
-	s.Stakes.Drop(s.rt)
 }
 
-// recount follows a change of the parts that did not go through apply.
-func (s *search) recount() {
-	for v := range s.narrow {
-		s.narrow[v] = uint8(s.parts[v])
-	}
-	clear(s.Loads)
-	clear(s.Counts)
-	for v, part := range s.parts {
-		s.Loads[part] += s.sizes.At(int32(v))
-		s.Counts[part]++
-	}
+// outline is the level for a stage that reads no edges, which may then leave memory.
+func (l level) outline() level {
+	l.Graph.Shards = mr.Dataset[graph.Shard]{}
+	return l
 }
 
-func (s *search) apply(moved settled) {
-	for i, v := range moved.Vertices {
-		s.book(s.parts[v], moved.Targets[i], s.sizes.At(v))
-		s.spent += s.leash.spends(v, s.parts[v], moved.Targets[i])
-		s.parts[v] = moved.Targets[i]
-		if s.narrow != nil {
-			s.narrow[v] = uint8(moved.Targets[i])
+type copyParams struct {
+	Level level
+	Start graph.Labels
+}
+
+var openStage = mr.Register("dls/weigh-parts", func(t *mr.Task, p copyParams) (weightChange, error) {
+	l, own := p.Level, mr.Buffer[ownColumns](t)
+	sum := newWeightChange(l.K, len(l.Graph.Balanced()))
+	l.Graph.EachRange(t, func(from, to int) {
+		own.load(t, l, from, to)
+		parts := slices.Clone(p.Start.Range(t, from, to))
+		for row, part := range parts {
+			if part < 0 {
+				part, parts[row] = int32(l.K-1), int32(l.K-1)
+			}
+			for j, weights := range own.weights {
+				sum.Loads[j*l.K+int(part)] += weights.At(int32(row))
+			}
+			sum.Counts[part]++
+			if own.previous != nil && own.previous[row] != part {
+				sum.Spent += int64(own.costs[row])
+			}
 		}
+		if l.Narrow.ID != 0 {
+			l.Narrow.Fill(t, from, convert[uint8](parts))
+		} else {
+			l.Wide.Fill(t, from, parts)
+		}
+	})
+	return sum, nil
+})
+
+var keepStage = mr.Register("dls/keep-parts", func(t *mr.Task, p copyParams) (bool, error) {
+	p.Level.Graph.EachRange(t, func(from, to int) {
+		now := p.Level.Wide.Range(t, from, to)
+		if now == nil {
+			now = convert[int32](p.Level.Narrow.Range(t, from, to))
+		}
+		var vertices, parts []int32
+		for row, before := range p.Start.Range(t, from, to) {
+			if now[row] != before {
+				vertices, parts = append(vertices, int32(from+row)), append(parts, now[row])
+			}
+		}
+		p.Start.Set(t, vertices, parts)
+	})
+	return true, nil
+})
+
+// keep makes the search's parts those of the refinement.
+func (s *search) keep() error {
+	_, err := keepStage.Run(s.rt, s.Graph.VertexTasks(s.rt), copyParams{level{Graph: s.Graph.Outline(), Wide: s.Wide, Narrow: s.Narrow}, s.start})
+	return err
+}
+
+// ownColumns are what only the owner of some vertices knows of them, by row.
+type ownColumns struct {
+	first                   int32
+	weights                 []graph.Weights // by constraint
+	pinned, previous, costs []int32         // nil if the search has none
+}
+
+func (o *ownColumns) load(t *mr.Task, l level, from, to int) {
+	o.first, o.weights = int32(from), o.weights[:0]
+	for _, c := range l.Graph.Balanced() {
+		o.weights = append(o.weights, c.Weights.Range(t, from, to))
 	}
+	o.pinned, o.previous, o.costs = l.Pinned.Range(t, from, to), l.Previous.Range(t, from, to), l.Costs.Range(t, from, to)
+}
+
+// spends returns what a move adds to the spending, which is negative on the way back.
+func (o *ownColumns) spends(row, from, to int32) int32 {
+	if o.previous == nil {
+		return 0
+	}
+	return o.costs[row] * int32(differs(to, o.previous[row])-differs(from, o.previous[row]))
+}
+
+// unpinned keeps, in place, the rows that may move.
+func (o *ownColumns) unpinned(rows []int32) []int32 {
+	if o.pinned == nil {
+		return rows
+	}
+	return slices.DeleteFunc(rows, func(row int32) bool { return o.pinned[row] != 0 })
+}
+
+// Loads returns the parts' weights, by constraint and then by part.
+func (r *Refinement) Loads(rt *mr.Runtime) ([]int64, error) {
+	s, err := newSearch(rt, r)
+	s.close()
+	return s.Now.Loads, err
 }

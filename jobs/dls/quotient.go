@@ -7,77 +7,77 @@ import (
 	"kerf/mr"
 )
 
-type reduceParams struct {
-	Level       level
-	PartWeights partWeights
-	Moves       mr.Dataset[moves]
+type quotientParams struct {
+	Level   level
+	Weights partWeights
+	Moves   mr.Dataset[moves]
+	Moved   selection
 }
 
-// A proposal is one proposed move.
-type proposal struct {
-	vertex, from, to int32
-	gain, class      float32
-	size             int64
-}
-
-func (l level) appendProposals(t *mr.Task, proposals []proposal, batch *moves) []proposal {
-	parts, sizes := l.Parts.Values(t), l.Graph.VertexWeights(t)
-	for i, v := range batch.Vertices {
-		proposals = append(proposals, proposal{vertex: v, from: parts[v], to: batch.Targets[i], gain: batch.Gains[i], size: sizes.At(v)})
-	}
-	return proposals
-}
-
-func byGain(a, b proposal) int {
-	if a.gain != b.gain {
-		return cmp.Compare(b.gain, a.gain)
-	}
-	return int(a.vertex - b.vertex)
+// reduced is what a single reducer tells the driver: the parts' new weights, and how many vertices moved.
+type reduced struct {
+	Now   weightChange
+	Moved int64
 }
 
 // quotientStage is the paper's move reduce (section 4).
-var quotientStage = mr.Register("dls/quotient", func(t *mr.Task, p reduceParams) (settled, error) {
-	var proposals []proposal
-	err := p.Moves.Each(t, 0, func(batch *moves) error {
-		proposals = p.Level.appendProposals(t, proposals, batch)
-		return nil
-	})
-	return settle(proposals, p.PartWeights.clone()), err
+var quotientStage = mr.Register("dls/quotient", func(t *mr.Task, p quotientParams) (reduced, error) {
+	proposed, err := gatherMoves(t, p.Moves)
+	n := settle(proposed, p.Weights.clone())
+	p.Level.publish(t, n.done.Vertices, n.done.Parts)
+	g, moved := p.Level.Graph, n.done.Vertices
+	if p.Moved.Rows.ID != 0 {
+		slices.Sort(moved)
+		for rest := moved; len(rest) > 0 && err == nil; {
+			shard := g.ShardOf(rest[0])
+			count, _ := slices.BinarySearch(rest, g.Bounds[shard+1])
+			for i := range count {
+				rest[i] -= g.Bounds[shard]
+			}
+			err, rest = p.Moved.put(t, shard, rest[:count]), rest[count:]
+		}
+	}
+	return reduced{n.Now, int64(len(moved))}, err
 })
 
-// A edge is an edge of the quotient network: the proposals from one part to another, best first.
+// An edge of the quotient network has the proposals from one part to another, best first.
 type edge struct {
 	from, to int32
-	queue    []proposal
+	queue    []int32
 }
 
-// network is the quotient network.
+// network is the quotient network. It knows a proposal by its number in proposed.
 type network struct {
 	partWeights
-	edges   [][]edge     // by source, in order of target
-	waiting [][]proposal // by target: what exchanges and cycles could not carry
-	done    settled
+	proposed *moves
+	edges    [][]edge  // by source, in order of target
+	waiting  [][]int32 // by target: what exchanges and cycles could not carry
+	done     committed
 }
 
 // settle grants proposals by exchanges, then round cycles, then into spare room from the sinks upward.
-// Higher gains go first, then lower ids. No part passes its limit or is emptied.
-func settle(proposals []proposal, loads partWeights) settled {
-	k := len(loads.Loads)
-	n := &network{partWeights: loads, edges: make([][]edge, k), waiting: make([][]proposal, k)}
-	slices.SortFunc(proposals, func(a, b proposal) int {
-		if a.from != b.from || a.to != b.to {
-			return cmp.Or(int(a.from-b.from), int(a.to-b.to))
+// Higher gains go first, then lower ids. No part passes a limit or is emptied.
+func settle(m *moves, weights partWeights) *network {
+	n := &network{partWeights: weights, proposed: m, edges: make([][]edge, weights.parts()), waiting: make([][]int32, weights.parts())}
+	order := m.indices()
+	slices.SortFunc(order, func(a, b int32) int {
+		if m.From[a] != m.From[b] || m.To[a] != m.To[b] {
+			return cmp.Or(int(m.From[a]-m.From[b]), int(m.To[a]-m.To[b]))
 		}
-		return byGain(a, b)
+		return m.byGain(a, b)
 	})
-	for start, i := 0, 0; i < len(proposals); i++ {
-		if w := proposals[i]; i+1 == len(proposals) || proposals[i+1].from != w.from || proposals[i+1].to != w.to {
-			n.edges[w.from], start = append(n.edges[w.from], edge{w.from, w.to, proposals[start : i+1]}), i+1
+	for start, i := 0, 0; i < len(order); i++ {
+		if from, to := m.From[order[i]], m.To[order[i]]; i+1 == len(order) || m.From[order[i+1]] != from || m.To[order[i+1]] != to {
+			n.edges[from], start = append(n.edges[from], edge{from, to, order[start : i+1]}), i+1
 		}
 	}
 	n.exchange()
 	n.fill(n.circulate())
-	return n.done
+	return n
+}
+
+func (n *network) weightsOf(move int32) []int64 {
+	return n.proposed.weightsOf(int(move), len(n.Scales))
 }
 
 func (n *network) exchange() {
@@ -91,11 +91,11 @@ func (n *network) exchange() {
 	}
 }
 
-// rotate moves one vertex along each edge of a cycle, again and again, until a edge is empty.
-// A vertex too heavy to take the place of the one that leaves is put aside.
+// rotate moves one vertex along each edge of a cycle, again and again, until an edge is empty.
+// A vertex too heavy to take the place of the one that leaves, or to be replaced, is put aside.
 func (n *network) rotate(cycle []*edge) {
 	for !slices.ContainsFunc(cycle, func(l *edge) bool { return len(l.queue) == 0 }) {
-		if heavy := n.overfiller(cycle); heavy != nil {
+		if heavy := n.misfit(cycle); heavy != nil {
 			n.waiting[heavy.to], heavy.queue = append(n.waiting[heavy.to], heavy.queue[0]), heavy.queue[1:]
 			continue
 		}
@@ -106,22 +106,31 @@ func (n *network) rotate(cycle []*edge) {
 	}
 }
 
-func (n *network) overfiller(cycle []*edge) *edge {
+// misfit returns an edge whose first vertex would take a part past a limit, or nil.
+func (n *network) misfit(cycle []*edge) *edge {
 	for i, in := range cycle {
-		if out := cycle[(i+1)%len(cycle)]; in.queue[0].size-out.queue[0].size > max(0, n.room(in.to)) {
-			return in
+		out := cycle[(i+1)%len(cycle)]
+		for j, entering := range n.weightsOf(in.queue[0]) {
+			switch added := entering - n.weightsOf(out.queue[0])[j]; {
+			case n.allows(j*n.parts()+int(in.to), added):
+			case added > 0:
+				return in
+			default:
+				return out
+			}
 		}
 	}
 	return nil
 }
 
-func (n *network) grant(w proposal) {
-	n.book(w.from, w.to, w.size)
-	n.done.add(w.vertex, w.to)
+func (n *network) grant(move int32) {
+	m := n.proposed
+	n.Now.book(m.From[move], m.To[move], n.weightsOf(move), m.spends(int(move), m.To[move]))
+	n.done.add(m.Vertices[move], m.To[move])
 }
 
 // circulate rotates every cycle that a depth-first search meets, which leaves none.
-// It returns the parts with each before all that have a edge to it.
+// It returns the parts with each before all that have an edge to it.
 func (n *network) circulate() (sinksFirst []int32) {
 	const finished = -1
 	depths := make([]int, len(n.edges)) // 1 more than the place on the path, or 0 if not on it
@@ -159,10 +168,15 @@ func (n *network) fill(sinksFirst []int32) {
 		}
 	}
 	for _, part := range sinksFirst {
-		slices.SortFunc(n.waiting[part], byGain)
-		for _, w := range n.waiting[part] {
-			if w.size <= n.room(part) && n.Counts[w.from] > 1 {
-				n.grant(w)
+		slices.SortFunc(n.waiting[part], n.proposed.byGain)
+		for _, move := range n.waiting[part] {
+			from := n.proposed.From[move]
+			fits := n.Now.Counts[from] > 1
+			for j, weight := range n.weightsOf(move) {
+				fits = fits && n.allows(j*n.parts()+int(part), weight) && n.allows(j*n.parts()+int(from), -weight)
+			}
+			if fits {
+				n.grant(move)
 			}
 		}
 	}

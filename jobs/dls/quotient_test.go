@@ -3,12 +3,17 @@ package dls
 import (
 	"slices"
 	"testing"
+
+	"kerf/internal/graph"
 )
 
 func TestTheQuotientNetwork(t *testing.T) {
-	move := func(v, from, to int32, gain float32, size int64) proposal {
-		return proposal{vertex: v, from: from, to: to, gain: gain, size: size}
+	type proposal struct {
+		vertex, from, to int32
+		gain             float32
+		size             int64
 	}
+	move := func(v, from, to int32, gain float32, size int64) proposal { return proposal{v, from, to, gain, size} }
 	for name, c := range map[string]struct {
 		loads     []int64 // under a limit of 10
 		proposals []proposal
@@ -31,7 +36,12 @@ func TestTheQuotientNetwork(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			k := len(c.loads)
-			done := settle(c.proposals, partWeights{c.loads, slices.Repeat([]int64{10}, k), slices.Repeat([]int32{5}, k)})
+			var m moves
+			for _, p := range c.proposals {
+				m.add(&ownColumns{first: p.vertex, weights: []graph.Weights{{p.size}}}, p.vertex, p.from, p.to, p.gain)
+			}
+			now := weightChange{Loads: c.loads, Counts: slices.Repeat([]int64{5}, k)}
+			done := settle(&m, partWeights{now, make([]int64, k), slices.Repeat([]int64{10}, k), []float64{1}}).done
 			if slices.Sort(done.Vertices); !slices.Equal(done.Vertices, c.granted) {
 				t.Errorf("granted %v, want %v", done.Vertices, c.granted)
 			}

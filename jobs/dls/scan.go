@@ -2,81 +2,76 @@ package dls
 
 import (
 	"math/bits"
-	"slices"
 
+	"kerf/internal/chance"
 	"kerf/internal/graph"
 	"kerf/jobs/internal/tally"
 	"kerf/mr"
 )
 
-// A selection is the vertices that a map looks at.
-type selection struct {
-	// List has them in ascending order. The zero side stands for every vertex.
-	List mr.Side[int32]
-	// Arcs is about how many arcs they have.
-	Arcs int64
-}
-
-// rowCost is what looking at a vertex costs beside its arcs, in arcs.
-const rowCost = 8
-
-// PassCost returns the work of looking at every vertex of g once, in arcs.
-func PassCost(g graph.Graph) int64 { return g.Arcs + rowCost*int64(g.Vertices) }
-
-func (s *search) everyVertex() selection { return selection{Arcs: PassCost(s.Graph)} }
-
-// selected shares a list of vertices. The caller drops it.
-func (s *search) selected(vertices []int32, arcs int64) selection {
-	return selection{mr.NewSide(s.rt, vertices), arcs}
-}
-
 // A scanner sums one vertex's edges by part. It is a task's working memory.
 type scanner struct {
-	parts  []int32
-	narrow []uint8
-	sizes  graph.Weights
-	links  []int64 // by part; zero between scans
-	homes  homes
-	few    bool
-	at     tie
-	near   []int32
-	rows   []int32
-	out    moves
+	level      level
+	ownColumns // of the shard at hand
+	wide       []int32
+	narrow     []uint8
+	links      []int64 // by part; zero between scans
+	few        bool
+	at         connectivity
+	near, kept []int32
+	further    []float32 // the weights of the vertex at hand under each constraint but the first
+	out        moves
 }
 
 const fewParts = 64
 
 func newScanner(t *mr.Task, l level) *scanner {
 	s := mr.Buffer[scanner](t)
-	s.parts, s.sizes, s.homes = l.Parts.Values(t), l.Graph.VertexWeights(t), l.homes(t)
-	s.narrow = l.Narrow.Values(t)
+	s.level, s.wide, s.narrow = l, l.Wide.Values(t), l.Narrow.Values(t)
 	if s.few = l.K <= fewParts; len(s.links) < l.K {
 		s.links = make([]int64, max(l.K, fewParts))
 	}
+	s.further = append(s.further[:0], make([]float32, len(l.Graph.Balanced())-1)...)
 	return s
 }
 
-// eachShard visits the task's shards, each with the rows that are selected in it.
-func (s *scanner) eachShard(t *mr.Task, g graph.Graph, of selection, visit func(shard *graph.Shard, rows []int32)) error {
-	list := of.List.Values(t)
-	return g.EachShard(t, func(shard *graph.Shard) error {
-		s.rows = s.rows[:0]
-		if of.List.ID == 0 {
-			s.rows = shard.AllRows(s.rows)
-		}
-		from, _ := slices.BinarySearch(list, shard.First)
-		to, _ := slices.BinarySearch(list, shard.First+int32(shard.Rows()))
-		for _, v := range list[from:to] {
-			s.rows = append(s.rows, v-shard.First)
-		}
-		visit(shard, s.rows)
-		return nil
+func (s *scanner) partOf(v int32) int32 {
+	if len(s.narrow) > 0 {
+		return int32(s.narrow[v])
+	}
+	return s.wide[v]
+}
+
+// eachShard is [eachSelected] with the shard's own columns at hand.
+func (s *scanner) eachShard(t *mr.Task, of selection, visit func(index int, shard *graph.Shard, rows []int32) error) error {
+	return eachSelected(t, s.level.Graph, of, func(index int, shard *graph.Shard, rows []int32) error {
+		from, to := shard.Span()
+		s.load(t, s.level, from, to)
+		return visit(index, shard, rows)
 	})
 }
 
-// A tie is how a vertex is tied to the parts.
-type tie struct {
-	vertex, part, degree int32
+// weigh returns a row's weight under the first constraint, and notes the others for priceOf.
+func (s *scanner) weigh(row int32) float32 {
+	for j := range s.further {
+		s.further[j] = float32(s.weights[j+1].At(row))
+	}
+	return float32(s.weights[0].At(row))
+}
+
+// priceOf returns what the row last weighed costs in a part. The conversions round each product,
+// which keeps a compiler from fusing it with the sum.
+func (s *scanner) priceOf(size float32, prices []float32, part int32) float32 {
+	price := float32(size * prices[part])
+	for j, weight := range s.further {
+		price += float32(weight * prices[(j+1)*s.level.K+int(part)])
+	}
+	return price
+}
+
+// connectivity is how a vertex is joined to the parts.
+type connectivity struct {
+	vertex, row, part, degree int32
 	// own is the weight of its edges into its part, and strength that of all. edge is their mean.
 	own, strength int64
 	edge          float32
@@ -84,7 +79,7 @@ type tie struct {
 }
 
 // scan sums the edges of each row by part. visit must take each of the others.
-func (s *scanner) scan(shard *graph.Shard, rows []int32, visit func(*tie)) {
+func (s *scanner) scan(shard *graph.Shard, rows []int32, visit func(*connectivity)) {
 	for len(rows) > 0 {
 		near, taken := s.gather(shard, rows)
 		s.near = near
@@ -93,7 +88,7 @@ func (s *scanner) scan(shard *graph.Shard, rows []int32, visit func(*tie)) {
 			at, parts := &s.at, near[:len(targets)]
 			near = near[len(targets):]
 			at.vertex, at.degree, at.strength, at.edge = shard.First+row, int32(len(targets)), int64(len(targets)), 1
-			at.part = s.parts[at.vertex]
+			at.row, at.part = row, s.partOf(at.vertex)
 			if len(weights) > 0 {
 				at.strength = weights.Sum()
 				at.edge = float32(at.strength) / float32(len(weights))
@@ -114,7 +109,7 @@ func (s *scanner) gather(shard *graph.Shard, rows []int32) (near []int32, taken 
 	if len(s.narrow) > 0 {
 		return tally.Gather(s.near, shard, rows, s.narrow)
 	}
-	return tally.Gather(s.near, shard, rows, s.parts)
+	return tally.Gather(s.near, shard, rows, s.wide)
 }
 
 // sumFew adds up a row when the parts fit the bits of a word, and lists the others in its room.
@@ -164,34 +159,14 @@ func (s *scanner) take(part int32) int64 {
 	return sum
 }
 
-// emit sends the moves found so far to the one reducer.
-func (s *scanner) emit(t *mr.Task, to mr.Dataset[moves]) error {
-	if len(s.out.Vertices) == 0 {
-		return nil
-	}
-	return to.Emit(t, 0, s.out.take())
-}
-
-type neighbourParams struct {
-	Level level
-	Of    selection
-}
-
-var neighbourStage = mr.Register("dls/neighbours", func(t *mr.Task, p neighbourParams) (near []int32, err error) {
-	err = newScanner(t, p.Level).eachShard(t, p.Level.Graph, p.Of, func(shard *graph.Shard, rows []int32) {
-		for _, row := range rows {
-			targets, _ := shard.Row(int(row))
-			near = append(near, targets...)
+// strongest takes the scanned parts, and returns the one with most weight, or -1.
+func (s *scanner) strongest(others []int32, ties chance.Seed) (best int32, most int64) {
+	best = -1
+	for _, part := range others {
+		link := s.take(part)
+		if best < 0 || link > most || link == most && ties.Hash(uint64(part)) > ties.Hash(uint64(best)) {
+			best, most = part, link
 		}
-	})
-	return near, err
-})
-
-// wake adds the neighbours of some vertices to a set.
-func (s *search) wake(of selection, awake vertexSet) error {
-	shares, err := neighbourStage.Run(s.rt, s.Graph.TasksFor(of.Arcs), neighbourParams{s.level, of})
-	for _, near := range shares {
-		awake.add(near)
 	}
-	return err
+	return best, most
 }

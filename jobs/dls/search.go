@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"kerf/internal/chance"
-	"kerf/internal/graph"
 	"kerf/mr"
 )
 
@@ -21,62 +20,70 @@ type SearchOptions struct {
 	OnRound func(change int64)
 }
 
+// proposalBytes is what the quotient network and the round before it keep for a proposal.
+const proposalBytes = 64
+
 // Search is dLS as published (Algorithm 1). Colour by colour, vertices propose moves of zero or
-// positive gain, and the quotient network settles them. It stops after a round that gains nothing.
-// No part that is within its limit ever passes it. A round costs at most a pass over the edges.
-func Search(rt *mr.Runtime, g graph.Graph, p *Partition, options SearchOptions) error {
-	s := newSearch(rt, g, p)
+// positive gain, and the quotient network settles them in one task. It stops after a round that
+// gains nothing. No part that is within its limits ever passes them. A round costs at most a pass
+// over the edges.
+func (r *Refinement) Search(rt *mr.Runtime, options SearchOptions) error {
+	s, err := newSearch(rt, r)
 	defer s.close()
-	colours, err := s.colour(options.Seed)
 	if err != nil {
 		return err
 	}
-	byColour, awake := classes(colours, options.Truncation), newVertexSet(g.Vertices)
-	for round := range options.Rounds {
-		before := slices.Clone(p.Parts)
-		for _, class := range byColour {
-			if round == 0 || !options.Cache {
-				awake.add(class)
-			}
-			if err := s.moveClass(class, awake, options.Seed.With(round)); err != nil {
-				return err
-			}
-		}
-		change, err := s.cutChange(before)
-		if err != nil {
+	p := gainParams{Level: s.level, Among: s.newSelection()}
+	defer p.Among.Rows.Drop(rt)
+	sizes, err := s.classes(p.Among, options.Truncation, options.Seed)
+	if err != nil {
+		return err
+	}
+	if err := rt.CheckMemory(mr.MemoryFor(proposalBytes*slices.Max(sizes)), "dLS, which settles a colour's moves in one task", "--algorithm multilevel"); err != nil {
+		return err
+	}
+	if options.Cache {
+		p.Awake = mr.NewColumn[uint8](rt, s.Graph.Vertices)
+		defer p.Awake.Drop(rt)
+	}
+	for round, change := 0, int64(-1); round < options.Rounds && change < 0; round++ {
+		p.Turn, p.Everyone = chance.Turn{Seed: options.Seed.With(round), Turns: 1}, round == 0
+		if change, err = s.searchRound(p, sizes); err != nil {
 			return err
-		}
-		if change > 0 { // the truncated class moves together, and so can lose
-			copy(p.Parts, before)
-			change = 0
 		}
 		if options.OnRound != nil {
 			options.OnRound(change)
-		}
-		if change == 0 {
-			break
 		}
 	}
 	return nil
 }
 
-// moveClass gives the waking vertices of one colour their turn.
-func (s *search) moveClass(class []int32, awake vertexSet, seed chance.Seed) error {
-	active := slices.DeleteFunc(slices.Clone(class), func(v int32) bool { return !awake.has(v) })
-	among := s.selected(active, s.arcsOf(active))
-	defer among.List.Drop(s.rt)
-	did, err := s.step(gainParams{Level: s.level, Among: among, Turn: chance.Turn{Seed: seed, Turns: 1}})
-	if err != nil {
+// searchRound lets each class move, and returns the change of the cut.
+func (s *search) searchRound(p gainParams, sizes []int64) (int64, error) {
+	for class, size := range sizes {
+		p.Among.Class, p.Among.Arcs = class, s.arcsOf(size)
+		if err := s.moveClass(p); err != nil {
+			return 0, err
+		}
+	}
+	change, err := s.cutChange()
+	if err != nil || change > 0 { // the truncated class moves together, and so can lose
+		return 0, err
+	}
+	return change, s.keep()
+}
+
+// moveClass gives one class its turn, and wakes the neighbours of those that moved.
+func (s *search) moveClass(p gainParams) error {
+	var moved selection
+	if p.Awake.ID != 0 {
+		moved = s.newSelection()
+		defer moved.Rows.Drop(s.rt)
+	}
+	count, err := s.step(p, moved)
+	if err != nil || count == 0 || p.Awake.ID == 0 {
 		return err
 	}
-	for _, v := range active {
-		awake.remove(v)
-	}
-	for _, proposed := range did.proposed {
-		awake.add(proposed)
-	}
-	slices.Sort(did.moved)
-	moved := s.selected(did.moved, s.arcsOf(did.moved))
-	defer moved.List.Drop(s.rt)
-	return s.wake(moved, awake)
+	moved.Arcs = s.arcsOf(count)
+	return s.markNeighbours(moved, p.Awake, false)
 }

@@ -8,27 +8,22 @@ import (
 	"kerf/mr"
 )
 
-// aggregated is what the driver learns of a coarse shard.
-type aggregated struct {
-	Sizes []int64
-	Arcs  int64
-}
-
-// A member is one row of one batch.
-type member struct{ batch, row int32 }
+// A memberRow is one row of one batch.
+type memberRow struct{ batch, row int32 }
 
 type aggregateBuffer struct {
-	members []member
+	members []memberRow
 	targets []int32
 	weights []int64
 	tally   tally.Tally
 }
 
-// aggregateStage is the reduce: it merges the rows of each super-vertex's members into one.
-var aggregateStage = mr.Register("msp/aggregate-edges", func(t *mr.Task, p contractParams) (aggregated, error) {
+// aggregateStage is the reduce: it merges the rows of each super-vertex's members into one,
+// and returns the number of arcs.
+var aggregateStage = mr.Register("msp/aggregate-edges", func(t *mr.Task, p contractParams) (arcs int64, _ error) {
 	batches, err := p.Members.All(t, t.Index)
 	if err != nil {
-		return aggregated{}, err
+		return 0, err
 	}
 	p.Members.Drain(t, t.Index)
 	first, b := p.Coarse.Bounds[t.Index], mr.Buffer[aggregateBuffer](t)
@@ -41,7 +36,8 @@ var aggregateStage = mr.Register("msp/aggregate-edges", func(t *mr.Task, p contr
 		shard.Offsets[row+1] = uint32(len(b.targets))
 	}
 	shard.Targets, shard.Weights = slices.Clone(b.targets), slices.Clone(b.weights)
-	return aggregated{sizes, int64(len(shard.Targets))}, p.Coarse.Shards.Emit(t, t.Index, shard)
+	p.Coarse.Weights.Fill(t, int(first), sizes)
+	return int64(len(shard.Targets)), p.Coarse.Shards.Emit(t, t.Index, shard)
 })
 
 // group sorts the members by super-vertex, and returns where each one's begin.
@@ -58,7 +54,7 @@ func (b *aggregateBuffer) group(batches []*memberRows, first int32, rows int) []
 	b.members = slices.Grow(b.members[:0], int(starts[rows+1]))[:starts[rows+1]]
 	for i, batch := range batches {
 		for row, super := range batch.Supers {
-			b.members[starts[super-first+1]] = member{int32(i), int32(row)}
+			b.members[starts[super-first+1]] = memberRow{int32(i), int32(row)}
 			starts[super-first+1]++
 		}
 	}
@@ -66,7 +62,7 @@ func (b *aggregateBuffer) group(batches []*memberRows, first int32, rows int) []
 }
 
 // merge appends the row of one super-vertex, and returns its weight.
-func (b *aggregateBuffer) merge(batches []*memberRows, members []member, vertices int) (size int64) {
+func (b *aggregateBuffer) merge(batches []*memberRows, members []memberRow, vertices int) (size int64) {
 	arcs := 0
 	for _, m := range members {
 		targets, _ := batches[m.batch].row(m.row)

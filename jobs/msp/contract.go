@@ -1,6 +1,8 @@
 package msp
 
 import (
+	"math"
+	"math/bits"
 	"slices"
 
 	"kerf/internal/graph"
@@ -19,55 +21,91 @@ type memberRows struct {
 
 type contractParams struct {
 	Fine, Coarse graph.Graph
-	Supers       mr.Side[int32]
+	Supers       graph.Labels
 	Members      mr.Dataset[memberRows] // by coarse shard
 }
 
-// Contract builds the upper graph (section 4.3): a super-vertex for each cluster, with the weight of
-// its members, and an edge for the edges between two clusters, with their weight. It changes labels
-// into the numbers of the super-vertices, in the order of their first members.
-// It costs one pass over the edges and a shuffle of those between clusters.
-func Contract(rt *mr.Runtime, fine graph.Graph, labels []int32) (graph.Graph, error) {
-	degrees, err := graph.Degrees(rt, fine)
-	if err != nil {
-		return graph.Graph{}, err
-	}
-	volumes := number(labels, degrees)
-	coarse := graph.Graph{Vertices: len(volumes), TotalWeight: fine.TotalWeight, Bounds: graph.ShardBounds(volumes)}
-	coarse.Shards = mr.NewDataset[graph.Shard](rt, coarse.ShardCount())
-	p := contractParams{fine, coarse, mr.NewSide(rt, labels), mr.NewDataset[memberRows](rt, coarse.ShardCount())}
-	defer p.Supers.Drop(rt)
-	defer p.Members.Drop(rt)
-	if _, err := superVertexStage.Run(rt, fine.ShardCount(), p); err != nil {
-		return graph.Graph{}, err
-	}
-	p.Fine = graph.Graph{} // not needed now, so it may leave memory
-	shards, err := aggregateStage.Run(rt, coarse.ShardCount(), p)
-	if err != nil {
-		return graph.Graph{}, err
-	}
-	sizes := make([]int64, 0, coarse.Vertices)
-	for _, shard := range shards {
-		sizes = append(sizes, shard.Sizes...)
-		coarse.Arcs += shard.Arcs
-	}
-	coarse.Weights = mr.NewSide(rt, sizes)
-	return coarse, nil
+// A Contraction joins a graph to the coarser one of its clusters.
+type Contraction struct {
+	Coarse graph.Graph
+
+	fine   graph.Graph // only its outline
+	supers graph.Labels
 }
 
-// number makes labels dense, and returns the number of arcs that each one's members have.
-func number(labels []int32, degrees []uint32) (volumes []uint32) {
-	const mostVolume = 1 << 31
-	numbers := make([]int32, len(labels)) // 1 more, so that 0 is none
-	for v, label := range labels {
-		if numbers[label] == 0 {
-			volumes = append(volumes, 0)
-			numbers[label] = int32(len(volumes))
-		}
-		super := numbers[label] - 1
-		labels[v], volumes[super] = super, min(volumes[super]+degrees[v], mostVolume)
+// ContractClusters builds the upper graph (section 4.3): a super-vertex for each cluster, with the
+// weight of its members, and an edge for the edges between two clusters, with their weight. The
+// contraction takes the clusters over. It costs one pass over the edges and a shuffle of those
+// between clusters.
+func ContractClusters(rt *mr.Runtime, fine graph.Graph, clusters Clusters) (c Contraction, err error) {
+	c = Contraction{graph.Graph{Vertices: clusters.Count, TotalWeight: fine.TotalWeight}, fine.Outline(), clusters.Of}
+	if c.Coarse.Bounds, err = coarseBounds(rt, fine, clusters); err != nil {
+		return c, err
 	}
-	return volumes
+	shards := c.Coarse.ShardCount()
+	c.Coarse.Shards, c.Coarse.Weights = mr.NewDataset[graph.Shard](rt, shards), mr.NewColumn[int64](rt, clusters.Count)
+	p := contractParams{fine, c.Coarse, clusters.Of, mr.NewDataset[memberRows](rt, shards)}
+	defer p.Members.Drop(rt)
+	if _, err := superVertexStage.Run(rt, fine.ShardCount(), p); err != nil {
+		return c, err
+	}
+	p.Fine, p.Supers = graph.Graph{}, graph.Labels{} // not needed now, so they may leave memory
+	arcs, err := aggregateStage.Run(rt, shards, p)
+	c.Coarse.Arcs = graph.Weights(arcs).Sum()
+	for i := 0; i < len(fine.Constraints) && err == nil; i++ {
+		coarse := fine.Constraints[i]
+		coarse.Weights, err = restrict(rt, c, restrictWeights, coarse.Weights, true)
+		c.Coarse.Constraints = append(c.Coarse.Constraints, coarse)
+	}
+	return c, err
+}
+
+// Drop frees the coarse graph and the clusters.
+func (c Contraction) Drop(rt *mr.Runtime) {
+	c.Coarse.Drop(rt)
+	c.supers.Drop(rt)
+}
+
+type volumeParams struct {
+	Fine    graph.Graph
+	Supers  graph.Labels
+	RunBits int
+	Runs    int
+}
+
+// volumeStage adds up the members' arcs for each run of super-vertices.
+var volumeStage = mr.Register("msp/volumes", func(t *mr.Task, p volumeParams) ([]int64, error) {
+	volumes := make([]int64, p.Runs)
+	return volumes, p.Fine.EachShard(t, func(shard *graph.Shard) error {
+		from, to := shard.Span()
+		for row, super := range p.Supers.Range(t, from, to) {
+			volumes[super>>p.RunBits] += int64(shard.Degree(row))
+		}
+		return nil
+	})
+})
+
+// runsPerShard is about how finely the coarse graph's shards are cut.
+const runsPerShard = 32
+
+// coarseBounds cuts the super-vertices into shards by the arcs of their members.
+func coarseBounds(rt *mr.Runtime, fine graph.Graph, clusters Clusters) ([]int32, error) {
+	p := volumeParams{Fine: fine, Supers: clusters.Of, RunBits: bits.Len(uint(clusters.Count / (runsPerShard * fine.ShardCount())))}
+	p.Runs = (clusters.Count-1)>>p.RunBits + 1
+	shares, err := volumeStage.Run(rt, fine.TasksFor(rt, int64(fine.Vertices)), p)
+	costs := make([]uint32, p.Runs)
+	for run := range costs {
+		volume := int64(1)<<p.RunBits - 1
+		for _, share := range shares {
+			volume += share[run]
+		}
+		costs[run] = uint32(min(volume, math.MaxUint32))
+	}
+	bounds := graph.ShardBounds(costs)
+	for i, run := range bounds {
+		bounds[i] = int32(min(int(run)<<p.RunBits, clusters.Count))
+	}
+	return bounds, err
 }
 
 type memberBuffer struct {
@@ -91,9 +129,10 @@ var superVertexStage = mr.Register("msp/super-vertices", func(t *mr.Task, p cont
 		to := p.Coarse.ShardOf(supers[shard.First+row])
 		b.rows[to] = append(b.rows[to], row)
 	}
+	sizes := shard.Own(t, p.Fine.Weights)
 	for to, rows := range b.rows {
 		if len(rows) > 0 {
-			if err := p.Members.Emit(t, to, b.pack(shard, rows, supers, p.Fine.VertexWeights(t))); err != nil {
+			if err := p.Members.Emit(t, to, b.pack(shard, rows, supers, sizes)); err != nil {
 				return false, err
 			}
 			b.rows[to] = rows[:0]
@@ -124,7 +163,7 @@ func (b *memberBuffer) pack(shard *graph.Shard, rows, supers []int32, sizes grap
 		}
 		out.Supers[i], out.Ends[i] = super, uint32(kept)
 		if len(sizes) > 0 {
-			out.Sizes[i] = sizes[shard.First+row]
+			out.Sizes[i] = sizes[row]
 		}
 	}
 	b.batch.Targets, b.batch.Weights = targets, weights

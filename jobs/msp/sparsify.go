@@ -58,8 +58,8 @@ var sparsifyStage = mr.Register("msp/sparsify", func(t *mr.Task, p sparsifyParam
 		targets, weights := dense.Row(row)
 		for i, u := range targets {
 			b.targets[kept], b.weights[kept] = u, max(weights[i], p.Threshold)
-			// Both arcs of an edge draw the same lot.
-			if lot, _ := bits.Mul64(p.Seed.Hash(uint64(min(u, v))<<32|uint64(max(u, v))), uint64(p.Threshold)); int64(lot) < weights[i] {
+			// Both arcs of an edge draw the same number.
+			if drawn, _ := bits.Mul64(p.Seed.Hash(uint64(min(u, v))<<32|uint64(max(u, v))), uint64(p.Threshold)); int64(drawn) < weights[i] {
 				kept++
 			}
 		}
@@ -69,12 +69,12 @@ var sparsifyStage = mr.Register("msp/sparsify", func(t *mr.Task, p sparsifyParam
 	return int64(kept), p.Sparse.Emit(t, t.Index, sparse)
 })
 
-// Thin replaces a contracted graph by a sample of about so many of its arcs, for graphs whose edges
+// Sparsify replaces a contracted graph by a sample of about so many of its arcs, for graphs whose edges
 // do not shrink with their vertices. An edge under a threshold stays with a chance in proportion to
 // its weight and then weighs the threshold, so every cut keeps its expected weight.
 // It costs two passes over the edges.
-func Thin(rt *mr.Runtime, g graph.Graph, arcs int64, seed chance.Seed) (graph.Graph, error) {
-	shares, err := histogramStage.Run(rt, g.TasksFor(g.Arcs), g)
+func Sparsify(rt *mr.Runtime, g graph.Graph, arcs int64, seed chance.Seed) (graph.Graph, error) {
+	shares, err := histogramStage.Run(rt, g.TasksFor(rt, g.Arcs), g)
 	if err != nil {
 		return g, err
 	}

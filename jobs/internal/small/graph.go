@@ -8,10 +8,20 @@ type Graph struct {
 	Targets []int32
 	Weights []int64
 	Sizes   []int64 // the vertices' weights
+	// Constraints, if there are any, are the weights that are balanced, which Sizes stands for.
+	Constraints [][]int64
 }
 
 // Len returns the number of vertices.
 func (g *Graph) Len() int { return len(g.Sizes) }
+
+// Balanced returns the vertices' weights under each constraint.
+func (g *Graph) Balanced() [][]int64 {
+	if len(g.Constraints) > 0 {
+		return g.Constraints
+	}
+	return [][]int64{g.Sizes}
+}
 
 // Row returns the neighbours of v and the weights of the edges to them.
 func (g *Graph) Row(v int32) ([]int32, []int64) {

@@ -1,12 +1,16 @@
 package small
 
-import "kerf/internal/chance"
+import (
+	"context"
+
+	"kerf/internal/chance"
+)
 
 // RatioCut cuts g into k parts by stepwise RatioCut (Zeng and Wu, section 4.4). For each part it
 // grows a set from so many starts, and removes the best. The first start is beside the part before,
 // or at the far end of the graph, which on a chain leaves the rest in one piece; the others are random.
 // The last part is what is left, and may pass the limit. It costs starts x arcs x log(vertices).
-func RatioCut(g *Graph, k int, limit int64, starts int, random *chance.Stream) []int32 {
+func RatioCut(ctx context.Context, g *Graph, k int, limit int64, starts int, random *chance.Stream) ([]int32, error) {
 	w, parts, left := newGrower(g), make([]int32, g.Len()), g.Total()
 	free := newPool(random.Order(g.Len()))
 	next := farthest(g, free.members[0])
@@ -16,6 +20,9 @@ func RatioCut(g *Graph, k int, limit int64, starts int, random *chance.Stream) [
 		slack := max(0, min(limit-target, target/2))
 		want, best := window{target - slack, min(target, limit), min(target+slack+1, limit)}, set{}
 		for try := range min(starts, len(free.members)) {
+			if ctx.Err() != nil {
+				return nil, context.Cause(ctx)
+			}
 			if try > 0 || w.taken[next] {
 				next = free.members[random.Below(len(free.members))]
 			}
@@ -33,7 +40,7 @@ func RatioCut(g *Graph, k int, limit int64, starts int, random *chance.Stream) [
 	for _, v := range free.members {
 		parts[v] = int32(k - 1)
 	}
-	return parts
+	return parts, nil
 }
 
 // detach forgets the edges to a set that was taken. It returns a free neighbour of it, or otherwise.

@@ -63,6 +63,13 @@ func merge(g *Graph, supers []int32, count int, sums *tally.Tally) *Graph {
 		Offsets: make([]int32, count+1), Sizes: make([]int64, count),
 		Targets: make([]int32, 0, min(len(g.Targets), count*count)), Weights: make([]int64, 0, min(len(g.Targets), count*count)),
 	}
+	for _, weights := range g.Constraints {
+		sums := make([]int64, count)
+		for v, super := range supers {
+			sums[super] += weights[v]
+		}
+		merged.Constraints = append(merged.Constraints, sums)
+	}
 	var near []int32
 	for super := range int32(count) {
 		sums.Reset(count)

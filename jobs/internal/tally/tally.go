@@ -22,9 +22,15 @@ type slot struct {
 // leastBits makes the table sparse enough for short rows that collisions are rare.
 const leastBits = 10
 
+// From sparseBits on, a hub's table is fuller, since its memory counts for more than its speed.
+const sparseBits = 17
+
 // Reset prepares an empty tally for at most so many labels. The last one must have been drained.
 func (t *Tally) Reset(labels int) {
 	width := max(leastBits, bits.Len(uint(labels))+2)
+	if width > sparseBits {
+		width = max(sparseBits, bits.Len(uint(labels+labels/4)))
+	}
 	if cap(t.slots) < 1<<width {
 		t.slots = make([]slot, 1<<width)
 	}
