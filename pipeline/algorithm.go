@@ -38,6 +38,7 @@ type problem struct {
 	k     int
 	// limit is the most that a part may weigh. Unless limited, it is the total weight.
 	limit     int64
+	lower     int64 // the least that a part should weigh
 	limited   bool
 	imbalance float64 // what limit came from
 	seed      chance.Seed

@@ -44,6 +44,7 @@ func (run *partitionRun) pose(s *session, in *input) (problem, error) {
 	}
 	if p.limited {
 		p.limit = partLimit(p.graph.TotalWeight, p.k, p.imbalance)
+		p.lower = shareOf(max(0, oneLess(p.imbalance)), p.graph.TotalWeight/int64(p.k))
 	}
 	return p, p.checkHeaviest(s.rt, in)
 }

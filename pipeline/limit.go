@@ -27,6 +27,12 @@ func shareOf(share float64, whole int64) int64 {
 	return floor.Int64()
 }
 
+// oneLess returns 1 - share, as the decimal number that it is.
+func oneLess(share float64) float64 {
+	rest, _ := new(big.Rat).Sub(big.NewRat(1, 1), decimal(share)).Float64()
+	return rest
+}
+
 func checkShare(flag string, share float64) error {
 	if share < 0 || math.IsNaN(share) || math.IsInf(share, 0) {
 		return fault.BadInput("%s must be zero or more, not %v", flag, share)

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"slices"
 
 	"kerf/internal/fault"
 	"kerf/internal/graph"
@@ -20,7 +21,9 @@ func (s *session) multilevel() *multilevel.Run {
 }
 
 func (p problem) multilevel() multilevel.Problem {
-	return multilevel.Problem{Graph: p.graph, K: p.k, Limits: graph.EvenLimits(p.k, p.limit), Seed: p.seed, Preset: p.preset}
+	limits := graph.EvenLimits(p.k, p.limit)
+	limits[0].Lower = slices.Repeat([]int64{p.lower}, p.k)
+	return multilevel.Problem{Graph: p.graph, K: p.k, Limits: limits, LowerYields: true, Seed: p.seed, Preset: p.preset}
 }
 
 func solutionOf(a multilevel.Answer, err error) (solution, error) {
