@@ -23,7 +23,7 @@ type assignment struct {
 }
 
 // readAssignment reads a vertex result, a directory of nightly results or another tool's file.
-func readAssignment(s *session, where string, ids graph.VertexIDs, text InputOptions) (*assignment, error) {
+func readAssignment(s *session, where string, ids graph.VertexIDs, text ingest.Options) (*assignment, error) {
 	a := &assignment{}
 	err := viewResult(where, func(r *result.Result) error {
 		files, err := partFiles(where, r)
@@ -37,7 +37,7 @@ func readAssignment(s *session, where string, ids graph.VertexIDs, text InputOpt
 		return err
 	})
 	if errors.Is(err, result.ErrNotResult) {
-		if a.Assignment, err = ingest.MatchParts(s.rt, where, ids, text.forIngest(nil)); err == nil {
+		if a.Assignment, err = ingest.MatchParts(s.rt, where, ids, text); err == nil {
 			a.k = int(max(a.Highest, a.HighestRemoved)) + 1
 		}
 	}

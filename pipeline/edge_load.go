@@ -93,7 +93,7 @@ func listEdges(s *session, where string, in *input, text InputOptions) (listed l
 		return err
 	})
 	if errors.Is(err, result.ErrNotResult) {
-		listed.EdgeLists, err = ingest.ListEdgeParts(s.rt, where, in.vertexIDs, text.forIngest(nil))
+		listed.EdgeLists, err = ingest.ListEdgeParts(s.rt, where, in.vertexIDs, s.tableOptions(text, 0))
 		in.notes = append(in.notes, listed.Notes...)
 	}
 	return listed, err

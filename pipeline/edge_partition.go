@@ -116,7 +116,7 @@ func planEdgePartition(o EdgePartitionOptions) (*edgeRun, error) {
 	if o.Input.VertexWeights != "" {
 		return nil, fault.BadInput("an edge partition balances edges, so --vertex-weights has no use in it")
 	}
-	run := &edgeRun{EdgePartitionOptions: o, reads: slices.Clone(o.Inputs)}
+	run := &edgeRun{EdgePartitionOptions: o, reads: slices.Concat(o.Inputs, o.Input.reads())}
 	set := &run.settings
 	*set = result.Options{
 		K: o.K, Imbalance: valueOr(o.Imbalance, defaultEdgeImbalance), Seed: valueOr(o.Seed, defaultSeed),

@@ -24,12 +24,25 @@ type InputOptions struct {
 	Decimal string
 	// Comments are the characters that begin a comment line, or "none". The default is "#%".
 	Comments string
+	// IDSpaces is "one", or "two" if a source and a target with the same id are different vertices.
+	// Ids of two spaces are written "source:7" and "target:7", or with the names that a header declares.
+	IDSpaces string
+	// Null lists, between commas, the ids that stand for no vertex. A row with one names a vertex and no edge.
+	// "empty" is an empty or null value, and "none" takes every id for a vertex.
+	Null string
 	// SkipBadLines is how many unreadable lines to tolerate. Each is listed in the summary.
 	SkipBadLines int
 	// Repeats is "max", the default, or "sum": what an edge weighs that is listed more than once.
 	Repeats string
 	// VertexWeights is a table of "vertex weight", or of one weight a line in the order of the ids.
 	VertexWeights string
+	// Vertices is a table that names vertices, which need have no edge, as those of VertexWeights need not.
+	// Or it is their number N, for the ids 0 to N-1, or 1 to N if the edges count so.
+	Vertices string
+	// These name the columns in a table of vertices, parts, pins or weights, as SourceColumn does.
+	VertexColumn, LabelColumn, VertexWeightColumn string
+	// DefaultWeight is that of a vertex which VertexWeights gives none. Without it, such a vertex is bad input.
+	DefaultWeight *float64
 	// Strict makes bad input of whatever would be a warning.
 	Strict bool
 }
@@ -51,11 +64,31 @@ func (o InputOptions) forIngest(inputs []string) ingest.Options {
 			Format: format.Named(o.Format), Header: header,
 			SourceColumn: o.SourceColumn, TargetColumn: o.TargetColumn, WeightColumn: o.WeightColumn,
 			Delimiter: o.Delimiter, Encoding: o.Encoding, Decimal: o.Decimal, Comments: o.Comments,
-			SkipBadLines: o.SkipBadLines,
+			IDSpaces: o.IDSpaces, Null: o.Null, SkipBadLines: o.SkipBadLines,
+			VertexColumn: o.VertexColumn, LabelColumn: o.LabelColumn, VertexWeightColumn: o.VertexWeightColumn, DefaultWeight: o.DefaultWeight,
 		},
 		SumRepeats:    o.Repeats == "sum",
 		VertexWeights: o.VertexWeights,
+		Vertices:      o.Vertices,
 	}
+}
+
+// reads lists the tables that the options name, which an output must not replace.
+func (o InputOptions) reads() (reads []string) {
+	if o.VertexWeights != "" {
+		reads = append(reads, o.VertexWeights)
+	}
+	if _, isCount := format.ParseInteger([]byte(o.Vertices)); o.Vertices != "" && !isCount {
+		reads = append(reads, o.Vertices)
+	}
+	return reads
+}
+
+// tableOptions returns the options for reading another tool's parts, or pins, in a run of k parts, or 0.
+func (s *session) tableOptions(o InputOptions, k int) ingest.Options {
+	options := o.forIngest(nil)
+	options.Warn, options.Parts = s.warnAll, k
+	return options
 }
 
 // An input is a clean graph.

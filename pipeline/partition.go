@@ -118,10 +118,7 @@ func checkK(k int) error {
 // reads lists what the run reads and its output must therefore not replace.
 // A previous result may be replaced: it has been read by then.
 func (run *partitionRun) reads() []string {
-	reads := slices.Clone(run.Inputs)
-	if run.Input.VertexWeights != "" {
-		reads = append(reads, run.Input.VertexWeights)
-	}
+	reads := slices.Concat(run.Inputs, run.Input.reads())
 	if run.previousIsFile {
 		reads = append(reads, run.Previous)
 	}

@@ -28,7 +28,7 @@ type Partitioned struct {
 
 // reads lists the locations that an output must not replace.
 func (o Partitioned) reads() []string {
-	reads := append([]string{o.Parts, o.Input.VertexWeights}, o.Inputs...)
+	reads := slices.Concat([]string{o.Parts}, o.Input.reads(), o.Inputs)
 	return slices.DeleteFunc(reads, func(where string) bool { return where == "" })
 }
 
@@ -103,7 +103,7 @@ func (s *session) readPartitioned(o Partitioned) (*partitionedGraph, error) {
 }
 
 func (p *partitionedGraph) readVertexParts(s *session, o Partitioned) error {
-	a, err := readAssignment(s, o.Parts, p.vertexIDs, o.Input)
+	a, err := readAssignment(s, o.Parts, p.vertexIDs, s.tableOptions(o.Input, 0))
 	if err != nil {
 		return err
 	}

@@ -80,7 +80,7 @@ func (a *assignment) beyond(k int) (count int64) {
 
 // continuePrevious solves the problem by changing the previous partition a little.
 func (run *partitionRun) continuePrevious(s *session, made *partition) (err error) {
-	if made.previous, err = readAssignment(s, run.Previous, made.input.vertexIDs, run.Input); err != nil {
+	if made.previous, err = readAssignment(s, run.Previous, made.input.vertexIDs, s.tableOptions(run.Input, run.K)); err != nil {
 		return err
 	}
 	previous := made.previous

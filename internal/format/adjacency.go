@@ -10,10 +10,13 @@ import (
 var (
 	numberSeparators = separatorsOf(" \t,;:|[]\"\x01\x02")
 	nameSeparators   = separatorsOf("\t,;|\x01\x02")
+	pairSeparators   = separatorsOf(" \t,;:|=[](){}\"'\x01\x02\x03")
 )
 
 func (l *Layout) adjacencySeparators() *separators {
 	switch {
+	case l.Weight != noColumn:
+		return pairSeparators
 	case l.Integers:
 		return numberSeparators
 	case l.Delimiter == blanks:
@@ -25,6 +28,7 @@ func (l *Layout) adjacencySeparators() *separators {
 // An adjacencySample is what the top of a file holds if each line is a vertex and its neighbours.
 type adjacencySample struct {
 	layout Layout
+	lines  []row // each as its one field
 	rows   []row
 	// repeats says that two lines begin with the same vertex.
 	repeats bool
@@ -33,6 +37,10 @@ type adjacencySample struct {
 func sampleAdjacency(text []byte, opts Options) adjacencySample {
 	s := adjacencySample{layout: Layout{Comments: opts.comments(), Delimiter: blanks, Integers: true, Weight: noColumn}}
 	lines := contentLines(text, s.layout.Comments, sampleRows)
+	if len(lines) > 0 && (opts.Header == HeaderPresent || opts.Header == HeaderDetect && isAdjacencyHeader(lines)) {
+		s.layout.Skip, s.layout.HeaderLine, lines = lines[0].line, lines[0].line, lines[1:]
+	}
+	s.lines = lines
 	for _, line := range lines {
 		if slices.ContainsFunc(numberSeparators.first(line.fields[0], maxFields), isNoInteger) {
 			s.layout.Integers = false
@@ -57,15 +65,18 @@ func sampleAdjacency(text []byte, opts Options) adjacencySample {
 
 func isNoInteger(word []byte) bool { return !isInteger(word) }
 
+// isAdjacencyHeader knows a line of words above lines that have none.
+func isAdjacencyHeader(lines []row) bool {
+	words := func(r row) [][]byte { return pairSeparators.first(r.fields[0], maxFields) }
+	return len(lines) > 2 && len(words(lines[0])) > 1 && !slices.ContainsFunc(words(lines[0]), isNumber) &&
+		!slices.ContainsFunc(lines[1:], func(r row) bool { return slices.ContainsFunc(words(r), isText) })
+}
+
 func inspectAdjacency(file *File, head sample, opts Options) error {
 	s := sampleAdjacency(head.text, opts)
-	if opts.Header == HeaderPresent && len(s.rows) > 0 {
-		skip, lines := s.rows[0].line, scanText(head.text)
-		for lines.number < skip {
-			lines.next()
-		}
-		s = sampleAdjacency(lines.window, opts)
-		s.layout.Skip, s.layout.HeaderLine = skip, skip
+	if opts.Format == Adjacency && pairsAreMarked(s.lines) {
+		file.Format = WeightedAdjacency
+		return inspectWeightedAdjacency(file, head, opts)
 	}
 	file.Layout = s.layout
 	return nil
@@ -92,6 +103,9 @@ func readAdjacency(p *parser) error {
 
 func (p *parser) addNeighbours(line []byte, between *separators, vertex *[]byte) error {
 	*vertex = (*vertex)[:0]
+	if p.file.Layout.Weight != noColumn {
+		return p.addWeightedNeighbours(line, vertex)
+	}
 	for word := range p.lines.words(line, between) {
 		if word = trim(word); len(*vertex) == 0 {
 			word = bytes.TrimSuffix(word, []byte(":"))
@@ -112,8 +126,7 @@ func (p *parser) addNeighbours(line []byte, between *separators, vertex *[]byte)
 		}
 		if len(*vertex) == 0 {
 			*vertex = append(*vertex, word...)
-			p.vertices.Add(word)
-			p.vertices.endRecord()
+			p.addVertex(word, 0)
 			continue
 		}
 		p.edges.Add(*vertex)

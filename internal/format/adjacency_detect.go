@@ -11,7 +11,7 @@ import (
 func looksLikeAdjacency(file *File, head sample, opts Options) (bool, error) {
 	s := sampleAdjacency(head.text, opts)
 	width, usual := usualWidth(s.rows)
-	if s.repeats || len(s.rows) < 2 || hasKnownNames(s.rows[0].fields) {
+	if s.repeats || len(s.rows) < 2 || hasKnownNames(s.rows[0].fields) || s.layout.HeaderLine > 0 && hasKnownHeader(head, opts) {
 		return false, nil
 	}
 	widths, vertices := map[int]bool{}, map[string]bool{}
@@ -23,17 +23,24 @@ func looksLikeAdjacency(file *File, head sample, opts Options) (bool, error) {
 		return len(widths) > 1 && known >= 3 && 2*known > further, nil
 	}
 	if further == 0 || len(widths) == 1 {
-		return head.whole && width > 2 && s.isSymmetric() || isListAfterKey(head.text, opts), nil
+		return head.whole && width > 2 && s.isSymmetric() || isListAfterKey(s.lines), nil
 	}
-	if len(widths) > 2 && 10*usual < 9*len(s.rows) || s.isSymmetric() && head.whole || isListAfterKey(head.text, opts) {
+	if len(widths) > 2 && 10*usual < 9*len(s.rows) || s.isSymmetric() && head.whole || isListAfterKey(s.lines) {
 		return true, nil
 	}
 	odd := s.rows[slices.IndexFunc(s.rows, func(r row) bool { return len(r.fields) != width })]
-	if len(odd.fields) < 2 && width == 2 || opts.SkipBadLines > 0 || hasEmptyCells(head.text, opts) {
+	if len(odd.fields) < 2 && width == 2 || s.layout.HeaderLine > 0 || opts.SkipBadLines > 0 || hasEmptyCells(head.text, opts) {
 		return false, nil // a table, whose bad lines are reported as such
 	}
 	return false, file.at(odd.line, fmt.Errorf("this line has %d numbers where others have %d, so the file may be "+
 		"edges with further columns or an adjacency list; say --input-format edges or --input-format adjacency", len(odd.fields), width))
+}
+
+// hasKnownHeader reports whether the first line names an edge's ends, or more columns than a vertex and its list.
+func hasKnownHeader(head sample, opts Options) bool {
+	first, _ := firstContentLine(head.text, opts.comments())
+	words := numberSeparators.first(first, maxFields)
+	return len(words) > 2 || hasKnownNames(words)
 }
 
 // hasEmptyCells reports whether lines of unequal length all have the same number of delimiters.
@@ -76,8 +83,8 @@ func (s *adjacencySample) isSymmetric() bool {
 }
 
 // isListAfterKey knows "1: 2 3" and, as MapReduce jobs write it, "1<tab>2,3".
-func isListAfterKey(text []byte, opts Options) bool {
-	return slices.ContainsFunc(contentLines(text, opts.comments(), sampleRows), func(r row) bool {
+func isListAfterKey(lines []row) bool {
+	return slices.ContainsFunc(lines, func(r row) bool {
 		line := r.fields[0]
 		key := len(line) - len(bytes.TrimLeft(line, "-0123456789"))
 		list := bytes.Trim(line[key:], "\t ")

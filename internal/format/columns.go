@@ -2,139 +2,49 @@ package format
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
-	"strings"
-	"unicode"
+
+	"kerf/internal/format/meaning"
 )
 
-// endNames are the usual names of an edge's two ends, the surest first.
-var endNames = [][2]string{
-	{"src", "dst"}, {"src", "dest"}, {"src", "tgt"}, {"src", "trg"}, {"source", "target"}, {"source", "destination"},
-	{"from", "to"}, {"sender", "receiver"}, {"sender", "recipient"}, {"follower", "followee"}, {"caller", "callee"},
-	{"origin", "destination"}, {"origin", "dest"}, {"startid", "endid"}, {"startnode", "endnode"},
-	{"node1", "node2"}, {"vertex1", "vertex2"}, {"id1", "id2"}, {"user1", "user2"},
-	{"head", "tail"}, {"subject", "object"},
+// A sampledTable is the top of a table of any format, with its values spelt as text.
+type sampledTable struct {
+	*meaning.Table
+	rows  []row
+	lists []listStyle // of each column
+	types []string    // of each column, if the format has types
 }
 
-// sureEnds is how many of endNames may pair across rows, as in "src, target".
-const sureEnds = 7
-
-var (
-	vertexNames = []string{"vertex", "node", "id", "name", "user"}
-	partNames   = []string{"part", "partition", "block"}
-	weightNames = []string{"weight"}
-
-	idSuffix = regexp.MustCompile(`^(node|vertex|user|)(id|name|)$`)
-	// annotation matches what Neo4j adds to a name, as in :START_ID(Person) and weight:float.
-	annotation = regexp.MustCompile(`(?i)\(.*\)$|:(int|long|float|double|string)$`)
-
-	// columnWord matches the plain names that people and tools give a column of ids.
-	columnWord = regexp.MustCompile(`^(u|v|v[12]|c[01]|((first|second|left|right|start|end|parent|child|new|old)?` +
-		`(id|uid|name|node|vertex|user|username|person|friend|account|customer|member|author|actor|item|product|page|` +
-		`url|domain|host|ip|address|email|gene|protein|entity|character|city|airport|station|parent|child|follower|following|` +
-		`followed|employee|manager|citing|cited|col|column|field|date|time|timestamp)(id|name)?[ab012]?))$`)
-)
-
-// plainColumnName drops case and punctuation: "From Node-ID" becomes "fromnodeid".
-func plainColumnName(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, annotation.ReplaceAllString(name, ""))
-}
-
-func isColumnWord(field []byte) bool {
-	return len(field) < 40 && columnWord.MatchString(plainColumnName(string(field)))
-}
-
-// unqualified drops the table's name that Hive puts before every column's, as in "edges.src".
-func unqualified(header []string) []string {
-	if len(header) < 2 {
-		return header
+// sampleTable sets the layout as far as it does not depend on what the table is for.
+func (f *File) sampleTable(head sample, opts Options) (t sampledTable, err error) {
+	switch {
+	case f.Format.isColumnar():
+		return f.sampleColumns()
+	case f.Format == JSONLines:
+		t.rows, err = f.sampleJSON(head, opts)
+	default:
+		t.rows = f.detectLayout(head.text, opts)
 	}
-	table, _, _ := strings.Cut(header[0], ".")
-	names := make([]string, len(header))
-	for i, name := range header {
-		var found bool
-		if names[i], found = strings.CutPrefix(name, table+"."); !found {
-			return header
+	t.Table = tableOf(f.Layout.Header, f.Layout.Width, t.rows)
+	t.Whole = head.whole && len(t.rows) < profileRows
+	t.findLists()
+	return t, err
+}
+
+func tableOf(header []string, width int, rows []row) *meaning.Table {
+	t := &meaning.Table{Columns: make([]meaning.Column, min(width, maxNamedColumns)), Named: header != nil}
+	for i := range t.Columns {
+		column := &t.Columns[i]
+		if i < len(header) {
+			column.Name = header[i]
+		}
+		column.Values = make([]string, len(rows))
+		for j, r := range rows {
+			column.Values[j] = string(r.field(i))
 		}
 	}
-	return names
-}
-
-// usualColumn finds the first of some usual names, as it is or else with an ending such as "_id".
-func usualColumn(header []string, usual ...string) int {
-	plain := make([]string, len(header))
-	for i, name := range unqualified(header) {
-		plain[i] = plainColumnName(name)
-	}
-	for _, want := range usual {
-		if column := slices.Index(plain, want); column != noColumn {
-			return column
-		}
-	}
-	best, bestEnding := noColumn, ""
-	for column, name := range plain {
-		for _, want := range usual {
-			ending, found := strings.CutPrefix(name, want)
-			if found && idSuffix.MatchString(ending) && (best == noColumn || strings.HasSuffix(bestEnding, "name")) {
-				best, bestEnding = column, ending
-			}
-		}
-	}
-	return best
-}
-
-// usualEnds finds the columns of an edge's ends by name. Either may be missing.
-func usualEnds(header []string) (source, target int) {
-	var sources, targets []string
-	for i, names := range endNames {
-		source, target = usualColumn(header, names[0]), usualColumn(header, names[1])
-		if source != noColumn && target != noColumn {
-			return source, target
-		}
-		if i < sureEnds {
-			sources, targets = append(sources, names[0]), append(targets, names[1])
-		}
-	}
-	return usualColumn(header, sources...), usualColumn(header, targets...)
-}
-
-// hasKnownNames reports whether a row is a header by its words alone.
-func hasKnownNames(fields [][]byte) bool {
-	if len(fields) > maxNamedColumns || !slices.ContainsFunc(fields, isText) {
-		return false
-	}
-	header := row{fields: fields}.texts()
-	source, target := usualEnds(header)
-	if source != noColumn && target != noColumn {
-		// Vertices may well be called node1 and node2.
-		return !strings.HasSuffix(header[source], "1") || usualColumn(header, weightNames...) != noColumn
-	}
-	return usualColumn(header, vertexNames...) != noColumn && len(fields) == 2 &&
-		usualColumn(header, slices.Concat(partNames, weightNames)...) != noColumn
-}
-
-// MayBeColumnName reports whether a row at the top that begins with this id could be taken for a header.
-func MayBeColumnName(id string) bool {
-	header := []string{id}
-	return id < "0" || isColumnWord([]byte(id)) || usualColumn(header, slices.Concat(vertexNames, partNames, weightNames)...) != noColumn ||
-		slices.ContainsFunc(endNames, func(names [2]string) bool { return usualColumn(header, names[:]...) != noColumn })
-}
-
-const maxNamedColumns = 1024
-
-// columnNamed finds the very name, or else the name in another case.
-func columnNamed(header []string, name string) int {
-	if column := slices.Index(header, name); column != noColumn {
-		return column
-	}
-	return slices.IndexFunc(header, func(other string) bool { return strings.EqualFold(strings.TrimSpace(other), name) })
+	return t
 }
 
 // givenColumn resolves the value of a flag, or returns otherwise if the flag is not set.
@@ -142,7 +52,7 @@ func (l *Layout) givenColumn(flag, given string, otherwise int) (int, error) {
 	if given == "" {
 		return otherwise, nil
 	}
-	if column := columnNamed(l.Header, given); column != noColumn {
+	if column := meaning.Named(l.Header, given); column != noColumn {
 		return column, nil
 	}
 	if number, err := strconv.Atoi(given); err == nil && number >= 1 && (number <= l.Width || l.Ragged) {
@@ -163,61 +73,74 @@ func (l *Layout) listColumns() string {
 	return list
 }
 
-// chooseEdgeColumns takes the columns that the flags give, then those with usual names, then the first
-// two that are left. It skips those for which unused is true, such as a data frame's index.
-func (l *Layout) chooseEdgeColumns(opts Options, unused func(column int) bool) (err error) {
-	source, target := usualEnds(l.Header)
-	byName := source != noColumn && target != noColumn
-	if l.Source, err = l.givenColumn("--source-column", opts.SourceColumn, source); err != nil {
-		return err
+func (l *Layout) name(column int) string {
+	if column < 0 || column >= len(l.Header) {
+		return ""
 	}
-	if l.Target, err = l.givenColumn("--target-column", opts.TargetColumn, target); err != nil {
-		return err
-	}
-	if l.Weight = noColumn; opts.WeightColumn != none {
-		if l.Weight, err = l.givenColumn("--weight-column", opts.WeightColumn, usualColumn(l.Header, weightNames...)); err != nil {
-			return err
+	return l.Header[column]
+}
+
+// usedColumns returns those of the source, the target and the weight that there are.
+func (l *Layout) usedColumns() []int {
+	return slices.DeleteFunc([]int{l.Source, l.Target, l.Weight}, func(column int) bool { return column == noColumn })
+}
+
+// checkTypes refuses columns that a typed table lacks, or whose type can hold no id or number.
+func (t *sampledTable) checkTypes(layout *Layout, columns ...int) error {
+	for _, column := range columns {
+		if column < len(t.types) && t.Columns[column].Opaque {
+			return fmt.Errorf("column %s holds the type %s, not numbers or strings", layout.describeColumn(column), t.types[column])
 		}
-	}
-	free := l.firstTwoColumns(unused)
-	if !byName && (opts.SourceColumn == "" || opts.TargetColumn == "") {
-		if err := l.completeEnds(free); err != nil {
-			return err
-		}
-	}
-	if l.Source == l.Target || l.Weight == l.Source || l.Weight == l.Target {
-		return fmt.Errorf("one column cannot be two of source, target and weight; %s", sayColumns)
 	}
 	return nil
 }
 
-const sayColumns = "choose them with --source-column and --target-column"
-
-func (l *Layout) firstTwoColumns(unused func(column int) bool) []int {
-	var free []int
-	for column := 0; len(free) < 2; column++ {
-		if column != l.Weight && (column >= l.Width || !unused(column)) {
-			free = append(free, column)
-		}
-	}
-	return free
+// holdsOnly reports whether a column has rows, and all their values pass a test.
+func holdsOnly(rows []row, column int, test func([]byte) bool) bool {
+	return len(rows) > 0 && !holdsSome(rows, column, func(field []byte) bool { return !test(field) })
 }
 
-// completeEnds fills in the ends that have no name, provided that a named one is among the first two.
-func (l *Layout) completeEnds(free []int) error {
+func holdsSome(rows []row, column int, test func([]byte) bool) bool {
+	return slices.ContainsFunc(rows, func(r row) bool { return test(r.field(column)) })
+}
+
+func valuesOf(rows []row, column int) map[string]bool {
+	values := map[string]bool{}
+	for _, r := range rows {
+		values[string(r.field(column))] = true
+	}
+	return values
+}
+
+// eachRow visits the fields that some columns have in each row of a table of any format. A null is empty.
+// What visit returns makes the row a bad line.
+func (p *parser) eachRow(columns []int, visit func(line int64, fields [][]byte) error) error {
+	layout := &p.file.Layout
 	switch {
-	case l.Source == noColumn && l.Target == noColumn:
-		if free[1]+1 < len(l.Header) && free[1]+1 != l.Weight &&
-			slices.Contains([]string{"id", "edgeid", "index"}, plainColumnName(l.Header[free[0]])) {
-			return fmt.Errorf("cannot tell which of the columns %s are an edge's ends; %s", l.listColumns(), sayColumns)
+	case layout.Width == 0:
+		return nil
+	case p.file.Format.isColumnar():
+		return p.eachTypedRow(columns, visit)
+	case p.file.Format == JSONLines:
+		p.eachObject(columns, func(values [][]byte) error { return visit(p.lines.number, values) })
+		return nil
+	}
+	chosen := make([][]byte, len(columns))
+	for rows := p.rows(); p.more(); {
+		fields, err := rows.next()
+		switch {
+		case len(fields) > layout.Width && !p.file.VerticesOnly:
+			err = fmt.Errorf("%s does not have the %d fields of the other lines", layout.show(fields), layout.Width)
+		case len(fields) > 0:
+			for i, column := range columns {
+				chosen[i] = fieldAt(fields, column)
+			}
+			err = visit(rows.line, chosen)
+		case err == errNeedsWhole: //nolint:errorlint // it is never wrapped
+			p.stats.NeedsWhole = true
+			return nil
 		}
-		l.Source, l.Target = free[0], free[1]
-	case l.Target == noColumn && slices.Contains(free, l.Source):
-		l.Target = free[0] + free[1] - l.Source
-	case l.Source == noColumn && slices.Contains(free, l.Target):
-		l.Source = free[0] + free[1] - l.Target
-	case l.Source == noColumn || l.Target == noColumn:
-		return fmt.Errorf("only one end of an edge is known among the columns; %s", sayColumns)
+		p.reject(rows.line, err)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -10,9 +11,10 @@ import (
 // Declared is what the header of a METIS, Matrix Market or DIMACS file says. Vertices are numbered from 1.
 type Declared struct {
 	Vertices, Entries int64
-	Values            bool // an entry has a value
-	Symmetric         bool // an entry stands for an arc each way
-	Sizes             bool // a METIS row begins with a size
+	Columns           int64 // of a matrix whose columns are other vertices than its rows
+	Values            bool  // an entry has a value
+	Symmetric         bool  // an entry stands for an arc each way
+	Sizes             bool  // a METIS row begins with a size
 	VertexWeights     int64
 }
 
@@ -27,8 +29,8 @@ func (f *File) checkClaim(leastBytes int64) error {
 	if f.Compression == "" && leastBytes > f.Size {
 		return fmt.Errorf("the header claims %d vertices and %d edges, which a file of %d bytes cannot hold", d.Vertices, d.Entries, f.Size)
 	}
-	if d.Vertices > MaxVertices {
-		return fmt.Errorf("the header claims %d vertices, more than the limit of %d", d.Vertices, MaxVertices)
+	if d.Vertices+d.Columns > MaxVertices {
+		return fmt.Errorf("the header claims %d vertices, more than the limit of %d", d.Vertices+d.Columns, MaxVertices)
 	}
 	return nil
 }
@@ -51,8 +53,8 @@ func (f *File) declareEntries(headerLine int64, comments string, opts Options) e
 	}
 	const entryBytes = 2 // half of "1 2\n", for some headers count each edge twice
 	err := f.checkClaim(entryBytes * d.Entries)
-	if err == nil && d.Vertices > verticesPerEntry*d.Entries+spareVertices {
-		err = fmt.Errorf("the header claims %d vertices, which a file of %d edges cannot hold", d.Vertices, d.Entries)
+	if err == nil && d.Vertices+d.Columns > verticesPerEntry*d.Entries+spareVertices {
+		err = fmt.Errorf("the header claims %d vertices, which a file of %d edges cannot hold", d.Vertices+d.Columns, d.Entries)
 	}
 	if err != nil {
 		return f.at(headerLine, err)
@@ -76,10 +78,8 @@ func (p *parser) readEntries(prepare func(fields [][]byte) ([][]byte, error)) {
 	if p.split.Start > 0 || p.split == wholeFile && !p.file.hasEntries(p.stats.Entries, len(p.stats.Bad)) {
 		return
 	}
-	for v := int64(1); v <= p.file.Declared.Vertices && !p.stopped(); v++ {
-		p.vertices.AddInteger(v)
-		p.vertices.endRecord()
-	}
+	p.addRange(1, p.file.Declared.Vertices+1, 0)
+	p.addRange(1, p.file.Declared.Columns+1, 1)
 }
 
 func (p *parser) addEntry(fields [][]byte) error {
@@ -89,8 +89,8 @@ func (p *parser) addEntry(fields [][]byte) error {
 	}
 	var ends [2]int64
 	var err error
-	for i := range ends {
-		if ends[i], err = parseVertex(fields[i], declared.Vertices); err != nil {
+	for i, most := range [2]int64{declared.Vertices, cmp.Or(declared.Columns, declared.Vertices)} {
+		if ends[i], err = parseVertex(fields[i], most); err != nil {
 			return err
 		}
 	}
@@ -100,7 +100,7 @@ func (p *parser) addEntry(fields [][]byte) error {
 	}
 	p.stats.Entries++
 	p.addEdge(ends[0], ends[1], weight)
-	if declared.Symmetric && p.opts.Directed && ends[0] != ends[1] {
+	if declared.Symmetric && (p.opts.Directed || declared.Columns > 0) && ends[0] != ends[1] {
 		p.addEdge(ends[1], ends[0], weight)
 	}
 	return nil

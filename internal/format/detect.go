@@ -2,24 +2,21 @@ package format
 
 import (
 	"bytes"
-	"encoding/json"
+	"cmp"
 	"errors"
-	"fmt"
 	"path"
 	"regexp"
 	"slices"
-	"strings"
 
 	"kerf/internal/source"
 )
 
-// binaryFormat knows Parquet and Arrow by their first bytes, and names the binary formats that kerf cannot read.
+// binaryFormat knows the columnar formats by their first bytes, and names the binary formats that kerf cannot read.
 func binaryFormat(head []byte) (format Format, stream bool, err error) {
 	begins := func(mark string) bool { return bytes.HasPrefix(head, []byte(mark)) }
 	marked := func(mark string) bool { // by letters that a name may begin with too
 		return begins(mark) && (len(head) == len(mark) || !source.IsText(head[:min(len(head), 64)]) || head[len(mark)] < '\t')
 	}
-	const convert = "; convert it in Spark with %s.write.parquet(NEW)"
 	switch {
 	case marked("PAR1"):
 		return Parquet, false, nil
@@ -28,15 +25,18 @@ func binaryFormat(head []byte) (format Format, stream bool, err error) {
 	case begins("\xff\xff\xff\xff"):
 		return Arrow, true, nil
 	case marked("ORC") || begins("ORC") && !source.IsText(head):
-		err = fmt.Errorf("this is an ORC file"+convert, "spark.read.orc(PATH)")
+		return ORC, false, nil
 	case begins("Obj\x01") && bytes.Contains(head, []byte("avro.")):
-		err = fmt.Errorf("this is an Avro file"+convert, `spark.read.format("avro").load(PATH)`)
+		return Avro, false, nil
+	case begins("\x93NUMPY"):
+		return NPY, false, nil
 	case marked("SEQ") && len(head) > 4 && head[3] > ctrlA && head[3] < '\t':
-		err = fmt.Errorf("this is a Hadoop SequenceFile"+convert, `spark.sparkContext.sequenceFile(PATH).toDF(["src", "dst"])`)
+		err = errors.New("this is a Hadoop SequenceFile; convert it in Spark with " +
+			`spark.sparkContext.sequenceFile(PATH).toDF(["src", "dst"]).write.parquet(NEW)`)
 	case marked("PARE"):
 		err = errors.New("this Parquet file is encrypted")
 	case begins("PK\x03\x04"):
-		err = errors.New("this is a zip archive or an Excel workbook; unpack it, or save the sheet as CSV")
+		err = errors.New("this is a zip archive, an Excel workbook or NumPy's .npz; unpack it, or save the sheet as CSV")
 	case len(head) > 263 && string(head[257:262]) == "ustar" && head[99] == 0:
 		err = errors.New("this is a tar archive; unpack it, and give the file inside")
 	}
@@ -55,7 +55,7 @@ func detectFormat(file *File, head sample, opts Options) (Format, error) {
 	first, _ := firstContentLine(head.text, opts.comments())
 	size, _ := matrixSize(head.text)
 	_, _, isDIMACS := dimacsProblem(head.text)
-	if err := refuseOtherText(head.text, first); err != nil {
+	if err := refuseOtherText(first); err != nil {
 		return "", err
 	}
 	switch {
@@ -69,12 +69,39 @@ func detectFormat(file *File, head sample, opts Options) (Format, error) {
 		return VertexList, nil
 	case opts.namesColumns() || opts.Header != HeaderDetect && !named(".adj", ".adjlist") || len(first) == 0:
 		return EdgeList, nil
+	case named(".hgr", ".hmetis"):
+		return "", errHypergraph
 	case named(".adj", ".adjlist", ".adjacency"):
-		return Adjacency, nil
+		return cmp.Or(weightedAdjacency(file, head, opts), Adjacency), nil
 	case looksLikeMetis(head, named(".graph", ".metis", ".mgraph", ".chaco"), opts.comments()):
 		return METIS, nil
-	case named(".e", ".el", ".edges", ".edgelist", ".konect"):
+	case declaresBipartite(head.text), named(".e", ".el", ".edges", ".edgelist", ".konect"):
 		return EdgeList, nil
+	}
+	return detectByLines(file, head, opts)
+}
+
+// tableFormat tells JSON Lines from delimited text, in a file that is known to be a table.
+func tableFormat(head sample, opts Options, delimited Format) Format {
+	if first, _ := firstContentLine(head.text, opts.comments()); jsonObjectStart.Match(first) {
+		return JSONLines
+	}
+	return delimited
+}
+
+// detectByLines tells a table from the formats whose lines are of any length.
+func detectByLines(file *File, head sample, opts Options) (Format, error) {
+	if index, err := looksLikeEdgeIndex(file, head, opts); index || err != nil {
+		return EdgeIndex, err
+	}
+	if findCounts(head, file, opts).Line > 0 || hasListColumn(head, opts) {
+		return EdgeList, nil
+	}
+	if err := refuseHypergraph(head, opts); err != nil {
+		return "", err
+	}
+	if format := weightedAdjacency(file, head, opts); format != "" {
+		return format, nil
 	}
 	if adjacency, err := looksLikeAdjacency(file, head, opts); adjacency || err != nil {
 		return Adjacency, err
@@ -93,23 +120,17 @@ var otherText = []struct {
 	{"GML", regexp.MustCompile(`^(graph\s*\[|Creator ")`)},
 	{"Graphviz's DOT", regexp.MustCompile(`^(strict )?(di)?graph\b[^,\t]*\{`)},
 	{"a Pajek network", regexp.MustCompile(`(?i)^\*(vertices|network)\b`)},
+	{"Ligra's format of offsets and targets", regexp.MustCompile(`^(Weighted)?Adjacency(Graph|Hypergraph)$`)},
 	{"a pointer of Git LFS, not the data", regexp.MustCompile(`^version https://git-lfs`)},
 	{"one JSON document, not JSON Lines", regexp.MustCompile(`^\[\s*([{\[]|$)`)},
 }
 
-func refuseOtherText(text, first []byte) error {
+func refuseOtherText(first []byte) error {
 	const advice = "; write the graph as an edge list, one edge a line"
 	for _, other := range otherText {
 		if other.start.Match(first[:min(len(first), 200)]) {
 			return errors.New("this is " + other.name + advice)
 		}
-	}
-	if bytes.HasPrefix(first, []byte("[")) && json.Valid(first) {
-		return errors.New("these lines are JSON arrays, not objects" + advice)
-	}
-	if top, _ := firstContentLine(text, ""); strings.HasPrefix(string(top[:min(len(top), 6)])+" ", "% bip ") {
-		return errors.New("this KONECT graph is bipartite, and numbers each side from 1; give the sides different ids, " +
-			"or say --input-format edges to take equal numbers for one vertex")
 	}
 	return nil
 }

@@ -2,49 +2,123 @@ package format
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
-	"regexp"
+	"fmt"
 	"slices"
+
+	"kerf/internal/format/meaning"
 )
 
-var (
-	dateOrArrow = regexp.MustCompile(`^(\d{4}-\d\d-\d\d([ T]\d\d:\d\d.*)?|<?[-=]+>|--)$`)
-	wholeFloat  = regexp.MustCompile(`^-?\d{1,15}\.0$`)
-)
-
-// holdsOnly reports whether a column has rows, and all their values pass a test.
-func holdsOnly(rows []row, column int, test func([]byte) bool) bool {
-	return len(rows) > 0 && !slices.ContainsFunc(rows, func(r row) bool { return !test(r.field(column)) })
-}
-
-// holdsNoIDs knows the columns to pass over in looking for an edge's ends:
-// a data frame's index, an empty margin, dates, and the arrow of "1 -> 2".
-func (l *Layout) holdsNoIDs(rows []row, column int) bool {
-	switch {
-	case l.Width > 2 && column < 2 && holdsOnly(rows, column, dateOrArrow.Match):
-		return column == 0 || !holdsOnly(rows, 0, dateOrArrow.Match)
-	case l.Header != nil:
-		return column < len(l.Header) && (l.Header[column] == "" || l.Header[column] == "Unnamed: 0")
+// inspectTable finds what a table of any format means as a graph.
+func inspectTable(file *File, head sample, opts Options) error {
+	var above counts
+	if file.Format == EdgeList && !file.VerticesOnly {
+		above, file.Evidence.Bipartite = findCounts(head, file, opts), opts.Format == "" && declaresBipartite(head.text)
+		head.text = withoutLines(head.text, above.Line)
 	}
-	return column == 0 && l.Width > 2 && len(rows) > 1 && holdsOnly(rows, 0, func(field []byte) bool { return len(field) == 0 })
+	t, err := file.sampleTable(head, opts)
+	file.Evidence.Rows = len(t.rows)
+	switch {
+	case err != nil:
+		return err
+	case file.Layout.Width == 0:
+		file.Layout.Target = 1
+		return nil
+	case file.VerticesOnly:
+		return file.fitVertices(&t, opts)
+	}
+	file.takeCounts(above)
+	return file.fitEdges(&t, opts)
 }
 
-// checkFirstColumns refuses the tables whose first two columns, though nothing names others, are plainly no edges.
-func (l *Layout) checkFirstColumns(rows []row, opts Options) error {
-	source, target := usualEnds(l.Header)
-	switch {
-	case opts.Format == EdgeList || opts.namesColumns() || source != noColumn && target != noColumn:
-	case l.Header == nil && isDenseMatrix(rows, l.Width):
+// fitEdges chooses the columns of an edge, and learns from the sample how their values are written.
+func (f *File) fitEdges(t *sampledTable, opts Options) error {
+	l := &f.Layout
+	if l.Header == nil && opts.Format != EdgeList && !opts.namesColumns() && isDenseMatrix(t.rows, l.Width) {
 		return errors.New("this looks like an adjacency matrix; write one edge a line, or say --input-format edges if it has that already")
-	case l.Source == 0 && l.Target == 1 && l.Weight != 2 && areTriples(rows):
-		return errors.New("column 2 holds no id of column 1, and column 3 does, so column 2 may be the kind of an edge; " +
-			"say --source-column 1 and --target-column 3, or 2")
+	}
+	if err := f.chooseEdgeColumns(t, opts); err != nil {
+		return err
+	}
+	if f.Format != EdgeList && max(l.Source, l.Target) >= l.Width {
+		f.Evidence.Subject, f.Evidence.Refusal = meaning.AboutVertices, "an edge needs two columns beside its weight, but there is only "+l.listColumns()
+		return nil
+	}
+	if err := t.checkTypes(l, l.usedColumns()...); err != nil {
+		f.Evidence.Refusal = fmt.Sprintf("%v; %s", err, meaning.SayEnds)
+	}
+	if err := f.takeList(t, opts); err != nil {
+		return err
+	}
+	l.learnValues(t.rows, opts)
+	l.learnIDs(t, opts)
+	l.Ragged = l.Ragged || opts.Format == EdgeList
+	if l.Nulls = opts.givenNulls(); opts.Null == "" && opts.Format != EdgeList {
+		var guess string
+		l.Nulls, guess = t.Nulls(l.Source, l.Target)
+		f.guessIf(guess)
+	}
+	f.fitSpaces(t, opts)
+	return nil
+}
+
+// chooseEdgeColumns takes the columns that the flags give, and has the table's meaning supply the rest.
+func (f *File) chooseEdgeColumns(t *sampledTable, opts Options) error {
+	l := &f.Layout
+	source, sourceErr := l.givenColumn("--source-column", opts.SourceColumn, noColumn)
+	target, targetErr := l.givenColumn("--target-column", opts.TargetColumn, noColumn)
+	if err := cmp.Or(sourceErr, targetErr, f.chooseWeight(t, opts)); err != nil {
+		return err
+	}
+	ends, err := t.ChooseEnds(source, target, l.Weight)
+	if err != nil {
+		f.Evidence.Refusal, ends = err.Error(), meaning.Ends{Source: l.Width, Target: l.Width + 1}
+		if l.Width > 1 {
+			ends.Source, ends.Target, l.Weight = 0, 1, noColumn
+		}
+	}
+	l.Source, l.Target, f.Evidence.Sure = ends.Source, ends.Target, ends.Sure
+	if l.Source == l.Target || l.Weight == l.Source || l.Weight == l.Target {
+		return fmt.Errorf("one column cannot be two of source, target and weight; %s", meaning.SayEnds)
+	}
+	f.guessIf(ends.Guess)
+	if f.Evidence.Given = source != noColumn || target != noColumn || opts.Format == EdgeList; !f.Evidence.Given {
+		f.Evidence.Subject = t.SubjectOf(l.Source, l.Target)
 	}
 	return nil
 }
 
+// chooseWeight looks among the columns, and then in a column of dictionaries, as NetworkX writes one.
+func (f *File) chooseWeight(t *sampledTable, opts Options) (err error) {
+	l := &f.Layout
+	if l.Weight = noColumn; opts.WeightColumn == none {
+		return nil
+	}
+	if l.Weight, err = l.givenColumn("--weight-column", opts.WeightColumn, meaning.UsualWeight(l.Header)); err == nil && l.Weight != noColumn &&
+		!holdsOnly(t.rows, l.Weight, isDictionary) {
+		return nil
+	}
+	key := "weight"
+	if err != nil {
+		key = opts.WeightColumn
+	}
+	for column := 2; column < len(t.Columns); column++ {
+		if !holdsSome(t.rows, column, func(field []byte) bool { return isDictionary(field) && lookUp(field, key) != nil }) {
+			continue
+		}
+		l.Weight, l.WeightKey, l.Brackets = column, key, f.Format == EdgeList
+		if opts.WeightColumn == "" && holdsSome(t.rows, column, func(field []byte) bool { _, err := l.parseWeight(field); return err != nil }) {
+			l.Weight, l.WeightKey = noColumn, ""
+			f.guess("left out the weights in %s, of which some are negative or no numbers; --weight-column none settles it", l.describeColumn(column))
+		}
+		return nil
+	}
+	return err
+}
+
 func isDenseMatrix(rows []row, width int) bool {
-	if width < 5 || len(rows) != min(width, sampleRows) {
+	if width < 5 || len(rows) != min(width, profileRows) {
 		return false
 	}
 	for i, r := range rows {
@@ -55,30 +129,40 @@ func isDenseMatrix(rows []row, width int) bool {
 	return true
 }
 
-// areTriples knows "ann likes bob" by a second column of few words, none of them in the first,
-// and a third that shares ids with the first.
-func areTriples(rows []row) bool {
-	if !holdsOnly(rows, 1, isText) || isInteger(rows[0].field(0)) != isInteger(rows[0].field(2)) {
-		return false
-	}
-	firsts := valuesOf(rows, 0)
-	isNew := func(id []byte) bool { return !firsts[string(id)] }
-	return holdsOnly(rows, 1, isNew) && !holdsOnly(rows, 2, isNew) && len(valuesOf(rows, 1)) < len(valuesOf(rows, 2))
-}
-
-func valuesOf(rows []row, column int) map[string]bool {
-	values := map[string]bool{}
+// learnValues finds what comments and weights look like in this table.
+func (l *Layout) learnValues(rows []row, opts Options) {
+	integers, marked := 0, false
+	var weights [][]byte
 	for _, r := range rows {
-		values[string(r.field(column))] = true
+		source, target := r.field(l.Source), r.field(l.Target)
+		if isInteger(source) && (l.Target == noColumn || isInteger(target)) {
+			integers++
+		}
+		marked = marked || isComment(source, l.Comments) || isComment(target, l.Comments)
+		weights = append(weights, r.field(l.Weight))
 	}
-	return values
+	l.Integers = 2*integers >= len(rows)
+	l.AmbiguousComments = opts.Comments == "" && !l.Integers && (marked || l.Header != nil)
+	l.Decimal = detectDecimalMark(weights, opts)
 }
 
-// hasFloatEnd reports whether one end is integers and the other the same with ".0",
-// as pandas writes a column that once had a gap.
-func (l *Layout) hasFloatEnd(rows []row) bool {
-	is := func(integers, floats int) bool {
-		return holdsOnly(rows, integers, isInteger) && holdsOnly(rows, floats, wholeFloat.Match)
+// learnIDs finds whether all ids are integers, however they are written.
+func (l *Layout) learnIDs(t *sampledTable, opts Options) {
+	var ids []string
+	for _, column := range []int{l.Source, l.Target} {
+		switch {
+		case column == noColumn || column >= len(t.Columns):
+		case t.Columns[column].Lists != nil:
+			ids = append(ids, slices.Concat(t.Columns[column].Lists...)...)
+		default:
+			ids = append(ids, t.Columns[column].Values...)
+		}
 	}
-	return len(rows) > 1 && (is(l.Source, l.Target) || is(l.Target, l.Source))
+	some := func(test func([]byte) bool) bool {
+		return slices.ContainsFunc(ids, func(id string) bool { return !isInteger([]byte(id)) && test([]byte(id)) })
+	}
+	l.OnlyIntegers = len(ids) > 0 && opts.Format != EdgeList && !some(isName)
+	if l.FloatIDs = l.OnlyIntegers && some(isFloatID); l.FloatIDs {
+		l.Integers = true
+	}
 }

@@ -2,76 +2,16 @@ package format
 
 import (
 	"bytes"
-	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
-	"slices"
-	"strings"
-	"unicode/utf8"
 )
-
-func inspectEdgeList(file *File, head sample, opts Options) error {
-	layout, rows := detectLayout(head.text, opts)
-	file.Layout = layout
-	if len(rows) == 0 && layout.Header == nil {
-		file.Layout.Target = 1
-		return nil
-	}
-	return file.Layout.fitEdges(rows, opts)
-}
-
-// fitEdges chooses the columns of an edge list, and learns from its first rows what they hold.
-func (l *Layout) fitEdges(rows []row, opts Options) error {
-	if err := l.chooseEdgeColumns(opts, func(column int) bool { return l.holdsNoIDs(rows, column) }); err != nil {
-		return err
-	}
-	if err := l.checkFirstColumns(rows, opts); err != nil {
-		return err
-	}
-	l.learnValues(rows, opts)
-	l.FloatEnd = opts.Format != EdgeList && l.hasFloatEnd(rows)
-	l.OnlyIntegers = len(rows) > 0 && opts.Format != EdgeList && !slices.ContainsFunc(rows, func(r row) bool {
-		return isName(r.field(l.Source)) || isName(r.field(l.Target))
-	})
-	l.Ragged = l.Ragged || opts.Format == EdgeList
-	return nil
-}
-
-// lostInteger matches a null, a formula's error, or a long integer that a spreadsheet has rounded.
-var lostInteger = regexp.MustCompile(`^(?i:null|nan|none|na|n/a|<na>|-?inf(inity)?)$|^#[A-Z/0]+[!?]$|^#N/A$|^\d([.,]\d+)?E\+\d\d$`)
-
-func isName(id []byte) bool { return len(id) > 0 && !isInteger(id) && !lostInteger.Match(id) }
-
-// checkNotLost refuses an id that would silently join unrelated vertices into one.
-func (l *Layout) checkNotLost(id []byte) error {
-	if l.OnlyIntegers && !isInteger(id) && lostInteger.Match(id) {
-		return fmt.Errorf("among integer ids, %s is a value that was lost or rounded; if it is a name, say --input-format edges", excerpt(id))
-	}
-	return nil
-}
-
-func (l *Layout) learnValues(rows []row, opts Options) {
-	integers, marked := 0, false
-	var weights [][]byte
-	for _, r := range rows {
-		source, target := r.field(l.Source), r.field(l.Target)
-		if isInteger(source) && (l.Target == noColumn || isInteger(target)) {
-			integers++
-		}
-		marked = marked || isComment(source, l.Comments) || isComment(target, l.Comments)
-		weights = append(weights, r.field(l.Weight))
-	}
-	l.Integers = 2*integers >= len(rows)
-	l.AmbiguousComments = opts.Comments == "" && !l.Integers && (marked || l.Header != nil)
-	l.Decimal = detectDecimalMark(weights, opts)
-}
 
 // readEdgeList reads a table of edges. Runs of the commonest kind of line take a faster way.
 func readEdgeList(p *parser) error {
 	layout := &p.file.Layout
 	rows := p.rows()
-	plain := layout.Source == 0 && layout.Target == 1 && layout.Weight == noColumn && layout.Integers && !layout.Tuples
+	plain := layout.Source == 0 && layout.Target == 1 && layout.Weight == noColumn && layout.Integers &&
+		!layout.Tuples.Are && !layout.List.Is && p.opts.Null == ""
 	for p.more() {
 		if plain && p.edges.takePlainLines(p.lines, layout) {
 			continue
@@ -95,19 +35,16 @@ func readEdgeList(p *parser) error {
 
 func (p *parser) addRow(fields [][]byte) error {
 	layout := &p.file.Layout
-	if need := max(layout.Source, layout.Target) + 1; len(fields) < need {
+	if need := max(layout.Source, layout.Target) + 1; len(fields) < need && !p.isNull(nil) && (!layout.List.Is || len(fields) < need-1) {
 		return fmt.Errorf("an edge needs %d fields, but %s has %d", need, layout.show(fields), len(fields))
 	}
-	source, target := fields[layout.Source], fields[layout.Target]
-	if layout.FloatEnd {
-		source, target = bytes.TrimSuffix(source, []byte(".0")), bytes.TrimSuffix(target, []byte(".0"))
-	}
+	source, target := fieldAt(fields, layout.Source), fieldAt(fields, layout.Target)
 	if len(fields) != layout.Width {
-		if err := layout.checkWidth(fields, isInteger(source) && isInteger(target)); err != nil {
+		if err := layout.checkWidth(fields, p.mayBeInteger(source) && p.mayBeInteger(target)); err != nil {
 			return err
 		}
 	}
-	if u, ok := ParseInteger(source); ok {
+	if u, ok := ParseInteger(source); ok && p.plainIntegers {
 		if v, ok := ParseInteger(target); ok { // which need no checks
 			weight, err := layout.weightOf(fields)
 			if err == nil {
@@ -116,40 +53,58 @@ func (p *parser) addRow(fields [][]byte) error {
 			return err
 		}
 	}
-	if err := cmp.Or(layout.checkNotLost(source), layout.checkNotLost(target)); err != nil {
-		return err
-	}
 	return p.addTexts(source, target, fieldAt(fields, layout.Weight))
 }
 
-// addTexts adds an edge unless one of its values is bad. The weight counts only if the layout has one.
-func (p *parser) addTexts(source, target, weightText []byte) (err error) {
-	if err := p.checkID(source); err != nil {
+// mayBeInteger reports whether a field is in place in a column of integers.
+func (p *parser) mayBeInteger(field []byte) bool {
+	return isInteger(field) || p.isNull(field) || p.file.Layout.List.Is || p.file.Layout.FloatIDs && isNumber(field)
+}
+
+// addTexts adds a row's edge, or its edges if an end is a list, unless one of its values is bad.
+// The weight counts only if the layout has one.
+func (p *parser) addTexts(source, target, weightText []byte) error {
+	if p.file.Layout.List.Is {
+		return p.addList(source, target, weightText)
+	}
+	source, target, err := p.readEnds(source, target)
+	if err != nil || p.addLoneEnd(source, target) {
 		return err
 	}
-	if err := p.checkID(target); err != nil {
-		return err
+	if p.file.Layout.Weight == noColumn {
+		p.addNamedEdge(source, target)
+		p.edges.endRecord()
+		return nil
 	}
-	weighted, weight := p.file.Layout.Weight != noColumn, 1.0
-	if weighted {
-		if weight, err = parseWeight(weightText, p.file.Layout.Decimal); err != nil {
-			return err
-		}
+	weight, err := p.file.Layout.parseWeight(weightText)
+	if err == nil {
+		p.addNamedEdge(source, target)
+		p.edges.weigh(weight)
+		p.edges.endRecord()
 	}
+	return err
+}
+
+func (p *parser) addNamedEdge(source, target []byte) {
 	p.edges.Add(source)
 	p.edges.Add(target)
-	if weighted {
-		p.edges.weigh(weight)
-	}
-	p.edges.endRecord()
-	return nil
 }
 
 func (l *Layout) weightOf(fields [][]byte) (float64, error) {
 	if l.Weight == noColumn {
 		return 1, nil
 	}
-	return parseWeight(fieldAt(fields, l.Weight), l.Decimal)
+	return l.parseWeight(fieldAt(fields, l.Weight))
+}
+
+// parseWeight reads the weight's field. A dictionary without a weight gives 1, as in NetworkX.
+func (l *Layout) parseWeight(field []byte) (float64, error) {
+	if l.WeightKey != "" {
+		if field = lookUp(field, l.WeightKey); field == nil {
+			return 1, nil
+		}
+	}
+	return parseWeight(field, l.Decimal)
 }
 
 // checkWidth judges a row of unusual width. Surplus fields may be the halves of a name or
@@ -173,35 +128,4 @@ func (l *Layout) checkWidth(fields [][]byte, integers bool) error {
 
 func (l *Layout) show(fields [][]byte) string {
 	return excerpt(bytes.Join(fields[:min(len(fields), 32)], []byte{l.Delimiter}))
-}
-
-const hiveNull = `\N`
-
-// checkID refuses what is missing, too long, or not text in the file's encoding.
-func (p *parser) checkID(id []byte) error {
-	switch {
-	case len(id) == 0 || len(id) > MaxIDBytes:
-		return checkIDLength(id)
-	case string(id) == hiveNull:
-		return errors.New(`an id is null (\N)`)
-	case p.ascii || !slices.ContainsFunc(id, func(c byte) bool { return c == 0 || c >= utf8.RuneSelf }):
-		return nil
-	case bytes.IndexByte(id, 0) >= 0:
-		return fmt.Errorf("the id %s holds a zero byte, so this is not text", excerpt(id))
-	case !utf8.Valid(id):
-		return fmt.Errorf("the id %s is not UTF-8; name the file's encoding, as in --encoding windows-1252", excerpt(id))
-	case p.file.Encoding != "" && strings.Contains(string(id), string(utf8.RuneError)):
-		return fmt.Errorf("the id %s is not valid %s; see --encoding", excerpt(id), p.file.Encoding)
-	}
-	return nil
-}
-
-func checkIDLength(id []byte) error {
-	switch {
-	case len(id) == 0:
-		return errors.New("an id is empty")
-	case len(id) > MaxIDBytes:
-		return fmt.Errorf("the id %s is longer than the limit of %d KiB", excerpt(id), MaxIDBytes>>10)
-	}
-	return nil
 }

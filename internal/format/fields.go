@@ -22,6 +22,7 @@ var (
 // A splitter cuts lines into fields, without their padding, their quotes or the empty ones at the end.
 type splitter struct {
 	delimiter byte
+	brackets  bool // a field in brackets may hold the delimiter
 	width     int  // of a usual row, if known
 	verbatim  bool // keep the padding, and give nil for an empty field without quotes
 	fields    [][]byte
@@ -64,6 +65,11 @@ func (s *splitter) splitBy(line []byte, delimiter byte, backslashes bool) error 
 			break
 		}
 		end := fieldEnd(line, delimiter)
+		if s.brackets {
+			if closed := groupEnd(line); closed > 0 {
+				end = closed + fieldEnd(line[closed:], delimiter)
+			}
+		}
 		field, rest := trim(line[:end]), line[end:]
 		if s.verbatim {
 			field = written

@@ -34,3 +34,10 @@ func nameFiles(names []string) string {
 	}
 	return fmt.Sprintf("%s and %d more", names[0], len(names)-1)
 }
+
+// guessIf notes a guess unless it is empty.
+func (f *File) guessIf(guess string) {
+	if guess != "" {
+		f.Guesses = append(f.Guesses, guess)
+	}
+}

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"slices"
 	"strings"
+
+	"kerf/internal/format/meaning"
 )
 
 // maxTitleRows is how many rows of title may stand above a header.
@@ -11,6 +13,78 @@ const maxTitleRows = 10
 
 // HeaderRows is how many rows at the top of a file may be its header.
 const HeaderRows = maxTitleRows + 1
+
+// takeHeader sets the layout's header, if there is one, and returns the rows below it.
+func (f *File) takeHeader(text []byte, rows []row, opts Options) []row {
+	layout := &f.Layout
+	if layout.Header = layout.Tuples.Names; layout.Header != nil || len(rows) == 0 {
+		return rows
+	}
+	at := findHeader(rows[:min(len(rows), sampleRows)], opts)
+	if at > 0 && opts.Header == HeaderDetect && mayAllBeRows(rows[:at+1], rows[at+1:]) {
+		f.guess("took line %d, %s, for a row, as the lines above it are; if it is the header, say --header",
+			rows[at].line, layout.show(rows[at].fields))
+		at = -1
+	} else if header := commentedHeader(text, layout, rows); at < 0 && opts.Header == HeaderDetect && header.fields != nil {
+		layout.Header, layout.HeaderLine, layout.Skip = header.texts(), header.line, header.line
+		return rows
+	} else if at < 0 && opts.Header == HeaderDetect {
+		at = f.judgeTopRow(rows)
+	}
+	if at < 0 {
+		if opts.Header == HeaderDetect {
+			layout.FirstRow, layout.FirstLine = rows[0].texts(), rows[0].line
+		}
+		return rows
+	}
+	layout.Header, layout.HeaderLine, layout.Skip = rows[at].texts(), rows[at].line, rows[at].lastLine
+	rows = slices.DeleteFunc(rows[at+1:], func(r row) bool { return layout.isHeader(r.fields) })
+	if hasRowNames(text, layout, rows) {
+		layout.Header = slices.Insert(layout.Header, 0, "")
+	}
+	return rows
+}
+
+// judgeTopRow goes by the values below the first row that is as wide as they are. It returns that row's index, or -1.
+func (f *File) judgeTopRow(rows []row) int {
+	width, _ := usualWidth(rows)
+	at := slices.IndexFunc(rows, func(r row) bool { return len(r.fields) > 1 || width == 1 })
+	if at < 0 || at > maxTitleRows || width == 1 {
+		return -1
+	}
+	top := rows[at]
+	body := slices.DeleteFunc(slices.Clone(rows[at+1:]), func(r row) bool { return slices.EqualFunc(r.fields, top.fields, bytes.Equal) })
+	switch tableOf(nil, max(width, len(top.fields)), body).JudgeHeader(top.texts()) {
+	case meaning.IsHeader:
+		return at
+	case meaning.MaybeHeader:
+		f.guess("took line %d, %s, for a header; say --header, or --no-header if it is a row", top.line, f.Layout.show(top.fields))
+		return at
+	case meaning.MaybeRow:
+		f.guess("took the first line for a row, though it may be a header; say --header or --no-header")
+	case meaning.IsRow:
+	}
+	return -1
+}
+
+// mayAllBeRows reports whether a header and its titles stand line after line, shaped as the names below them are.
+func mayAllBeRows(top, body []row) bool {
+	table := tableOf(nil, len(top[0].fields), body)
+	return top[len(top)-1].line-top[0].line == int64(len(top)-1) &&
+		!slices.ContainsFunc(top, func(r row) bool { return !table.MayBeRow(r.texts()) })
+}
+
+// hasKnownNames reports whether a row is a header by its words alone.
+func hasKnownNames(fields [][]byte) bool {
+	return len(fields) <= maxNamedColumns && slices.ContainsFunc(fields, isText) && meaning.AreUsualNames(row{fields: fields}.texts())
+}
+
+const maxNamedColumns = 1024
+
+func isColumnWord(field []byte) bool { return meaning.IsColumnWord(string(field)) }
+
+// MayBeColumnName reports whether a row at the top that begins with this id could be taken for a header.
+func MayBeColumnName(id string) bool { return meaning.MayBeColumnName(id) }
 
 // findHeader returns the index of the row that names the columns, or -1.
 // It holds known names, text above a numeric column, or words for columns above other ids.
@@ -42,8 +116,8 @@ func findHeader(rows []row, opts Options) int {
 func beginsWithNumber(r row) bool { return isNumber(r.fields[0]) }
 
 func namesGivenColumn(header row, opts Options) bool {
-	return slices.ContainsFunc([]string{opts.SourceColumn, opts.TargetColumn, opts.WeightColumn}, func(given string) bool {
-		return given != "" && given != none && !isInteger([]byte(given)) && columnNamed(header.texts(), given) != noColumn
+	return slices.ContainsFunc([]string{opts.SourceColumn, opts.TargetColumn, opts.WeightColumn, opts.VertexColumn, opts.LabelColumn, opts.VertexWeightColumn}, func(given string) bool {
+		return given != "" && given != none && !isInteger([]byte(given)) && meaning.Named(header.texts(), given) != noColumn
 	})
 }
 
@@ -93,13 +167,23 @@ func shareStem(a, b []byte) bool {
 	return len(a) > 0 && bytes.Equal(stem(a), stem(b))
 }
 
-// hasRowNames knows R's write.table, which puts a quoted name before each row and nothing above those.
+// hasRowNames knows R's write.table and a printed data frame, which put a quoted name or a number before
+// each row, and nothing above those.
 func hasRowNames(text []byte, layout *Layout, body []row) bool {
 	if len(body) == 0 || slices.ContainsFunc(body, func(r row) bool { return len(r.fields) != len(layout.Header)+1 }) {
 		return false
 	}
 	lines := contentLines(text, layout.Comments, 2)
-	return !slices.ContainsFunc(lines, func(r row) bool { return r.fields[0][0] != '"' })
+	if !slices.ContainsFunc(lines, func(r row) bool { return r.fields[0][0] != '"' }) {
+		return true
+	}
+	first, _ := ParseInteger(body[0].fields[0])
+	for i, r := range body[:min(len(body), 5)] {
+		if number, ok := ParseInteger(r.fields[0]); !ok || number != first+int64(i) {
+			return false
+		}
+	}
+	return first <= 1 && len(body) >= 3 && layout.Delimiter == blanks && len(bytes.Fields(lines[1].fields[0])) > 2 && bytes.Contains(lines[1].fields[0], []byte("  "))
 }
 
 // commentedHeader finds "# src dst weight" just above rows of more than two fields, as NumPy writes a header.
@@ -118,7 +202,7 @@ func commentedHeader(text []byte, layout *Layout, rows []row) row {
 		return row{}
 	}
 	// A sentence such as "from A to B" has known names too.
-	if source, target := usualEnds(row{fields: fields}.texts()); layout.Delimiter == blanks && target != source+1 {
+	if source, target := meaning.UsualEnds(row{fields: fields}.texts()); layout.Delimiter == blanks && target != source+1 {
 		return row{}
 	}
 	return row{line: lines.number, fields: fields}

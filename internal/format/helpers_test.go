@@ -38,6 +38,7 @@ func writeFile(t testing.TB, dir, name, content string) string {
 // A reading is what some input holds: edges as "u>v" or "u>v=weight", and vertices as "v" or "v=weight".
 type reading struct {
 	edges, vertices []string
+	warnings        []string
 	files           []File
 	tally           Tally
 }
@@ -69,12 +70,15 @@ func readInput(input string, opts Options, splitBytes int64) (r *reading, err er
 			return r, err
 		}
 	}
-	Reconcile(r.files)
+	if r.files, r.warnings, err = Reconcile(r.files, opts); err != nil {
+		return r, err
+	}
 	for _, file := range r.files {
 		if err := r.readFile(file, opts, splitBytes); err != nil {
 			return r, err
 		}
 	}
+	r.warnings = append(r.warnings, r.tally.Warnings()...)
 	return r, nil
 }
 
@@ -89,11 +93,11 @@ func (r *reading) readFile(file File, opts Options, splitBytes int64) error {
 		if err != nil {
 			return err
 		}
-		if stats.NeedsWhole {
-			*r, file.Whole = before, true
-			return r.readFile(file, opts, splitBytes)
-		}
 		all = append(all, stats)
+	}
+	if file.Revise(all) {
+		*r = before
+		return r.readFile(file, opts, splitBytes)
 	}
 	return r.tally.Add(&file, all, opts)
 }

@@ -20,8 +20,11 @@ type sample struct {
 
 const sampleBytes = 64 << 10
 
-// Inspect learns from the top of a file how to read it as a graph.
+// Inspect learns from the top of a file how to read it as a graph, or as a list of vertices if it is marked so.
 func Inspect(file File, opts Options) (File, error) {
+	if file.VerticesOnly {
+		opts = opts.forTables()
+	}
 	head, err := file.readSample(opts)
 	if err != nil {
 		return file, err
@@ -29,13 +32,17 @@ func Inspect(file File, opts Options) (File, error) {
 	if err := file.chooseFormat(head, opts); err != nil {
 		return file, file.explain(err)
 	}
-	err = readers[file.Format].inspect(&file, head, opts)
+	if err = readers[file.Format].inspect(&file, head, opts); err == nil && !file.Format.isTable() && !file.VerticesOnly {
+		err = file.chooseSides(opts)
+	}
 	return file, file.explain(cmp.Or(file.checkDirectoryKeys(opts), err))
 }
 
 // chooseFormat lets the user overrule all but the mark of a binary format, and an empty file.
 func (f *File) chooseFormat(head sample, opts Options) (err error) {
 	switch {
+	case f.VerticesOnly || opts.Format == VertexList:
+		f.VerticesOnly, f.Format = true, cmp.Or(f.Format, tableFormat(head, opts, VertexList))
 	case f.Format.isColumnar() && opts.Format != "" && opts.Format != f.Format:
 		return fmt.Errorf("this is %s, not what --input-format %s says", readers[f.Format].title, opts.Format)
 	case f.Format.isColumnar():
@@ -47,6 +54,7 @@ func (f *File) chooseFormat(head sample, opts Options) (err error) {
 		f.Format = opts.Format
 	default:
 		f.Format, err = detectFormat(f, head, opts)
+		f.VerticesOnly = f.Format == VertexList
 	}
 	return err
 }
@@ -78,7 +86,7 @@ func (f *File) readSample(opts Options) (sample, error) {
 	return head, err
 }
 
-// sampleLines reads on until it has a few lines that are no comments, or more than a line may be.
+// sampleLines reads on until it has enough rows to profile. Of long lines a few will do, or a part of one.
 func sampleLines(r io.Reader, comments string) (sample, error) {
 	var text []byte
 	for size := sampleBytes; ; size *= 4 {
@@ -91,7 +99,8 @@ func sampleLines(r io.Reader, comments string) (sample, error) {
 			return sample{}, err
 		}
 		lines := text[:bytes.LastIndexAny(text, "\r\n")+1]
-		if len(contentLines(lines, comments, 3)) == 3 || size >= MaxLineBytes/4 {
+		found := len(contentLines(lines, comments, profileRows+HeaderRows))
+		if found == profileRows+HeaderRows || found >= 3 && size >= 1<<20 || size >= MaxLineBytes/4 {
 			if len(lines) == 0 {
 				lines = text
 			}

@@ -3,6 +3,8 @@ package format
 import (
 	"bytes"
 	"slices"
+
+	"kerf/internal/format/meaning"
 )
 
 // A Layout says how the rows of a table are written, and which of its columns are used.
@@ -10,7 +12,8 @@ type Layout struct {
 	Delimiter         byte
 	Comments          string // the marks that begin a comment line
 	AmbiguousComments bool   // ids may begin with such a mark too
-	Tuples            bool   // a row stands in brackets
+	Brackets          bool   // a field in brackets may hold the delimiter
+	Tuples            tupleStyle
 	Decimal           decimalMark
 
 	Skip       int64    // lines at the top, down to the header
@@ -24,13 +27,21 @@ type Layout struct {
 	Integers bool // the ids at the top of the file are mostly integers
 	// OnlyIntegers says that all of them are, but for what a spreadsheet or a database writes in an integer's place.
 	OnlyIntegers bool
-	FloatEnd     bool // one end's integers are written as 7.0
+	FloatIDs     bool // some of those are written as 7.0
+	// Nulls are the ids that stand for no vertex. "" is also Hive's \N and a typed null.
+	Nulls []string
+	// Sides are the prefixes of the sources' and the targets' ids, where these are of two spaces.
+	Sides [2]string
+	// Counts are those in the lines above the edges.
+	Counts counts
 
-	Source, Target int // columns, from 0
-	Weight         int // or noColumn
+	Source, Target int       // columns, from 0
+	Weight         int       // or noColumn
+	WeightKey      string    // under which the weight stands, if its column holds dictionaries
+	List           listStyle // of an end that holds lists
 }
 
-const noColumn = -1
+const noColumn = meaning.None
 
 func (l *Layout) isHeader(fields [][]byte) bool {
 	return len(fields) == len(l.Header) &&
@@ -61,14 +72,17 @@ func (r row) texts() []string {
 	return texts
 }
 
-// sampleRows is how many rows decide a layout.
-const sampleRows = 200
+// So many rows decide how a table is written, and so many what its columns mean.
+const (
+	sampleRows  = 200
+	profileRows = 1000
+)
 
 // splitSample returns the first rows that can be read with a layout.
-func splitSample(text []byte, layout *Layout) []row {
+func splitSample(text []byte, layout *Layout, most int) []row {
 	var rows []row
 	reader := newRowReader(scanText(text), layout, true)
-	for tried := 0; tried < sampleRows && reader.lines.more(); {
+	for tried := 0; tried < most && reader.lines.more(); {
 		fields, err := reader.next()
 		if err != nil || len(fields) > 0 {
 			tried++
@@ -85,30 +99,23 @@ func splitSample(text []byte, layout *Layout) []row {
 }
 
 // detectLayout finds the delimiter, the header and the width of a table, and returns the rows below the header.
-func detectLayout(text []byte, opts Options) (Layout, []row) {
-	layout := Layout{Comments: opts.comments(), Weight: noColumn}
-	layout.Delimiter = detectDelimiter(text, opts)
-	if layout.Tuples = opts.Delimiter == "" && areTuples(text, layout.Comments); layout.Tuples {
-		layout.Delimiter = ','
+func (f *File) detectLayout(text []byte, opts Options) []row {
+	layout := &f.Layout
+	*layout = Layout{Comments: opts.comments(), Weight: noColumn, Delimiter: ','}
+	if opts.Delimiter == "" {
+		layout.Tuples = detectTuples(text, layout.Comments)
 	}
-	rows := splitSample(text, &layout)
-	if at := findHeader(rows, opts); at >= 0 {
-		layout.Header, layout.HeaderLine, layout.Skip = rows[at].texts(), rows[at].line, rows[at].lastLine
-		rows = slices.DeleteFunc(rows[at+1:], func(r row) bool { return layout.isHeader(r.fields) })
-		if hasRowNames(text, &layout, rows) {
-			layout.Header = slices.Insert(layout.Header, 0, "")
-		}
-	} else if header := commentedHeader(text, &layout, rows); header.fields != nil && opts.Header == HeaderDetect {
-		layout.Header, layout.HeaderLine, layout.Skip = header.texts(), header.line, header.line
-	} else if len(rows) > 0 && opts.Header == HeaderDetect {
-		layout.FirstRow, layout.FirstLine = rows[0].texts(), rows[0].line
+	if !layout.Tuples.Are {
+		layout.Delimiter, layout.Brackets = detectDelimiter(text, opts)
 	}
+	rows := f.takeHeader(text, splitSample(text, layout, profileRows+HeaderRows), opts)
+	rows = rows[:min(len(rows), profileRows)]
 	width, count := usualWidth(rows)
 	layout.Width, layout.Ragged = width, count < len(rows)
 	if len(layout.Header) >= width || layout.Header != nil && layout.Delimiter != blanks {
 		layout.Width = len(layout.Header)
 	}
-	return layout, rows
+	return rows
 }
 
 // usualWidth returns the commonest number of fields, the smaller on a tie, and how many rows have it.
@@ -128,29 +135,43 @@ func usualWidth(rows []row) (width, count int) {
 var delimiters = []byte{ctrlA, '\t', '|', ';', ',', blanks}
 
 // detectDelimiter picks the delimiter that gives the most rows of one width, of integers, or under known names.
-func detectDelimiter(text []byte, opts Options) byte {
-	if delimiter, given := opts.delimiter(); given {
-		return delimiter
+// Fields in brackets are kept whole if that gives every row one width, and changes something.
+func detectDelimiter(text []byte, opts Options) (best byte, brackets bool) {
+	tried := delimiters
+	best, given := opts.delimiter()
+	if given {
+		tried = []byte{best}
+	} else {
+		best = ',' // a single column, whose values may hold blanks
 	}
-	best, bestScore := byte(','), 0 // a single column, whose values may hold blanks
-	for _, delimiter := range delimiters {
-		if bytes.IndexByte(text, delimiter) < 0 {
+	bestScore := 0
+	for _, delimiter := range tried {
+		if bytes.IndexByte(text, delimiter) < 0 && (delimiter != '|' || !bytes.Contains(text, []byte("│"))) {
 			continue
 		}
-		rows := splitSample(text, &Layout{Delimiter: delimiter, Comments: opts.comments()})
+		layout := Layout{Delimiter: delimiter, Comments: opts.comments()}
+		rows := splitSample(text, &layout, sampleRows)
 		if score := scoreDelimiter(delimiter, rows); score > bestScore {
-			best, bestScore = delimiter, score
+			best, brackets, bestScore = delimiter, false, score
+		}
+		if layout.Brackets = bytes.ContainsAny(text, openers); !layout.Brackets {
+			continue
+		}
+		grouped := splitSample(text, &layout, sampleRows)
+		_, alike := usualWidth(grouped)
+		if score := scoreDelimiter(delimiter, grouped); score > bestScore && alike >= len(grouped)-1 {
+			best, brackets, bestScore = delimiter, true, score
 		}
 	}
-	if best == blanks && isTitleAboveTabs(text, opts) {
-		return '\t'
+	if !given && best == blanks && !brackets && isTitleAboveTabs(text, opts) {
+		return '\t', false
 	}
-	return best
+	return best, brackets
 }
 
 // isTitleAboveTabs knows names between tabs below a line of words, which blanks would make an edge of.
 func isTitleAboveTabs(text []byte, opts Options) bool {
-	rows := splitSample(text, &Layout{Delimiter: '\t', Comments: opts.comments()})
+	rows := splitSample(text, &Layout{Delimiter: '\t', Comments: opts.comments()}, sampleRows)
 	if len(rows) < 3 || len(rows[0].fields) > 1 || opts.Header == HeaderPresent || hasKnownNames(bytes.Fields(rows[0].fields[0])) {
 		return false
 	}
@@ -166,8 +187,11 @@ func scoreDelimiter(delimiter byte, rows []row) int {
 		}
 		// NetworkX ends each line with a dictionary, whose commas mean nothing.
 		dictionary := delimiter == blanks && bytes.HasPrefix(r.field(2), []byte("{"))
+		if slices.ContainsFunc(r.fields[:min(3, len(r.fields))], isGroup) {
+			score += 2 // which another delimiter would cut in two
+		}
 		switch {
-		case i <= maxTitleRows && hasKnownNames(r.fields):
+		case i <= maxTitleRows && width > 1 && hasKnownNames(r.fields):
 			score += 3 * sampleRows
 		case dictionary:
 			score += 4

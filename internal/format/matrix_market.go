@@ -34,14 +34,17 @@ func inspectMatrixMarket(file *File, head sample, opts Options) error {
 		return file.at(1, errors.New("this is a dense array; only Matrix Market's coordinate format holds a graph"))
 	case size == nil:
 		return file.at(line, errors.New(`expected Matrix Market's "rows columns entries"`))
-	case size[0] != size[1]:
-		return file.at(line, fmt.Errorf("a matrix of %d rows and %d columns is not square, so it is no graph's; "+
-			"give the rows and the columns different ids in an edge list", size[0], size[1]))
+	case size[0] != size[1] && opts.IDSpaces == oneSpace:
+		return file.at(line, fmt.Errorf("a matrix of %d rows and %d columns is not square, so "+
+			"its rows and columns are different vertices; leave out --id-spaces one", size[0], size[1]))
 	}
 	file.Declared = Declared{
 		Vertices: size[0], Entries: size[2],
 		Values:    !strings.Contains(banner, "pattern") && !strings.Contains(banner, "complex"),
 		Symmetric: strings.Contains(banner, "symmetric") || strings.Contains(banner, "hermitian"),
+	}
+	if size[0] != size[1] || opts.IDSpaces == twoSpaces {
+		file.Declared.Columns = size[1]
 	}
 	return file.declareEntries(line, "%#", opts)
 }

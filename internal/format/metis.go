@@ -80,7 +80,7 @@ func readMetis(p *parser) error {
 func (r *metisReader) readRow(line []byte) (err error) {
 	header := &r.file.Declared
 	r.vertex++
-	r.vertices.AddInteger(r.vertex)
+	r.vertices[0].AddInteger(r.vertex)
 	var neighbour int64 // one that waits for its weight
 	leading := header.leading()
 	for word := range r.lines.words(line, blankSeparators) {
@@ -89,7 +89,7 @@ func (r *metisReader) readRow(line []byte) (err error) {
 		case leading > 0:
 			leading--
 			if weight, err = parseWeight(word, markPoint); leading == 0 && header.VertexWeights == 1 {
-				r.vertices.weigh(weight)
+				r.vertices[0].weigh(weight)
 			}
 		case neighbour == 0:
 			if neighbour, err = parseVertex(word, header.Vertices); header.Values && err == nil {
@@ -106,7 +106,7 @@ func (r *metisReader) readRow(line []byte) (err error) {
 			neighbour = 0
 		}
 	}
-	r.vertices.endRecord()
+	r.vertices[0].endRecord()
 	if leading > 0 || neighbour > 0 {
 		return errors.New("a weight that the header promises is missing")
 	}
@@ -142,7 +142,7 @@ func (r *metisReader) finish() error {
 	header := &r.file.Declared
 	if r.vertex == header.Vertices-1 && header.leading() == 0 && r.arcs == 2*header.Entries {
 		r.vertex++ // an empty last line that has lost its end
-		r.vertices.AddInteger(r.vertex)
+		r.vertices[0].AddInteger(r.vertex)
 	}
 	if r.vertex < header.Vertices {
 		return fmt.Errorf("the file ends after %d of the %d vertices that its header declares%s", r.vertex, header.Vertices, notMetis)

@@ -32,6 +32,16 @@ type Options struct {
 	Decimal   string // "point" or "comma"
 	Comments  string // the characters that begin a comment line, or "none"
 
+	// IDSpaces is "one", or "two" if a source is another vertex than the target with the same id.
+	IDSpaces string
+	// Null lists, between commas, the ids that stand for no vertex. "empty" is an empty or null value, and "none" is none.
+	Null string
+
+	// These name the columns of a table of parts, pins or vertex weights.
+	VertexColumn, LabelColumn, VertexWeightColumn string
+	// DefaultWeight is that of a vertex which the table of weights gives none.
+	DefaultWeight *float64
+
 	SkipBadLines int // how many unreadable lines to tolerate
 
 	// Directed asks for an arc each way where a format says that an entry stands for both.
@@ -55,6 +65,14 @@ func (o Options) Check() error {
 	}
 	if o.Comments != none && strings.Trim(o.Comments, punctuation) != "" {
 		return fault.BadInput("--comments %q is neither none nor punctuation marks", o.Comments)
+	}
+	if !slices.Contains([]string{"", oneSpace, twoSpaces}, o.IDSpaces) {
+		return fault.BadInput("--id-spaces %q is neither one nor two", o.IDSpaces)
+	}
+	if o.DefaultWeight != nil {
+		if _, err := checkWeight(*o.DefaultWeight); err != nil {
+			return fault.BadInput("--default-weight: %w", err)
+		}
 	}
 	if o.SkipBadLines < 0 {
 		return fault.BadInput("--skip-bad-lines %d is negative", o.SkipBadLines)

@@ -13,22 +13,25 @@ var errNeedsWhole = errors.New("a quoted field spans lines")
 // A rowReader yields the rows of delimited text.
 type rowReader struct {
 	splitter
-	lines  *lineScanner
-	layout *Layout
-	whole  bool  // the file is read from its start to its end
-	line   int64 // where the last row began
-	simple bool  // the last row was printable ASCII
+	lines   *lineScanner
+	layout  *Layout
+	whole   bool     // the file is read from its start to its end
+	line    int64    // where the last row began
+	members [][]byte // of a tuple
+	simple  bool     // the last row was printable ASCII
 }
 
 func newRowReader(lines *lineScanner, layout *Layout, whole bool) *rowReader {
-	return &rowReader{splitter: splitter{delimiter: layout.Delimiter, width: layout.Width}, lines: lines, layout: layout, whole: whole}
+	return &rowReader{splitter: splitter{delimiter: layout.Delimiter, brackets: layout.Brackets, width: layout.Width}, lines: lines, layout: layout, whole: whole}
 }
 
 // next returns the next row, which has no fields if it is blank, a comment, a decoration or the header again.
 // Call lines.more first.
 func (r *rowReader) next() ([][]byte, error) {
-	if r.simple = !mayBeDecoration(r.lines.window) && r.splitSimple(); r.simple {
-		if r.line = r.lines.number; r.layout.isHeader(r.fields) {
+	text := r.lines.window
+	if r.simple = !mayBeDecoration(text) && !r.brackets && !r.layout.Tuples.Are && r.splitSimple(); r.simple {
+		r.line = r.lines.number
+		if r.mayBeFooter() && footer.Match(trim(text[:len(text)-len(r.lines.window)])) || r.layout.isHeader(r.fields) {
 			return nil, nil
 		}
 		return r.fields, nil
@@ -38,10 +41,11 @@ func (r *rowReader) next() ([][]byte, error) {
 	if isComment(line, r.layout.Comments) {
 		return nil, r.checkComment(line)
 	}
-	if isDecoration(line) {
-		return nil, nil
+	line, err := r.undecorate(line)
+	if len(line) == 0 {
+		return nil, err
 	}
-	if r.layout.Tuples {
+	if r.layout.Tuples.Are {
 		return r.splitTuple(trim(line))
 	}
 	fields, err := r.split(line)
@@ -50,22 +54,6 @@ func (r *rowReader) next() ([][]byte, error) {
 	}
 	if err != nil || r.layout.isHeader(fields) {
 		return nil, err
-	}
-	return fields, nil
-}
-
-func (r *rowReader) splitTuple(line []byte) ([][]byte, error) {
-	if len(line) == 0 {
-		return nil, nil
-	} else if line[0] != '(' || line[len(line)-1] != ')' {
-		return nil, fmt.Errorf("%s does not stand in brackets, as the other lines do", excerpt(line))
-	}
-	fields, err := r.split(line[1 : len(line)-1])
-	if err != nil {
-		return nil, err
-	}
-	for i, field := range fields {
-		fields[i] = bareMember(field)
 	}
 	return fields, nil
 }

@@ -1,253 +1,257 @@
 package format
 
 import (
-	"bytes"
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
-	"regexp"
-	"slices"
+	"strconv"
 
-	"kerf/hdfsio"
-	"kerf/internal/source"
+	"kerf/internal/format/meaning"
 )
 
-// A Table is a kind of file that gives vertices or edges one value each.
+// A Table is a kind of file that gives vertices or edges a value each, with what the run expects of it.
 type Table struct {
-	IDs   int    // in each row; a table of vertices may also have none, and then lists them in order
-	Value string // "part" or "weight"
+	IDs   int // in each row; a table of vertices may also have none, and then lists them in order
+	Value meaning.Value
+
+	// Columns name several columns of weights. Without them there is one.
+	Columns []string
+	// Pins says that the table is about some vertices only, so that its parts need not be all that there are.
+	Pins bool
+	// Labels, if any, are the names of the parts from 0 up, as another table has settled them.
+	Labels []string
+	// Parts and Vertices are the run's numbers of them, or 0 if they are not known.
+	Parts    int
+	Vertices int64
 }
 
 // The kinds of table.
 var (
-	VertexParts   = Table{1, "part"}
-	VertexWeights = Table{1, "weight"}
-	EdgeParts     = Table{2, "part"}
+	VertexParts   = Table{IDs: 1, Value: meaning.Part}
+	VertexPins    = Table{IDs: 1, Value: meaning.Part, Pins: true}
+	VertexWeights = Table{IDs: 1, Value: meaning.Weight}
+	EdgeParts     = Table{IDs: 2, Value: meaning.Part}
 )
-
-// MaxPart is the highest number that a part may have.
-const MaxPart = math.MaxInt32 - 1
 
 // A TableRow is valid during the call that is given it.
 type TableRow struct {
-	File  string
-	Line  int64
-	IDs   [][]byte
-	Value float64
+	File   string
+	Line   int64
+	IDs    [][]byte
+	Value  float64   // a part's number, or the first weight
+	Values []float64 // one for each of the Table's Columns, or Value alone
 }
 
-// ReadTable visits the rows of listed files in order, and returns the bad lines that it skipped.
-// An error from visit ends the reading, and is reported with the file and the line.
-// Options that describe the graph's own columns and format do not apply.
-func ReadTable(ctx context.Context, files []File, table Table, opts Options, visit func(TableRow) error) ([]BadLine, error) {
-	opts = opts.forTables()
-	var tally Tally
+// An OpenedTable is a table whose files have been inspected. It is plain data, and can be read in another process.
+type OpenedTable struct {
+	Table
+	Files   []TableFile
+	Options Options
+	// Labels are the parts from 0 up as the table writes them, unless it writes just those numbers.
+	Labels []string
+	// Notes and Warnings say how the table is read.
+	Notes, Warnings []string
+}
+
+// A TableFile has its ids in Layout.Source and Layout.Target, or noColumn.
+type TableFile struct {
+	File
+	Values []int // columns
+	// Counted is the line of a count above the rows, or 0.
+	Counted int64
+}
+
+// OpenTable finds the columns of listed files. It reads a table of parts, or of one column, whole,
+// to number the parts and to check that it is one. Options about the graph's own columns and format do not apply.
+func OpenTable(ctx context.Context, files []File, table Table, opts Options) (*OpenedTable, error) {
+	t := &OpenedTable{Table: table, Options: opts.forTables(), Labels: table.Labels}
+	if table.IDs == 2 {
+		t.Options.IDSpaces = opts.IDSpaces
+	}
 	for _, file := range files {
-		if err := file.inspectTable(table, opts); err != nil {
+		inspected, err := t.inspect(file)
+		if err != nil {
 			return nil, err
 		}
-		p := &parser{file: &file, split: wholeFile, opts: opts}
-		reader := tableReader{ctx: ctx, parser: p, table: table, visit: visit}
-		if err := p.run(reader.read); err != nil {
+		t.Files = append(t.Files, inspected)
+	}
+	t.shareColumns()
+	if err := t.survey(ctx); err != nil {
+		return nil, err
+	}
+	t.Warnings = append(t.Warnings, Warnings(t.files())...)
+	return t, nil
+}
+
+func (t *OpenedTable) files() []File {
+	files := make([]File, len(t.Files))
+	for i := range files {
+		files[i] = t.Files[i].File
+	}
+	return files
+}
+
+// Locations returns where the table's files are.
+func (t *OpenedTable) Locations() (locations []string) {
+	for i := range t.Files {
+		locations = append(locations, t.Files[i].Location)
+	}
+	return locations
+}
+
+// VertexLists returns the files that name vertices, to be read as lists of them.
+func (t *OpenedTable) VertexLists() (lists []File) {
+	for _, file := range t.files() {
+		if file.VerticesOnly, file.Checked, file.Guesses = true, true, nil; file.Layout.Source != noColumn && file.Layout.Width > 0 {
+			lists = append(lists, file)
+		}
+	}
+	return lists
+}
+
+func (o Options) forTables() Options {
+	return Options{
+		Encoding: o.Encoding, Decimal: o.Decimal, Comments: o.Comments, SkipBadLines: o.SkipBadLines,
+		VertexColumn: o.VertexColumn, LabelColumn: o.LabelColumn, VertexWeightColumn: o.VertexWeightColumn, DefaultWeight: o.DefaultWeight,
+	}
+}
+
+// Read visits the rows in order, and returns the bad lines that it skipped.
+// An error from visit ends the reading, and is reported with the file and the line.
+func (t *OpenedTable) Read(ctx context.Context, visit func(TableRow) error) ([]BadLine, error) {
+	numbers := make(map[string]float64, len(t.Labels))
+	for part, label := range t.Labels {
+		numbers[label] = float64(part)
+	}
+	var values []float64
+	return t.scan(ctx, func(p *parser, line int64, ids, fields [][]byte) (err error) {
+		values = append(values[:0], make([]float64, len(fields))...)
+		for i := 0; i < len(fields) && err == nil; i++ {
+			if t.Value == meaning.Part {
+				values[i], err = partOf(fields[i], numbers)
+			} else {
+				values[i], err = t.Options.vertexWeight(fields[i], p.file.Layout.Decimal)
+			}
+		}
+		if err == nil {
+			p.fail(line, visit(TableRow{p.file.Name, line, ids, values[0], values}))
+		}
+		return err
+	})
+}
+
+func (o Options) vertexWeight(field []byte, mark decimalMark) (float64, error) {
+	if len(field) > 0 && string(field) != hiveNull && !meaning.IsNullMarker(string(field)) {
+		return parseWeight(field, mark)
+	}
+	if o.DefaultWeight == nil {
+		return 0, errors.New("the weight is missing; to give such vertices one, say --default-weight 1")
+	}
+	return *o.DefaultWeight, nil
+}
+
+// scan visits each row's checked ids and its values as they are written. What visit returns makes the row a bad line.
+func (t *OpenedTable) scan(ctx context.Context, visit func(p *parser, line int64, ids, values [][]byte) error) ([]BadLine, error) {
+	var tally Tally
+	for i := range t.Files {
+		file := &t.Files[i]
+		var columns []int
+		for _, column := range []int{file.Layout.Source, file.Layout.Target} {
+			if column != noColumn {
+				columns = append(columns, column)
+			}
+		}
+		p, ids := newParser(&file.File, wholeFile, t.Options), make([][]byte, len(columns))
+		err := p.run(func(p *parser) error {
+			return p.eachRow(append(columns, file.Values...), func(line int64, fields [][]byte) error {
+				if line%4096 == 0 && ctx.Err() != nil {
+					p.fail(line, ctx.Err())
+				}
+				if line == file.Counted {
+					return nil
+				}
+				if err := p.readTableIDs(ids, fields); err != nil {
+					return err
+				}
+				return visit(p, line, ids, fields[len(ids):])
+			})
+		})
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		} else if err != nil {
 			return nil, err
 		}
-		if err := tally.Add(&file, []Stats{p.stats}, opts); err != nil {
+		if err := tally.Add(&file.File, []Stats{p.stats}, t.Options); err != nil {
 			return nil, err
 		}
 	}
 	return tally.Skipped, nil
 }
 
-func (o Options) forTables() Options {
-	return Options{Encoding: o.Encoding, Decimal: o.Decimal, Comments: o.Comments, SkipBadLines: o.SkipBadLines}
-}
-
-// PartColumns tells the kind of a table of parts: 1 or 2 columns for vertices, 3 for edges, or 0 if it cannot say.
-func PartColumns(files []File, opts Options) (int, error) {
-	for _, file := range files {
-		if file.Size == source.Stream {
+func (p *parser) readTableIDs(ids, fields [][]byte) (err error) {
+	for i := range ids {
+		// A Parquet graph may have a vertex that is spelt as Hive's null, and its export must read back.
+		if ids[i] = fields[i]; string(fields[i]) == hiveNull {
 			continue
 		}
-		if _, err := file.detectTable(EdgeParts, opts.forTables(), func() error { return nil }); err != nil {
-			return 0, err
+		if len(fields[i]) == 0 {
+			return errors.New("an id is empty")
 		}
-		layout := &file.Layout
-		source, target := usualEnds(layout.Header)
-		if (source == noColumn || target == noColumn) && usualColumn(layout.Header, vertexNames...) != noColumn {
-			return min(layout.Width, 2), nil
+		if ids[i], err = p.readID(fields[i], i); err != nil {
+			return err
 		}
-		if layout.Width > 0 {
-			return min(layout.Width-len(layout.unnamedColumns()), 3), nil
+		if side := p.file.Layout.Sides[i]; side != "" {
+			ids[i] = append([]byte(side), ids[i]...)
 		}
 	}
-	return 0, nil
+	return nil
 }
 
-func (l *Layout) unnamedColumns() (columns []int) {
-	for column, name := range l.Header {
-		if name == "" {
-			columns = append(columns, column)
-		}
-	}
-	return columns
-}
-
-// detectTable finds the layout, and has choose pick the columns.
-func (f *File) detectTable(table Table, opts Options, choose func() error) (rows []row, err error) {
-	head, err := f.readSample(opts)
-	if err != nil {
-		return nil, err
-	}
-	if f.Format.isColumnar() {
-		return nil, f.inspectColumns(func() error {
-			f.Layout.Source, f.Layout.Target, f.Layout.Weight = noColumn, noColumn, noColumn
-			return choose()
-		})
-	}
-	f.Layout, rows = detectLayout(head.text, opts)
-	if table == VertexWeights && f.Layout.mayCutDecimals(rows) {
-		if opts.Decimal == "comma" {
-			opts.Delimiter = "space"
-			f.Layout, rows = detectLayout(head.text, opts)
-		} else if opts.Decimal == "" && !areKeyedByIntegers(rows) {
-			return nil, f.at(rows[0].line, errors.New("the commas may be decimal ones or may follow an id; say --decimal comma or --decimal point"))
-		}
-	}
-	return rows, f.explain(choose())
-}
-
-var endsInDigits = regexp.MustCompile(`(^|\s)\d+$`)
-
-// mayCutDecimals reports whether rows that were split at commas may as well be "0,5" or "ann 0,5".
-func (l *Layout) mayCutDecimals(rows []row) bool {
-	isFraction := func(field []byte) bool { return len(bytes.Trim(field, "0123456789")) == 0 }
-	return l.Delimiter == ',' && l.Header == nil && holdsOnly(rows, 0, endsInDigits.Match) && holdsOnly(rows, 1, isFraction) &&
-		slices.ContainsFunc(rows, func(r row) bool { return len(r.fields) == 2 })
-}
-
-// areKeyedByIntegers reports whether each row is another integer, and a value.
-func areKeyedByIntegers(rows []row) bool {
-	return holdsOnly(rows, 0, isInteger) && len(valuesOf(rows, 0)) == len(rows) && !valuesOf(rows, 1)[""]
-}
-
-// inspectTable finds the ids in Layout.Source and Layout.Target, and the value in Layout.Weight.
-func (f *File) inspectTable(table Table, opts Options) error {
-	rows, err := f.detectTable(table, opts, func() error { return f.Layout.chooseTableColumns(table) })
-	f.Layout.learnValues(rows, opts)
-	return err
-}
-
-// chooseTableColumns goes by the usual names, and else takes the ids first and the value last.
-func (l *Layout) chooseTableColumns(table Table) error {
-	if l.Weight = usualColumn(l.Header, weightNames...); table.Value == "part" {
-		l.Weight = usualColumn(l.Header, partNames...)
-	}
-	if l.Source, l.Target = usualEnds(l.Header); table.IDs == 1 {
-		l.Source, l.Target = usualColumn(l.Header, vertexNames...), noColumn
-	}
-	wanted := []*int{&l.Source, &l.Target}[:table.IDs]
-	wanted = slices.DeleteFunc(append(wanted, &l.Weight), func(column *int) bool { return *column != noColumn })
-	var free []int
-	for column := range l.Width {
-		if !slices.Contains(append(l.unnamedColumns(), l.Source, l.Target, l.Weight), column) {
-			free = append(free, column)
-		}
-	}
+// partOf returns the number of a part, which its label is unless the labels have been numbered.
+func partOf(field []byte, numbers map[string]float64) (float64, error) {
+	label, number, isNumber, err := readLabel(field)
+	part, found := numbers[label]
 	switch {
-	case l.Width == 0: // an empty file
-		l.Source, l.Target, l.Weight = 0, noColumn, table.IDs
-	case l.Width == 1 && table.IDs == 1:
-		l.Source, l.Weight = noColumn, 0
-	case len(wanted) > 0 && len(wanted) != len(free):
-		return fmt.Errorf("expected the columns %s and %s, but found %d columns",
-			[]string{"vertex", "source, target"}[table.IDs-1], table.Value, l.Width)
-	default:
-		for i, column := range wanted {
-			*column = free[i]
-		}
+	case err != nil:
+		return 0, err
+	case found:
+		return part, nil
+	case len(numbers) > 0:
+		return 0, fmt.Errorf("%s is none of the partition's %d parts", excerpt(field), len(numbers))
+	case !isNumber || number < 0 || number > MaxPart:
+		return 0, notAPart(field)
 	}
-	return nil
+	return float64(number), nil
 }
 
-type tableReader struct {
-	*parser
-	ctx   context.Context
-	table Table
-	visit func(TableRow) error
-	ids   [][]byte
-}
-
-func (r *tableReader) read(*parser) error {
-	if r.file.Format.isColumnar() {
-		return cmp.Or(r.scanColumns(r.takeRun), r.ctx.Err())
+// readLabel returns one spelling of a part's label, and its number if it is an integer. 2.0 and 02 are 2.
+func readLabel(field []byte) (label string, number int64, integer bool, err error) {
+	if number, integer = ParseInteger(field); integer {
+		return string(field), number, true, nil
 	}
-	for rows := r.rows(); r.more(); {
-		fields, err := rows.next()
-		if len(fields) > 0 {
-			err = r.takeRow(rows.line, fields)
-		}
-		r.reject(rows.line, err)
-		if rows.line%4096 == 0 && r.ctx.Err() != nil {
-			return r.ctx.Err()
+	if number, integer = parseFloatID(field); !integer {
+		if weight, err := parseWeight(field, markComma); err == nil && weight == float64(int32(weight)) && !groupedByPoints.Match(field) {
+			number, integer = int64(weight), true
 		}
 	}
-	return nil
+	_, notUnsigned := strconv.ParseUint(string(field), 10, 64)
+	switch {
+	case integer:
+		return strconv.FormatInt(number, 10), number, true, nil
+	case len(field) == 0:
+		return "", 0, false, errors.New("the part is missing")
+	case string(field) == hiveNull || isLost(field) && string(field) != "NA" || isNumber(field) && notUnsigned != nil && !isDottedName(field):
+		return "", 0, false, notAPart(field)
+	}
+	return string(field), 0, false, nil
 }
 
-func (r *tableReader) takeRow(line int64, fields [][]byte) error {
-	layout := &r.file.Layout
-	if len(fields) > layout.Width || len(fields) <= max(layout.Source, layout.Target, layout.Weight) {
-		return fmt.Errorf("%s does not have the %d fields of the other lines", layout.show(fields), layout.Width)
-	}
-	r.ids = r.ids[:0]
-	for _, column := range []int{layout.Source, layout.Target} {
-		if column == noColumn {
-			continue
-		}
-		// A Parquet graph may have a vertex that is spelled as Hive's null, and its export must read back.
-		if err := r.checkID(fields[column]); err != nil && string(fields[column]) != hiveNull {
-			return err
-		}
-		r.ids = append(r.ids, fields[column])
-	}
-	value, err := parseWeight(fields[layout.Weight], layout.Decimal)
-	if r.table.Value == "part" && (err != nil || !isPart(value)) {
-		return notAPart(excerpt(fields[layout.Weight]))
-	} else if err == nil {
-		r.fail(line, r.visit(TableRow{r.file.Name, line, r.ids, value}))
-	}
-	return err
+// isDottedName knows an address such as 10.0.0.7, which looks like a number.
+func isDottedName(field []byte) bool {
+	_, err := parseWeight(field, markPoint)
+	return err != nil && field[0] != '-'
 }
 
-func (r *tableReader) takeRun(run []hdfsio.ColumnValues) {
-	for row := 0; row < run[0].Len() && !r.stopped(); row++ {
-		line := r.stats.Lines + int64(row) + 1
-		r.reject(line, r.takeCells(line, run, row))
-	}
-}
-
-func (r *tableReader) takeCells(line int64, run []hdfsio.ColumnValues, row int) error {
-	r.ids = r.ids[:0]
-	for i := range run[1:] {
-		var id cell
-		if err := id.readID(&run[i], row); err != nil {
-			return err
-		}
-		r.ids = append(r.ids, id.asText())
-	}
-	value, err := weightAt(&run[len(run)-1], row, r.opts)
-	if r.table.Value == "part" && (err != nil || !isPart(value)) {
-		return notAPart("in this row")
-	} else if err == nil {
-		r.fail(line, r.visit(TableRow{r.file.Name, line, r.ids, value}))
-	}
-	return err
-}
-
-func isPart(value float64) bool { return value == math.Trunc(value) && value <= MaxPart }
-
-func notAPart(which string) error {
-	return fmt.Errorf("the part %s is not a whole number from 0 to %d", which, MaxPart)
+func notAPart(field []byte) error {
+	return fmt.Errorf("the part %s is not a whole number from 0 to %d, or a name among names", excerpt(field), MaxPart)
 }

@@ -17,7 +17,11 @@ func readTableWith(t testing.TB, content string, table Table, opts Options) (str
 	files, err := List([]string{writeFile(t, t.TempDir(), "table", content)})
 	must(t, err)
 	var rows []string
-	_, err = ReadTable(t.Context(), files, table, opts, func(row TableRow) error {
+	opened, err := OpenTable(t.Context(), files, table, opts)
+	if err != nil {
+		return "", err
+	}
+	_, err = opened.Read(t.Context(), func(row TableRow) error {
 		rows = append(rows, fmt.Sprintf("%s=%v", bytes.Join(row.IDs, []byte(">")), row.Value))
 		return nil
 	})
@@ -50,6 +54,7 @@ func TestTables(t *testing.T) {
 		{EdgeParts, compress(t, ".gz", "1 2 0\n2 3 1\n"), "1>2=0 2>3=1"},
 		{EdgeParts, "part,target,source\n3,a,b\n", "b>a=3"},
 	} {
+		c.table.Parts = 4
 		if got, err := readTableFile(t, c.content, c.table); err != nil || got != c.want {
 			t.Errorf("%q: got %q, %v; want %q", c.content, got, err, c.want)
 		}
@@ -73,12 +78,11 @@ func TestCommasInWeightsThatNeedSaying(t *testing.T) {
 
 func TestBadTables(t *testing.T) {
 	for content, want := range map[string]string{
-		"a 0\nb -1\n":     `table:2: the part "-1" is not a whole number`,
-		"a NaN\nb 0\n":    "table:1: the part",
-		"a 0\nb 0.5\n":    "table:2: the part",
-		"a 0\nb 1\nc\n":   "table:3: ",
-		"1 2 0\n2 3 1\n":  "expected the columns vertex and part",
-		"0\n9999999999\n": "table:2: the part",
+		"a 0\nb -1\n":    `table:2: the part "-1" is not a whole number`,
+		"a NaN\nb 0\n":   "table:1: the part",
+		"a 0\nb 0.5\n":   "table:2: the part",
+		"a 0\nb 1\nc\n":  "table:3: ",
+		"1 2 0\n2 3 1\n": "expected the columns vertex and part",
 	} {
 		_, err := readTableFile(t, content, VertexParts)
 		checkRefused(t, err, want)

@@ -4,12 +4,13 @@ import (
 	"math"
 	"slices"
 
-	"kerf/hdfsio"
+	"kerf/internal/columnar"
+	"kerf/internal/format/meaning"
 )
 
 // takeColumns adds a whole run of edges at once, unless a row may be bad or the ends differ in type.
 // It reports whether it did, and gives what adding each row would.
-func (b *builder) takeColumns(sources, targets *hdfsio.ColumnValues) (taken bool) {
+func (b *builder) takeColumns(sources, targets *columnar.Vector, nullStarts *[256]bool) (taken bool) {
 	switch {
 	case b.onRecord != nil:
 	case slices.Contains(sources.Nulls, true) || slices.Contains(targets.Nulls, true):
@@ -18,7 +19,7 @@ func (b *builder) takeColumns(sources, targets *hdfsio.ColumnValues) (taken bool
 			b.takeWideColumns(sources.Ints, targets.Ints)
 		}
 	case len(sources.Texts) > 0 && len(targets.Texts) == len(sources.Texts) && len(b.Ends) > 0:
-		taken = b.takeTextColumns(sources.Texts, targets.Texts)
+		taken = b.takeTextColumns(sources.Texts, targets.Texts, nullStarts)
 	}
 	b.endRecord()
 	return taken
@@ -47,12 +48,15 @@ func (b *builder) takeWideColumns(sources, targets []int64) {
 	b.Wide = wide
 }
 
-// takeTextColumns leaves ids that would overfill a batch to be added one by one.
-func (b *builder) takeTextColumns(sources, targets [][]byte) bool {
+// takeTextColumns leaves ids that may be nulls, or would overfill a batch, to be added one by one.
+func (b *builder) takeTextColumns(sources, targets [][]byte, nullStarts *[256]bool) bool {
 	text, ends := b.Text, b.Ends
 	for row, source := range sources {
 		target := targets[row]
 		if min(len(source), len(target)) == 0 || max(len(source), len(target)) > MaxIDBytes || len(text) > 2*batchTextBytes {
+			return false
+		}
+		if nullStarts[source[0]] && meaning.IsNullMarker(string(source)) || nullStarts[target[0]] && meaning.IsNullMarker(string(target)) {
 			return false
 		}
 		text = append(append(text, source...), target...)

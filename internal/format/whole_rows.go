@@ -18,7 +18,7 @@ type rowFormat struct {
 
 // isTable is false for the formats of graphs, whose rows are taken to be their edges.
 func (f *File) isTable() bool {
-	return f.Format.isColumnar() || f.Format == EdgeList || f.Format == JSONLines
+	return f.Format.isTable()
 }
 
 func (f *File) rowFormat() rowFormat {
@@ -106,11 +106,11 @@ func ReadRows(ctx context.Context, file *File, split Split, opts Options, column
 // ReadNumbered is [Read] with the number of each record's row in the split, which never falls.
 // A row that has several edges has a record for each.
 func ReadNumbered(file *File, split Split, opts Options, emit func(batch *Records, rows []int64) error) (Stats, error) {
-	p := &parser{file: file, split: split, opts: opts}
+	p := newParser(file, split, opts)
 	var rows []int64
 	var edges int64
-	for _, pair := range [][2]*builder{{&p.edges, &p.vertices}, {&p.vertices, &p.edges}} {
-		b, other := pair[0], pair[1]
+	builders := []*builder{&p.edges, &p.vertices[0], &p.vertices[1]}
+	for _, b := range builders {
 		b.emit = func(batch *Records) error {
 			defer func() { rows = rows[:0] }()
 			if len(rows) == 0 { // vertices that a format of graphs declares
@@ -119,8 +119,10 @@ func ReadNumbered(file *File, split Split, opts Options, emit func(batch *Record
 			return emit(batch, rows)
 		}
 		b.onRecord = func() {
-			if other.IDs() > 0 {
-				other.flush()
+			for _, other := range builders {
+				if other != b && other.IDs() > 0 {
+					other.flush()
+				}
 			}
 			for len(rows) < b.Len() && (file.isTable() || !b.Vertices) {
 				if edges++; file.isTable() {

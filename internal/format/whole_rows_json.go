@@ -77,7 +77,7 @@ func widenJSON(field *columnar.Field, value []byte, depth int) {
 // widenMembers reports whether the object's keys are still few enough to be columns.
 func widenMembers(fields *table.Schema, object []byte, depth int) bool {
 	at := -1
-	eachValidMember(object, func(key, value []byte) {
+	eachMember(object, func(key, value []byte) {
 		if at = findKey(*fields, key, at+1); at < 0 && len(*fields) <= mostJSONKeys {
 			at, *fields = len(*fields), append(*fields, columnar.Field{Name: string(key), Kind: columnar.Null})
 		}
@@ -122,15 +122,6 @@ func kindOfJSON(value []byte) (kind columnar.Kind, precision int) {
 	return columnar.Text, 0 // too large a number
 }
 
-// eachValidMember is eachMember for an object that has been checked.
-func eachValidMember(object []byte, visit func(key, value []byte)) {
-	for key, rest := cutJSON(object[1:]); len(key) > 0; key, rest = cutJSON(rest) {
-		var value []byte
-		value, rest = cutJSON(rest)
-		visit(unquoteJSON(key), value)
-	}
-}
-
 // eachItem visits the items of a valid array.
 func eachItem(array []byte, visit func(item []byte)) {
 	closed := append(slices.Clip(array[1:len(array)-1]), ',')
@@ -139,10 +130,10 @@ func eachItem(array []byte, visit func(item []byte)) {
 	}
 }
 
-// appendMembers appends an object's values in the order of the fields.
-func appendMembers(row []byte, fields table.Schema, object []byte) (_ []byte, err error) {
+// appendObject appends an object's values in the order of the fields.
+func appendObject(row []byte, fields table.Schema, object []byte) (_ []byte, err error) {
 	values, at := make([][]byte, len(fields)), -1
-	eachValidMember(object, func(key, value []byte) {
+	eachMember(object, func(key, value []byte) {
 		if at = findKey(fields, key, at+1); at >= 0 {
 			values[at] = value
 		}
@@ -173,7 +164,7 @@ func appendJSON(row []byte, field *columnar.Field, value []byte) (_ []byte, err 
 		number, err := strconv.ParseFloat(string(value), 64)
 		return table.AppendFloat(row, number), err
 	case kind == columnar.Struct && value[0] == '{':
-		return appendMembers(table.AppendStruct(row), field.Children, value)
+		return appendObject(table.AppendStruct(row), field.Children, value)
 	case kind == columnar.List && value[0] == '[':
 		var items [][]byte
 		eachItem(value, func(item []byte) { items = append(items, item) })
@@ -186,7 +177,7 @@ func appendJSON(row []byte, field *columnar.Field, value []byte) (_ []byte, err 
 	return nil, fmt.Errorf("%s does not fit the type of the column %q", excerpt(value), field.Name)
 }
 
-func (r *rowScan) eachObject(visit func(object []byte) error) error {
+func (r *rowScan) eachWholeObject(visit func(object []byte) error) error {
 	return r.eachLine(func() error {
 		if line := trim(r.lines.next()); len(line) > 0 && line[0] == '{' {
 			return visit(line)
@@ -196,7 +187,7 @@ func (r *rowScan) eachObject(visit func(object []byte) error) error {
 }
 
 func describeObjects(r *rowScan) (columns table.Schema, err error) {
-	err = r.eachObject(func(object []byte) error {
+	err = r.eachWholeObject(func(object []byte) error {
 		if json.Valid(object) && !widenMembers(&columns, object, 0) {
 			return fault.BadInput("%s: the objects have more than %d different keys, which is too many columns", r.file.Name, mostJSONKeys)
 		}
@@ -206,7 +197,7 @@ func describeObjects(r *rowScan) (columns table.Schema, err error) {
 }
 
 func readObjects(r *rowScan) error {
-	return r.eachObject(func(object []byte) error {
-		return r.offer(r.lines.number, func(row []byte) ([]byte, error) { return appendMembers(row, r.columns, object) })
+	return r.eachWholeObject(func(object []byte) error {
+		return r.offer(r.lines.number, func(row []byte) ([]byte, error) { return appendObject(row, r.columns, object) })
 	})
 }

@@ -59,7 +59,7 @@ func (r *rowScan) eachFields(visit func(fields [][]byte) error) error {
 	return r.eachLine(func() error {
 		if rows == nil {
 			rows = r.rows()
-			rows.verbatim = layout.Delimiter != blanks && layout.Delimiter != '|' && !layout.Tuples // others pad for the eye
+			rows.verbatim = layout.Delimiter != blanks && layout.Delimiter != '|' && !layout.Tuples.Are && !layout.Brackets // others pad for the eye
 		}
 		fields, err := rows.next()
 		if err != nil || len(fields) == 0 {

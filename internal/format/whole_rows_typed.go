@@ -20,7 +20,7 @@ func ownColumns(reader *columnar.Reader) (columns table.Schema) {
 }
 
 func describeVectors(r *rowScan) (columns table.Schema, err error) {
-	err = r.file.withTyped(func(reader *columnar.Reader) error {
+	err = r.file.withColumns(func(reader *columnar.Reader) error {
 		columns = ownColumns(reader)
 		return nil
 	})
@@ -28,7 +28,7 @@ func describeVectors(r *rowScan) (columns table.Schema, err error) {
 }
 
 func readVectors(r *rowScan) error {
-	return r.file.withTyped(func(reader *columnar.Reader) error {
+	return r.file.withColumns(func(reader *columnar.Reader) error {
 		encoder, number := table.NewEncoder(r.columns, ownColumns(reader)), int64(0)
 		return reader.ScanExact(r.split.Start, r.split.End, reader.Fields(), func(run []columnar.Vector) (err error) {
 			for i, rows := 0, run[0].Len(); i < rows && err == nil; i++ {

@@ -128,13 +128,13 @@ func findAsExported(scope mr.Scope, all graph.VertexIDs, ids *graph.IDs) ([]int3
 }
 
 type edgePartsParams struct {
-	Inputs fileSet
-	IDs    graph.VertexIDs
-	Out    EdgeLists
+	Table format.OpenedTable
+	IDs   graph.VertexIDs
+	Out   EdgeLists
 }
 
 // Locations tells the engine which files the tasks must reach.
-func (p edgePartsParams) Locations() []string { return p.Inputs.Locations() }
+func (p edgePartsParams) Locations() []string { return p.Table.Locations() }
 
 type edgePartsRead struct {
 	Unknown unknownEnds
@@ -152,7 +152,7 @@ var edgePartsStage = mr.Register("ingest/edge-parts", func(t *mr.Task, p edgePar
 		flushErr = lister.flush(batches%p.Out.Lists.Partitions, find, func(row int) string { return fmt.Sprintf("%s:%d", file, lines[row]) })
 		lines, batches = lines[:0], batches+1
 	}
-	skipped, err := format.ReadTable(t.Context(), p.Inputs.Files, format.EdgeParts, p.Inputs.Options, func(row format.TableRow) error {
+	skipped, err := p.Table.Read(t.Context(), func(row format.TableRow) error {
 		if len(lines) == listedRows || len(lines) > 0 && row.File != file {
 			flush()
 		}
@@ -170,17 +170,19 @@ var edgePartsStage = mr.Register("ingest/edge-parts", func(t *mr.Task, p edgePar
 // ListEdgeParts reads rows of "source target part", in one task, with a note on each line that was
 // skipped. It heeds opts as [MatchParts] does.
 func ListEdgeParts(rt *mr.Runtime, location string, ids graph.VertexIDs, opts Options) (EdgeLists, error) {
-	files, err := listFiles(rt, []string{location}, opts)
+	kind := format.EdgeParts
+	kind.Parts = opts.Parts
+	table, err := openTable(rt, location, kind, opts)
 	if err != nil {
 		return EdgeLists{}, err
 	}
 	const partitions = 16
 	lists := newEdgeLists(rt, partitions)
-	read, err := edgePartsStage.Run(rt, 1, edgePartsParams{fileSet{files, opts.Format}, ids, lists})
+	read, err := edgePartsStage.Run(rt, 1, edgePartsParams{*table, ids, lists})
 	if err != nil {
 		return EdgeLists{}, err
 	}
 	lists.add(read[0].Unknown)
-	lists.Notes = describeSkipped(read[0].Skipped)
+	lists.Notes = append(describeSkipped(read[0].Skipped), table.Notes...)
 	return lists, nil
 }

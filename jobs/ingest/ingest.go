@@ -12,6 +12,7 @@
 package ingest
 
 import (
+	"errors"
 	"io"
 	"strings"
 
@@ -34,7 +35,14 @@ type Options struct {
 	// SumRepeats adds up the weights of an edge's repeats, where the default takes the largest.
 	SumRepeats bool
 	// VertexWeights is a table of a weight for each vertex. It overrules a METIS file's.
+	// A vertex that it names need have no edge.
 	VertexWeights string
+	// WeightColumns, if any, name the columns of VertexWeights to read, into [Input.Weights].
+	WeightColumns []string
+	// Vertices is a table that names vertices, which need have no edge, or their number N: 0 to N-1, or 1 to N.
+	Vertices string
+	// Parts is the run's number of parts, if it has one. It helps to read another tool's labels.
+	Parts int
 	// Warn, if set, hears of what had to be guessed. An error from it ends the run.
 	Warn func(warnings ...string) error
 	// Needs, if set, returns the least [mr.Options.Memory] for what the caller will do with such a graph.
@@ -56,6 +64,8 @@ type Input struct {
 	Graph  graph.Graph
 	IDs    graph.VertexIDs
 	Report Report
+	// Weights has one for each of Options.WeightColumns. The first is also the Graph's.
+	Weights []WeightColumn
 	// Fingerprint covers the ids, the edges and their weights, and nothing of how they were written.
 	Fingerprint string
 }
@@ -63,11 +73,19 @@ type Input struct {
 // Read reads the inputs. No process holds all the ids, and the driver holds nothing for each vertex.
 func Read(rt *mr.Runtime, opts Options) (*Input, error) {
 	opts.Format.Directed, opts.Format.EdgesOnce = opts.Directed, opts.SumRepeats && !opts.Directed
-	files, err := inspectInputs(rt, opts)
+	from, err := findSources(rt, opts)
 	if err != nil {
 		return nil, err
 	}
-	raw, err := parseFiles(rt, files, opts)
+	in, err := from.read(rt, opts)
+	if errors.Is(err, errUnnamedVertices) {
+		return from.read(rt, opts)
+	}
+	return in, err
+}
+
+func (s *sources) read(rt *mr.Runtime, opts Options) (*Input, error) {
+	raw, err := parseFiles(rt, s.files, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -84,19 +102,19 @@ func Read(rt *mr.Runtime, opts Options) (*Input, error) {
 	if err := checkMemory(rt, sizeOf(raw, numbers, sampled.hubShare, opts), numbers, opts); err != nil {
 		return nil, err
 	}
-	in := &Input{IDs: numbers.ids, Report: newReport(files, raw, numbers.total)}
-	if err := in.build(rt, raw, numbers, opts); err != nil {
+	in := &Input{IDs: numbers.ids, Report: newReport(s.files, raw, numbers.total)}
+	if err := in.build(rt, s, raw, numbers, opts); err != nil {
 		return nil, err
 	}
 	return in, nil
 }
 
 // build runs the jobs that follow the numbering.
-func (in *Input) build(rt *mr.Runtime, raw *parsed, numbers *numbered, opts Options) (err error) {
+func (in *Input) build(rt *mr.Runtime, from *sources, raw *parsed, numbers *numbered, opts Options) (err error) {
 	var weights vertexWeights
 	var listed vertexValues
 	if opts.VertexWeights != "" {
-		if weights, err = in.readVertexWeights(rt, opts); err != nil {
+		if weights, err = in.readVertexWeights(rt, from, opts); err != nil {
 			return err
 		}
 	} else if raw.VertexWeights {
@@ -113,7 +131,7 @@ func (in *Input) build(rt *mr.Runtime, raw *parsed, numbers *numbered, opts Opti
 	}
 	in.Report.countEdges(raw.tally, in.Graph.Arcs, arcs.loops, opts.Directed)
 	if listed.Vertices > 0 {
-		weights, _, err = fillWeights(rt, listed)
+		weights, _, err = fillWeights(rt, listed, 1)
 	}
 	if in.Report.VertexWeightScale = weights.scale.factor(); weights.column.ID != 0 {
 		in.Graph.Weights, in.Graph.TotalWeight = weights.column, weights.total

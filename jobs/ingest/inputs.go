@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 
 	"kerf/hdfsio"
 	"kerf/internal/fault"
@@ -46,10 +47,17 @@ func share(t *mr.Task, n int) (from, to int) {
 	return n * t.Index / t.Tasks, n * (t.Index + 1) / t.Tasks
 }
 
-func inspectInputs(rt *mr.Runtime, opts Options) ([]format.File, error) {
+// inspectInputs inspects the inputs and some lists of vertices. Neither those nor other tables are edges,
+// though they may lie in an input's directory.
+func inspectInputs(rt *mr.Runtime, opts Options, lists, tables []format.File) ([]format.File, error) {
 	listed, err := listFiles(rt, opts.Inputs, opts)
 	if err != nil {
 		return nil, err
+	}
+	listed = without(listed, slices.Concat(lists, tables))
+	for _, list := range lists {
+		list.VerticesOnly = true
+		listed = append(listed, list)
 	}
 	const mostTasks = 64
 	shares, err := inspectStage.Run(rt, min(len(listed), mostTasks), fileSet{listed, opts.Format})
@@ -60,8 +68,11 @@ func inspectInputs(rt *mr.Runtime, opts Options) ([]format.File, error) {
 	for _, inspected := range shares {
 		files = append(files, inspected...)
 	}
-	format.Reconcile(files)
-	return files, opts.warn(format.Warnings(files)...)
+	files, warnings, err := format.Reconcile(files, opts.Format)
+	if err != nil {
+		return nil, err
+	}
+	return files, opts.warn(warnings...)
 }
 
 // listFiles expands inputs into files that every task can read, and read again.

@@ -1,6 +1,8 @@
 package ingest
 
 import (
+	"cmp"
+
 	"kerf/hdfsio"
 	"kerf/internal/format"
 	"kerf/internal/graph"
@@ -118,8 +120,8 @@ func eachInGroup(t *mr.Task, records mr.Dataset[format.Records], groups []int, v
 	return nil
 }
 
-// parseFiles parses every file, in splits at first. If a file turns out to have
-// line ends inside quotes, it starts again with that file in one piece.
+// parseFiles parses every file, in splits at first. It starts again if a file turns out to be
+// other than its top suggested, as one with line ends inside quotes is.
 func parseFiles(rt *mr.Runtime, files []format.File, opts Options) (*parsed, error) {
 	params := planPieces(files, opts)
 	last := params.Pieces[len(params.Pieces)-1]
@@ -134,9 +136,9 @@ func parseFiles(rt *mr.Runtime, files []format.File, opts Options) (*parsed, err
 	for i, piece := range params.Pieces {
 		raw.add(&results[i])
 		stats[piece.File] = append(stats[piece.File], results[i].Stats)
-		if results[i].Stats.NeedsWhole {
-			files[piece.File].Whole, again = true, true
-		}
+	}
+	for i := range files {
+		again = files[i].Revise(stats[i]) || again
 	}
 	if again {
 		params.Out.Drop(rt)
@@ -148,22 +150,39 @@ func parseFiles(rt *mr.Runtime, files []format.File, opts Options) (*parsed, err
 			return nil, err
 		}
 	}
+	if err := opts.warn(raw.tally.Warnings()...); err != nil {
+		params.Out.Drop(rt)
+		return nil, err
+	}
 	return raw, nil
 }
 
 // run parses the driver's own files in a round apart, so that they do not keep the others from the workers.
+// The vertices of --vertices N come last, since the others show whether they count from 0.
 func (p parseParams) run(rt *mr.Runtime) ([]parseResult, error) {
 	results := make([]parseResult, len(p.Pieces))
 	stores := make([]int, len(p.Inputs.Files))
 	for i, file := range p.Inputs.Files {
 		if !hdfsio.IsLocal(file.Location) {
 			stores[i] = 1
+		} else if file.Range != [2]int64{} {
+			stores[i] = 2
 		}
 	}
-	for _, places := range graph.Group(len(p.Pieces), 2, func(i int) int { return stores[p.Pieces[i].File] }) {
+	for store, places := range graph.Group(len(p.Pieces), 3, func(i int) int { return stores[p.Pieces[i].File] }) {
 		some := p
 		if some.Pieces = pick(p.Pieces, places); len(places) == 0 {
 			continue
+		}
+		if store == 2 {
+			edges := noContents()
+			for _, result := range results[:places[0]] {
+				c := &result.Contents
+				edges.Least, edges.Most, edges.TextID = min(edges.Least, c.Least), max(edges.Most, c.Most), cmp.Or(edges.TextID, c.TextID)
+			}
+			if err := fitRange(&p.Inputs.Files[some.Pieces[0].File], &edges); err != nil {
+				return nil, err
+			}
 		}
 		done, err := parseStage.Run(rt, len(places), some)
 		if err != nil {

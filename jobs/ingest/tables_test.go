@@ -21,7 +21,7 @@ func TestVertexWeights(t *testing.T) {
 		{"a b\nb c\n", "", nil},
 		{metis, "", []int64{4, 0, 7}},
 		{metis, "5\n6\n0\n", []int64{5, 6, 0}},
-		{"a b\nb c\n", "id;weight\nc;0,5\nstranger;9\na;0\nb;2\nb;2\n", []int64{0, 20, 5}},
+		{"a b\nb c\n", "id;weight\nc;0,5\na;0\nb;2\nb;2\n", []int64{0, 20, 5}},
 		{"a b\nb \u00e9\n", "a 1\nb 2\ne\u0301 3\n", []int64{1, 2, 3}},
 	} {
 		var opts Options
@@ -36,7 +36,7 @@ func TestVertexWeights(t *testing.T) {
 	}
 	for table, want := range map[string]string{
 		"a 1\n":           `vertex "b" has no weight`,
-		"a 1\nB 1\n":      `:2: vertex "B" is not in the graph`,
+		"a 1\nB 1\n":      `vertex "b" has no weight`,
 		"a 1\nb 1\na 2\n": `:3: vertex "a" is listed twice`,
 		"a 1\nb -1\n":     ":2: the weight -1 is negative",
 		"1\n2\n3\n":       "3 lines of one weight each, but the graph has 2 vertices",

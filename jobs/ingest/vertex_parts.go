@@ -14,7 +14,7 @@ const NoPart = -1
 
 // An Assignment is a vertex partition from elsewhere, laid over a graph by the user's ids.
 type Assignment struct {
-	// Parts has the part of each vertex as it was written, or NoPart. Sizes counts the vertices of each
+	// Parts has the part of each vertex, or NoPart. Sizes counts the vertices of each
 	// part that has any.
 	Parts mr.Column[int32]
 	Sizes map[int32]int64
@@ -27,7 +27,9 @@ type Assignment struct {
 	Removed        result.Removed
 	HighestRemoved int32
 	FirstRemoved   string
-	Notes          []string
+	// Labels are the parts from 0 up as a table writes them, unless it writes just those numbers.
+	Labels []string
+	Notes  []string
 }
 
 type fillPartsParams struct {
@@ -83,11 +85,33 @@ func (t *vertexTable) fillParts(rt *mr.Runtime) (*Assignment, error) {
 // MatchParts reads rows of "vertex part", or one part a line for every vertex in order, as METIS writes.
 // A vertex with two different parts is an error. Of opts, it heeds Stdin and what Format says of text in general.
 func MatchParts(rt *mr.Runtime, location string, ids graph.VertexIDs, opts Options) (*Assignment, error) {
-	table, err := joinTable(rt, location, format.VertexParts, ids, opts)
+	return matchTable(rt, location, format.VertexParts, ids, opts)
+}
+
+// MatchPins reads rows of "vertex part" about some of the vertices. Numbers are parts as they are written, and
+// names are numbered in order. If labels are given, as [Assignment.Labels] has them, the parts are among those.
+func MatchPins(rt *mr.Runtime, location string, ids graph.VertexIDs, labels []string, opts Options) (*Assignment, error) {
+	kind := format.VertexPins
+	kind.Labels = labels
+	return matchTable(rt, location, kind, ids, opts)
+}
+
+func matchTable(rt *mr.Runtime, location string, kind format.Table, ids graph.VertexIDs, opts Options) (*Assignment, error) {
+	kind.Parts, kind.Vertices = opts.Parts, int64(ids.Len())
+	opened, err := openTable(rt, location, kind, opts)
 	if err != nil {
 		return nil, err
 	}
-	return table.fillParts(rt)
+	table, err := joinTable(rt, opened, 0, ids, opts)
+	if err != nil {
+		return nil, err
+	}
+	a, err := table.fillParts(rt)
+	if err != nil {
+		return nil, err
+	}
+	a.Labels, a.Notes = opened.Labels, append(a.Notes, opened.Notes...)
+	return a, nil
 }
 
 type matchResultParams struct {

@@ -27,8 +27,8 @@ type tableRows struct {
 }
 
 type readTableParams struct {
-	Inputs    fileSet
-	Kind      format.Table
+	Table     format.OpenedTable
+	Column    int // among the table's values
 	IDs       graph.VertexIDs
 	ChunkRows int
 	Named     mr.Dataset[tableRows] // by the ranges of IDs
@@ -36,7 +36,7 @@ type readTableParams struct {
 }
 
 // Locations tells the engine which files the tasks must reach.
-func (p readTableParams) Locations() []string { return p.Inputs.Locations() }
+func (p readTableParams) Locations() []string { return p.Table.Locations() }
 
 type readTableResult struct {
 	Chunks  int
@@ -54,8 +54,9 @@ var readTableStage = mr.Register("ingest/read-table", func(t *mr.Task, p readTab
 	var r tableReader
 	var emitErr error
 	file := 0
-	skipped, err := format.ReadTable(t.Context(), p.Inputs.Files, p.Kind, p.Inputs.Options, func(row format.TableRow) error {
-		for p.Inputs.Files[file].Name != row.File {
+	skipped, err := p.Table.Read(t.Context(), func(row format.TableRow) error {
+		row.Value = row.Values[p.Column]
+		for p.Table.Files[file].Name != row.File {
 			file++
 		}
 		if r.add(row, place(file)<<lineBits|row.Line, p.IDs.Len()); len(r.named.Values)+len(r.unnamed.Values) == p.ChunkRows {
@@ -172,21 +173,16 @@ func unknownVertex(id string) error { return fmt.Errorf("vertex %.60q is not in 
 // A vertexTable is a table whose values have been sent to the owners of their vertices.
 type vertexTable struct {
 	matchParams
-	kind    format.Table
-	files   []format.File
+	opened  *format.OpenedTable // nil for a result
 	unknown unknownRows
 	skipped []format.BadLine
 }
 
 // joinTable runs the first two rounds. It keeps the unknown rows of a table of parts.
-func joinTable(rt *mr.Runtime, location string, kind format.Table, ids graph.VertexIDs, opts Options) (*vertexTable, error) {
-	files, err := listFiles(rt, []string{location}, opts)
-	if err != nil {
-		return nil, err
-	}
-	table := &vertexTable{matchParams: matchParams{IDs: ids, Values: newVertexValues(rt, ids.Len(), opts)}, kind: kind, files: files}
+func joinTable(rt *mr.Runtime, opened *format.OpenedTable, column int, ids graph.VertexIDs, opts Options) (*vertexTable, error) {
+	table := &vertexTable{matchParams: matchParams{IDs: ids, Values: newVertexValues(rt, ids.Len(), opts)}, opened: opened}
 	p := readTableParams{
-		Inputs: fileSet{files, opts.Format}, Kind: kind, IDs: ids, ChunkRows: cmp.Or(opts.grain, chunkRows(int64(ids.Len()))),
+		Table: *opened, Column: column, IDs: ids, ChunkRows: cmp.Or(opts.grain, chunkRows(int64(ids.Len()))),
 		Named: mr.NewDataset[tableRows](rt, len(ids.Bounds)-1), Unnamed: table.Values,
 	}
 	defer p.Named.Drop(rt)
@@ -195,9 +191,9 @@ func joinTable(rt *mr.Runtime, location string, kind format.Table, ids graph.Ver
 		return nil, err
 	}
 	if unnamed := read[0].Unnamed; unnamed > 0 && unnamed != ids.Len() {
-		return nil, fault.BadInput("%s has %d lines of one %s each, but the graph has %d vertices", location, unnamed, kind.Value, ids.Len())
+		return nil, fault.BadInput("%s has %d lines of one %s each, but the graph has %d vertices", opened.Files[0].Name, unnamed, opened.Value, ids.Len())
 	}
-	if table.skipped = read[0].Skipped; kind == format.VertexParts {
+	if table.skipped = read[0].Skipped; opened.Value == format.VertexParts.Value {
 		table.Unknown = mr.NewDataset[result.MoveRows](rt, read[0].Chunks)
 	}
 	sums, err := matchRowsStage.Run(rt, p.Named.Partitions, matchRowsParams{table.matchParams, p.Named})
@@ -211,12 +207,12 @@ func joinTable(rt *mr.Runtime, location string, kind format.Table, ids graph.Ver
 func chunkRows(vertices int64) int { return int(max(64<<10, vertices/mostDictionaries)) }
 
 func (t *vertexTable) describe(at place) string {
-	return fmt.Sprintf("%s:%d", t.files[at>>lineBits].Name, at&(1<<lineBits-1))
+	return fmt.Sprintf("%s:%d", t.opened.Files[at>>lineBits].Name, at&(1<<lineBits-1))
 }
 
 // firstUnknown names the first row whose vertex is not in the graph, if there is one.
 func (t *vertexTable) firstUnknown() string {
-	if t.unknown.FirstID == "" || len(t.files) == 0 {
+	if t.unknown.FirstID == "" || t.opened == nil {
 		return ""
 	}
 	return fmt.Sprintf("%s: %v", t.describe(t.unknown.FirstPlace), unknownVertex(t.unknown.FirstID))
@@ -228,5 +224,13 @@ func (t *vertexTable) refuse(rt *mr.Runtime, c conflict) error {
 		return nil
 	}
 	return fault.BadInput("%s: vertex %q is listed twice, with %s %s and %s (the first at %s)", t.describe(c.Places[1]), t.IDs.Name(rt, int(c.Vertex)),
-		t.kind.Value, strconv.FormatFloat(c.Values[0], 'f', -1, 64), strconv.FormatFloat(c.Values[1], 'f', -1, 64), t.describe(c.Places[0]))
+		t.opened.Value, t.spell(c.Values[0]), t.spell(c.Values[1]), t.describe(c.Places[0]))
+}
+
+// spell writes a value as the table has it.
+func (t *vertexTable) spell(value float64) string {
+	if labels := t.opened.Labels; labels != nil {
+		return labels[int(value)]
+	}
+	return strconv.FormatFloat(value, 'f', -1, 64)
 }

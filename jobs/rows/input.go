@@ -62,8 +62,8 @@ func (j *job) planPieces() {
 	}
 }
 
-// errNeedsWhole says that a file turned out to have line ends inside quotes, and is now marked so.
-var errNeedsWhole = errors.New("a file must be read in one piece")
+// errRevised says that a file turned out to be other than its top suggested, and must be read again.
+var errRevised = errors.New("a file must be read in another way")
 
 // tally judges the lines that could not be read, as ingest does.
 func (j *job) tally(results []keysResult) (err error) {
@@ -71,8 +71,11 @@ func (j *job) tally(results []keysResult) (err error) {
 	j.lines = make([]int64, len(results))
 	for i, piece := range j.input.Pieces {
 		j.lines[i] = results[i].Stats.Lines
-		if stats[piece.File] = append(stats[piece.File], results[i].Stats); results[i].Stats.NeedsWhole {
-			j.input.Files[piece.File].Whole, err = true, errNeedsWhole
+		stats[piece.File] = append(stats[piece.File], results[i].Stats)
+	}
+	for file := range stats {
+		if j.input.Files[file].Revise(stats[file]) {
+			err = errRevised
 		}
 	}
 	for file := 0; file < len(stats) && err == nil; file++ {

@@ -88,7 +88,7 @@ func Run(rt *mr.Runtime, options Options) (*Written, error) {
 	j := &job{Options: options, rt: rt, input: input{Files: slices.Clone(options.Files), Options: options.Format}}
 	for {
 		j.planPieces()
-		if written, err := j.run(); !errors.Is(err, errNeedsWhole) {
+		if written, err := j.run(); !errors.Is(err, errRevised) {
 			return written, err
 		}
 	}

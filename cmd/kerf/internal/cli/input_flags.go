@@ -22,7 +22,18 @@ func inputFlags(flags *pflag.FlagSet, o *pipeline.InputOptions) {
 		flags.StringVar(&o.WeightColumn, "weight-column", "", "the `COLUMN` of an edge's weight, or none (default: the one named weight)")
 		o.Repeats = "max"
 		choiceFlag(flags, &o.Repeats, "repeats", []string{"max", "sum"}, "the `RULE` for the weight of a repeated edge")
+		choiceFlag(flags, &o.IDSpaces, "id-spaces", []string{"one", "two"}, "the `NUMBER` of spaces of ids; with two, source 7 is not target 7")
+		flags.StringVar(&o.Null, "null", "", "the `IDS`, between commas, that stand for no vertex; or empty, or none")
+		flags.StringVar(&o.Vertices, "vertices", "", "add the vertices of `FILE|N`, a table or their number, which need have no edge")
 		flags.StringVar(&o.VertexWeights, "vertex-weights", "", "read rows of \"vertex weight\" from `FILE`")
+		flags.StringVar(&o.VertexColumn, "vertex-column", "", "the `COLUMN` of ids in a table of vertices, weights, parts or pins")
+		flags.StringVar(&o.VertexWeightColumn, "vertex-weight-column", "", "the `COLUMN` of --vertex-weights that holds the weight")
+		flags.Func("default-weight", "the `WEIGHT` of a vertex that --vertex-weights gives none", func(text string) error {
+			weight, err := parseParam(text)
+			o.DefaultWeight = &weight
+			return err
+		})
+		flags.StringVar(&o.LabelColumn, "label-column", "", "the `COLUMN` that holds the part, in another tool's partition or in pins")
 		flags.StringVar(&o.Delimiter, "delimiter", "", "fields are separated by `MARK`: a character, tab, space or ctrl-a")
 		flags.StringVar(&o.Encoding, "encoding", "", "the `NAME` of the text's encoding, such as windows-1252 (default: UTF-8)")
 		choiceFlag(flags, &o.Decimal, "decimal", []string{"point", "comma"}, "the decimal `MARK` of weights")
