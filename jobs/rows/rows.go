@@ -86,6 +86,9 @@ type job struct {
 // Run writes the table. No process holds more than a share of its memory of either the rows or the parts.
 func Run(rt *mr.Runtime, options Options) (*Written, error) {
 	j := &job{Options: options, rt: rt, input: input{Files: slices.Clone(options.Files), Options: options.Format}}
+	if err := j.checkMemory(); err != nil {
+		return nil, err
+	}
 	for {
 		j.planPieces()
 		if written, err := j.run(); !errors.Is(err, errRevised) {

@@ -109,7 +109,7 @@ func TestEveryJoinAndEngineGivesEachPartItsRowsInOrder(t *testing.T) {
 	if !maps.EqualFunc(mapSide, want, func(file string, rows []string) bool { return slices.Equal(linesOf(t, file)[1:], rows) }) {
 		t.Fatal("the parts do not hold their rows")
 	}
-	for grain, run := range map[int64]mr.Options{200: {Memory: 24 << 20}, 9000: {Workers: 3, Cluster: mr.InProcess()}} {
+	for grain, run := range map[int64]mr.Options{200: {Memory: 28 << 20}, 9000: {Workers: 3, Cluster: mr.InProcess()}} {
 		shuffled, err := splitText(t, run, text.String(), k, grain)
 		if graphtest.Check(t, err); !maps.Equal(shuffled, mapSide) {
 			t.Errorf("a join by shuffle, with a grain of %d, gives other bytes", grain)
