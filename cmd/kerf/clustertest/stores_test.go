@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -152,4 +153,24 @@ func TestADataNodeGoesSilent(t *testing.T) {
 	p.exits(0)
 	s.Do(t, "thaw-datanode", "1")
 	s.wantTheLocalAnswer(p, 2)
+}
+
+func TestErasureCodedInputUnderKerberos(t *testing.T) {
+	s := slowSite(t, "--yarn", "--kerberos")
+	s.graph = putErasureCoded(t, s.Cluster, putGraph(t, t.TempDir()+"/edges", 100_000, 1))
+	s.wantTheLocalAnswer(s.partition(), 2, "through Hadoop's own client")
+}
+
+func TestAResultInAnEncryptionZone(t *testing.T) {
+	slowSite(t) // for its hadoop command
+	provider := "jceks://file" + t.TempDir() + "/keys.jceks"
+	graphtest.Check(t, exec.Command("hadoop", "key", "create", "zone", "-provider", provider).Run())
+	s := slowSite(t, "--yarn", "-Dhadoop.security.key.provider.path="+provider)
+	s.Do(t, "dfs", "-mkdir", "/zone")
+	s.Do(t, "crypto", "-createZone", "-keyName", "zone", "-path", "/zone")
+	s.Do(t, "dfs", "-rm", "-r", "-f", "/zone/.Trash")
+	launch(t, "partition", s.graph, "-k4", "-o", "hdfs:///zone").exits(2, "the top of an encryption zone")
+	s.onYARN("partition", putGraph(t, "hdfs:///zone/edges", 100_000, 1), "-k4", "-o", "hdfs:///zone/out").succeeds("in an encryption zone")
+	kerf(t, "partition", s.graph, "-k4", "-o", s.dir+"/plain")
+	wantSameExport(t, "hdfs:///zone/out", s.dir+"/plain")
 }

@@ -110,8 +110,8 @@ func start(conf *siteconf.Conf) (*process, error) {
 func command(conf *siteconf.Conf, jar string) (*exec.Cmd, error) {
 	if siteconf.InStreamingTask() {
 		here, err := os.Getwd()
-		cmd := exec.Command(filepath.Join(os.Getenv("JAVA_HOME"), "bin", "java"), "-Xmx128m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1",
-			"-XX:CompressedClassSpaceSize=64m", "-XX:ReservedCodeCacheSize=32m", "-cp", jar+":"+os.Getenv("CLASSPATH"), className, filepath.Join(here, "job.xml"))
+		options := append(taskOptions(conf), "-cp", jar+":"+os.Getenv("CLASSPATH"), className, filepath.Join(here, "job.xml"))
+		cmd := exec.Command(filepath.Join(os.Getenv("JAVA_HOME"), "bin", "java"), options...)
 		cmd.Env = append(os.Environ(), "HADOOP_USER_NAME="+conf.User())
 		return cmd, err
 	}
@@ -121,6 +121,17 @@ func command(conf *siteconf.Conf, jar string) (*exec.Cmd, error) {
 		}
 	}
 	return nil, fault.BadInput("Hadoop's client is needed, but the hadoop command is neither on the PATH nor in $HADOOP_HOME/bin")
+}
+
+// taskOptions makes a small JVM, with the properties that the site gives a task's, such as where krb5.conf is.
+func taskOptions(conf *siteconf.Conf) []string {
+	options := []string{"-Xmx128m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1", "-XX:CompressedClassSpaceSize=64m", "-XX:ReservedCodeCacheSize=32m"}
+	for _, option := range strings.Fields(conf.Get("mapreduce.admin.map.child.java.opts") + " " + conf.Get("mapreduce.map.java.opts")) {
+		if strings.HasPrefix(option, "-D") || strings.HasPrefix(option, "--add-") && strings.Contains(option, "=") {
+			options = append(options, option)
+		}
+	}
+	return options
 }
 
 func writeJar() (string, error) {
