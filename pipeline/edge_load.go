@@ -83,7 +83,7 @@ func (l listedEdges) check(s *session, p edgepart.Partition, in *input, directed
 
 func listEdges(s *session, where string, in *input, text InputOptions) (listed listedEdges, err error) {
 	listed.where = where
-	err = result.View(where, func(r *result.Result) error {
+	err = viewResult(where, func(r *result.Result) error {
 		files, err := partFiles(where, r)
 		if err = cmp.Or(checkEdgeResult(where, r), err); err != nil {
 			return err

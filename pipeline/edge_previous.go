@@ -33,7 +33,7 @@ func (run *edgeRun) planPrevious() error {
 		}
 		run.settings.MaxMoved, run.settings.MaxMovedAuto = run.Moves.MaxShare, run.Moves.Auto
 	}
-	err := result.View(run.Previous, func(r *result.Result) error { return checkEdgeResult(run.Previous, r) })
+	err := viewResult(run.Previous, func(r *result.Result) error { return checkEdgeResult(run.Previous, r) })
 	if errors.Is(err, result.ErrNotResult) {
 		run.reads = append(run.reads, run.Previous)
 		return nil

@@ -115,3 +115,30 @@ for v in range(0, len(parts), 2):
 		t.Errorf("%v: %.300s", err, got)
 	}
 }
+
+func TestTheGNNRecipeRuns(t *testing.T) {
+	python, dir := needs.Python(t, "numpy"), t.TempDir()
+	run := func(program string) string {
+		command := exec.CommandContext(t.Context(), python, "-c", program)
+		command.Dir = dir
+		said, err := command.CombinedOutput()
+		if err != nil {
+			t.Fatalf("%v: %s", err, said)
+		}
+		return string(said)
+	}
+	// Sixteen triangles, and sixteen more vertices without an edge.
+	run(`import numpy as np; v = np.arange(48); np.save("edge_index.npy", [v, v - v % 3 + (v + 1) % 3])`)
+	o := PartitionOptions{Inputs: []string{dir + "/edge_index.npy"}, Input: InputOptions{Vertices: "64"}, K: 16, Output: dir + "/clusters", Preset: "fast"}
+	_, err := Partition(t.Context(), o)
+	graphtest.Check(t, err)
+	_, err = Export(t.Context(), ExportOptions{Result: o.Output, Output: dir + "/parts.npy"})
+	graphtest.Check(t, err)
+	page, err := os.ReadFile("../docs/recipes.md")
+	graphtest.Check(t, err)
+	blocks := strings.Split(string(page), "```python\n")
+	recipe, _, _ := strings.Cut(blocks[len(blocks)-1], "```")
+	if got := run(recipe); got != strings.Repeat("32 vertices and 24 edges\n", 2) {
+		t.Errorf("the loader gives\n%s", got)
+	}
+}

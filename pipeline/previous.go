@@ -40,7 +40,7 @@ func (run *partitionRun) planMoves() error {
 		return err
 	}
 	run.settings.MaxMoved, run.settings.MaxMovedAuto = run.Moves.MaxShare, run.Moves.Auto
-	err := result.View(run.Previous, func(r *result.Result) error {
+	err := viewResult(run.Previous, func(r *result.Result) error {
 		run.previousManifest = &r.Manifest
 		return checkVertexResult(run.Previous, r)
 	})

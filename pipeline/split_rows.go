@@ -80,6 +80,9 @@ func (r *rowTable) write(s *session, draft *result.Draft, dir string) (written *
 	if err != nil {
 		return nil, err
 	}
+	if err := s.warnAll(written.Read.Warnings()...); err != nil {
+		return nil, err
+	}
 	return written, draft.Adopt(written.Files...)
 }
 

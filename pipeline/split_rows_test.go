@@ -30,6 +30,7 @@ func TestDuckDBReadsTheInputsRowsUnderTheirParts(t *testing.T) {
 		{"typed.parquet", "from '%s/typed.parquet'", "source", 4, false},
 		{"int96.parquet", "from '%s/int96.parquet'", "both", 150, false},
 		{"plain.arrow", plain, "edges", 3, false},
+		{"plain.orc", "from '%s/orc.parquet'", "target", 2, false},
 		{"plain.parquet", plain, "arcs", 3, true},
 		{"days", "from read_parquet('%s/days/*/*/*', hive_partitioning = true, union_by_name = true)", "target", 3, true},
 		{"text.csv", "from read_csv('%s/text.csv', all_varchar = true)", "both", 4, false},

@@ -55,7 +55,9 @@ func (p *parser) addLoneEnd(source, target []byte) bool {
 	if source != nil && target != nil {
 		return false
 	}
-	p.stats.NullRows++
+	if p.stats.NullRows++; source == nil && target == nil && p.onEmptyRow != nil {
+		p.onEmptyRow()
+	}
 	for end, id := range [2][]byte{source, target} {
 		p.addVertex(id, end)
 	}

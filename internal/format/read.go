@@ -51,7 +51,9 @@ type parser struct {
 	vertices [2]builder // that stand at the source and at the target, which may be of two spaces
 	stats    Stats
 	row      int64 // at hand in a binary table
-	ascii    bool  // the row at hand is known to be
+	// onEmptyRow, if set, hears of each row that has neither end.
+	onEmptyRow func()
+	ascii      bool // the row at hand is known to be
 
 	plainIntegers bool      // an integer is always one vertex
 	nullStarts    [256]bool // the first bytes of the nulls

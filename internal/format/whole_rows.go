@@ -16,14 +16,10 @@ type rowFormat struct {
 	read     func(r *rowScan) error
 }
 
-// isTable is false for the formats of graphs, whose rows are taken to be their edges.
-func (f *File) isTable() bool {
-	return f.Format.isTable()
-}
-
+// rowFormat takes the edges for the rows where the format is one of graphs.
 func (f *File) rowFormat() rowFormat {
 	switch {
-	case !f.isTable():
+	case !f.Format.isTable():
 		return rowFormat{describeEdges, readEdgesAsRows}
 	case f.Format == EdgeList:
 		return rowFormat{describeFields, readFields}
@@ -104,7 +100,7 @@ func ReadRows(ctx context.Context, file *File, split Split, opts Options, column
 }
 
 // ReadNumbered is [Read] with the number of each record's row in the split, which never falls.
-// A row that has several edges has a record for each.
+// A row that has several edges has a record for each, and one with no vertex comes as a nil batch.
 func ReadNumbered(file *File, split Split, opts Options, emit func(batch *Records, rows []int64) error) (Stats, error) {
 	p := newParser(file, split, opts)
 	var rows []int64
@@ -124,13 +120,21 @@ func ReadNumbered(file *File, split Split, opts Options, emit func(batch *Record
 					other.flush()
 				}
 			}
-			for len(rows) < b.Len() && (file.isTable() || !b.Vertices) {
-				if edges++; file.isTable() {
+			for len(rows) < b.Len() && (file.Format.isTable() || !b.Vertices) {
+				if edges++; file.Format.isTable() {
 					rows = append(rows, p.currentRow())
 				} else {
 					rows = append(rows, edges)
 				}
 			}
+		}
+	}
+	p.onEmptyRow = func() {
+		for _, b := range builders {
+			b.flush()
+		}
+		if file.Format.isTable() && p.emitErr() == nil {
+			p.edges.err = emit(nil, []int64{p.currentRow()})
 		}
 	}
 	return p.readAll()
@@ -146,7 +150,7 @@ func (p *parser) currentRow() int64 {
 // DescribeRow names a row of [ReadNumbered] for a message, given the lines of the splits before its own.
 func (f *File) DescribeRow(before, number int64) string {
 	switch {
-	case !f.isTable():
+	case !f.Format.isTable():
 		return f.Name
 	case f.Format.isColumnar():
 		return fmt.Sprintf("%s: row %d", f.Name, before+number)

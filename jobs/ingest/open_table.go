@@ -1,7 +1,9 @@
 package ingest
 
 import (
+	"kerf/internal/fault"
 	"kerf/internal/format"
+	"kerf/internal/format/meaning"
 	"kerf/mr"
 )
 
@@ -28,7 +30,27 @@ func openTable(rt *mr.Runtime, location string, kind format.Table, opts Options)
 	if err != nil {
 		return nil, err
 	}
+	if kind.Value == meaning.Part && !kind.Pins {
+		if err := checkPartsKind(files, kind, opts.Format); err != nil {
+			return nil, err
+		}
+	}
 	return openListedTable(rt, files, kind, opts)
+}
+
+// checkPartsKind explains a table that is no partition of the kind expected. A stream could not be looked into before.
+func checkPartsKind(files []format.File, kind format.Table, opts format.Options) error {
+	columns, err := format.PartColumns(files, opts)
+	switch {
+	case err != nil:
+		return err
+	case columns == 0:
+		return fault.BadInput("%s holds no partition: it has no rows", files[0].Name)
+	case columns == 3 && kind.IDs < 2 && opts.LabelColumn == "":
+		return fault.BadInput("%s holds a partition of edges (source, target, part), where one of vertices is expected; "+
+			"--parts takes one of edges from a file, but not from a pipe", files[0].Name)
+	}
+	return nil
 }
 
 func openListedTable(rt *mr.Runtime, files []format.File, kind format.Table, opts Options) (*format.OpenedTable, error) {

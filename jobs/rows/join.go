@@ -48,6 +48,9 @@ func (p *keysParams) eachKey(t *mr.Task, visit func(row int64, key []byte) error
 		return appendTextKey(key, text)
 	}
 	return format.ReadNumbered(&p.Input.Files[piece.File], piece.Split, p.Input.Options, func(batch *format.Records, rows []int64) (err error) {
+		if batch == nil {
+			return visit(rows[0], nil)
+		}
 		width := batch.IDs() / len(rows)
 		for i := 0; i < len(rows) && err == nil; i++ {
 			source, target = appendKey(source[:0], batch, i*width), appendKey(target[:0], batch, (i+1)*width-1)

@@ -68,8 +68,12 @@ func (l *lookup) flush() (err error) {
 	return err
 }
 
-// find returns a key's part. A vertex whose only edge is a loop is in no partition of edges, so any part will do.
+// find returns a key's part, or K for a row without a vertex.
+// A vertex whose only edge is a loop is in no partition of edges, so any part will do.
 func (l *lookup) find(key []byte) int32 {
+	if len(key) == 0 {
+		return int32(l.parts.K)
+	}
 	_, part := l.index.probe(key)
 	if part == noPart && l.parts.OfEdges {
 		if _, target := cutID(key); len(target) == 0 {

@@ -13,8 +13,6 @@ package rows
 
 import (
 	"errors"
-	"fmt"
-	"path"
 	"slices"
 
 	"kerf/internal/format"
@@ -51,9 +49,6 @@ type Output struct {
 	Dir, Column string
 }
 
-// Directory returns the name of a part's directory in the draft.
-func (o Output) Directory(part int) string { return path.Join(o.Dir, fmt.Sprint(o.Column, "=", part)) }
-
 // Options say what to read, and where to write it.
 type Options struct {
 	// Inputs are as the user named them, and Files are what they hold, inspected.
@@ -85,7 +80,8 @@ type job struct {
 
 // Run writes the table. No process holds more than a share of its memory of either the rows or the parts.
 func Run(rt *mr.Runtime, options Options) (*Written, error) {
-	j := &job{Options: options, rt: rt, input: input{Files: slices.Clone(options.Files), Options: options.Format}}
+	files := slices.DeleteFunc(slices.Clone(options.Files), func(file format.File) bool { return file.VerticesOnly })
+	j := &job{Options: options, rt: rt, input: input{Files: files, Options: options.Format}}
 	if err := j.checkMemory(); err != nil {
 		return nil, err
 	}
@@ -109,13 +105,13 @@ func (j *job) run() (*Written, error) {
 		return nil, err
 	}
 	var inDirectories table.Schema
-	inDirectories, route.Constants = directoryColumns(j.Files, j.Inputs, route.Columns)
+	inDirectories, route.Constants = directoryColumns(j.input.Files, j.Inputs, route.Columns)
 	written := &Written{Columns: slices.Concat(route.Columns, inDirectories), Read: j.read}
 	if err := checkPartColumn(written.Columns, j.Output.Column); err != nil {
 		return nil, err
 	}
 	route.Slices = min(pieces, 1+int(j.input.bytes()/int64(j.Parts.K)/sliceBytes))
-	route.Out = newShuffle(rt, j.Parts.K*route.Slices)
+	route.Out = newShuffle(rt, (j.Parts.K+1)*route.Slices)
 	defer route.Out.drop(rt)
 	routed, err := routeStage.Run(rt, pieces, route)
 	if err != nil {
@@ -129,7 +125,7 @@ func (j *job) run() (*Written, error) {
 	if err := route.Out.finish(rt); err != nil {
 		return nil, err
 	}
-	files, err := writeStage.Run(rt, route.Out.Destinations, writeParams{written.Columns, route.Slices, route.Out, j.Output})
+	files, err := writeStage.Run(rt, route.Out.Destinations, writeParams{written.Columns, route.Slices, route.Out, j.Output, j.Parts.K})
 	written.Files = slices.Concat(files...)
 	return written, err
 }

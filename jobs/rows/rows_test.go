@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"os"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -143,6 +144,27 @@ func TestTheColumnsOfText(t *testing.T) {
 			t.Errorf("%.80q: %v", text, err)
 		} else if got := strings.Join(linesOf(t, files["part=0/rows-00000-000.parquet"]), "\n"); got != want {
 			t.Errorf("%.80q gives %.200q", text, got)
+		}
+	}
+}
+
+func TestRowsWithListsOrWithoutEndsAreKept(t *testing.T) {
+	for text, want := range map[string]map[string]string{
+		"src,dst\n" + strings.Repeat("2,4\n", 20) + "NULL,3\nNULL,NULL\n5,NULL\n": {
+			"0": strings.Repeat("2|4 ", 19) + "2|4", "1": "NULL|3 5|NULL", hiveNull: "NULL|NULL",
+		},
+		"id,friends\n2,\"[4, 6]\"\n3,[]\n4,\"[2, 3, 5]\"\n": {"0": "2|[4, 6] 4|[2, 3, 5]", "1": "3|[] 4|[2, 3, 5]"},
+	} {
+		for _, grain := range []int64{0, 5000} {
+			files, err := splitText(t, mr.Options{}, text, 2, grain)
+			graphtest.Check(t, err)
+			got := map[string]string{}
+			for name, file := range files {
+				got[strings.TrimPrefix(path.Dir(name), "part=")] = strings.Join(linesOf(t, file)[1:], " ")
+			}
+			if !maps.Equal(got, want) {
+				t.Errorf("%.20q gives %q", text, got)
+			}
 		}
 	}
 }

@@ -11,7 +11,7 @@ import (
 // A task holds shuffleBytes for at most mostFanOut partitions, so that no batch is tiny.
 const (
 	shuffleBytes = 8 << 20
-	mostFanOut   = 128
+	mostFanOut   = 128 + 1 // the rows without a part have a destination too
 )
 
 // records is a batch of a shuffle. Each record is its destination, its length and its bytes.

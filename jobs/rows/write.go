@@ -23,6 +23,15 @@ type writeParams struct {
 	Slices  int
 	Rows    shuffle
 	To      Output
+	K       int
+}
+
+// directory names a part's directory in the draft. Part K has the rows without one.
+func (p writeParams) directory(part int) string {
+	if part == p.K {
+		return path.Join(p.To.Dir, p.To.Column+"="+hiveNull)
+	}
+	return path.Join(p.To.Dir, fmt.Sprint(p.To.Column, "=", part))
 }
 
 // Locations tells the engine which files the tasks must reach.
@@ -51,7 +60,7 @@ var writeStage = mr.Register("rows/write", func(t *mr.Task, p writeParams) (file
 		return len(rest) > 0
 	}
 	for more() {
-		name := path.Join(p.To.Directory(t.Index/p.Slices), fmt.Sprintf("rows-%05d-%03d.parquet", t.Index%p.Slices, len(files)))
+		name := path.Join(p.directory(t.Index/p.Slices), fmt.Sprintf("rows-%05d-%03d.parquet", t.Index%p.Slices, len(files)))
 		file, err := p.To.Draft.WriteCounted(name, func(out io.Writer) (rows int64, err error) {
 			writer, err := table.NewWriter(out, p.Columns)
 			for written := 0; err == nil && written < fileBytes && more(); rows++ {

@@ -69,6 +69,8 @@ def write(into: pathlib.Path) -> None:
     pq.write_table(table.select(["src", "dst", "at"]), into / "int96.parquet", use_deprecated_int96_timestamps=True)
     pyarrow.feather.write_feather(table, into / "plain.arrow")
     pyarrow.orc.write_table(table, into / "plain.orc")
+    as_read = pyarrow.orc.read_table(into / "plain.orc")  # DuckDB reads no ORC
+    pq.write_table(as_read, into / "orc.parquet", coerce_timestamps="us")
     for name, share in [("day=2026-03-01/zip=007", table.slice(0, 1000).select(["src", "dst", "price"])),
                         ("day=2026-03-02/zip=a%20b", table.slice(1000).select(["dst", "tags", "src"]))]:
         (into / "days" / name).mkdir(parents=True)
