@@ -29,21 +29,23 @@ type algorithm struct {
 	params params
 	// keepsLimit is false for a published method that knows no limit unless --imbalance is given.
 	keepsLimit bool
-	run        func(*session, problem) (solution, error)
+	// honours lists the further demands on the parts that it can meet, by their flags.
+	honours []string
+	run     func(*session, problem) (solution, error)
 }
 
-// A problem is what an algorithm is asked. 1 <= k <= vertices, and no vertex outweighs the limit.
+// A problem is what an algorithm is asked. 1 <= k <= vertices, and no vertex outweighs all the limits.
 type problem struct {
 	graph graph.Graph // with the vertex weights that --balance chose
 	k     int
-	// limit is the most that a part may weigh. Unless limited, it is the total weight.
-	limit     int64
-	lower     int64 // the least that a part should weigh
-	limited   bool
-	imbalance float64 // what limit came from
-	seed      chance.Seed
-	preset    string
-	params    params
+	// limits has one for each of the graph's constraints. With lowerYields, the lower ones are a wish.
+	limits      []graph.Limits
+	lowerYields bool
+	imbalance   float64      // what the upper limits came from
+	fixed       graph.Labels // the part that each vertex is pinned to, or -1; zero if none is
+	seed        chance.Seed
+	preset      string
+	params      params
 }
 
 // A solution is an algorithm's answer. The caller checks it: no part may be empty or pass the limit.

@@ -3,21 +3,22 @@ package pipeline
 import (
 	"fmt"
 	"slices"
+	"strings"
 
-	"kerf/internal/chance"
 	"kerf/internal/fault"
 	"kerf/internal/graph"
+	"kerf/internal/result"
 	"kerf/mr"
 )
 
-// What a part's weight is.
+// What a part's weight is, unless it is a column of the vertex weights.
 const (
 	balanceVertices = "vertices"
 	balanceEdges    = "edges"
 	balanceWeight   = "weight"
 )
 
-// Balances lists the values of [PartitionOptions.Balance].
+// Balances lists the names that [PartitionOptions.Balance] knows without a table of vertex weights.
 func Balances() []string { return []string{balanceVertices, balanceEdges, balanceWeight} }
 
 func defaultBalance(o InputOptions) string {
@@ -27,90 +28,106 @@ func defaultBalance(o InputOptions) string {
 	return balanceVertices
 }
 
-// pose turns the graph and the options into an algorithm's problem, and refuses one that
-// plainly has no answer.
-func (run *partitionRun) pose(s *session, in *input) (problem, error) {
-	set := run.settings
-	if set.K > in.graph.Vertices {
-		return problem{}, fault.BadInput("-k %d is more than the graph's %d vertices, and no part may be empty", set.K, in.graph.Vertices)
+// mostConstraints is far more than can be balanced at once to any use.
+const mostConstraints = 64
+
+// checkBalance returns a value of --balance as a result records it.
+func checkBalance(balance string, o InputOptions) (string, error) {
+	names := strings.Split(balance, ",")
+	if len(names) > mostConstraints {
+		return "", fault.BadInput("--balance takes at most %d names, not %d", mostConstraints, len(names))
 	}
-	if err := weigh(s.rt, in, set.Balance); err != nil {
-		return problem{}, err
+	for i := range names {
+		switch names[i] = strings.TrimSpace(names[i]); {
+		case names[i] == "" || o.VertexWeights == "" && !slices.Contains(Balances(), names[i]):
+			return "", fault.BadInput("unknown --balance %q: choose one of %s, or a column of --vertex-weights FILE", names[i], strings.Join(Balances(), ", "))
+		case slices.Contains(names[:i], names[i]):
+			return "", fault.BadInput("--balance names %s twice", names[i])
+		}
 	}
-	p := problem{
-		graph: in.graph, k: set.K, limit: in.graph.TotalWeight, imbalance: set.Imbalance,
-		limited: run.algorithm.keepsLimit || run.Imbalance != nil,
-		seed:    chance.Seed(set.Seed), preset: set.Preset, params: set.Params,
-	}
-	if p.limited {
-		p.limit = partLimit(p.graph.TotalWeight, p.k, p.imbalance)
-		p.lower = shareOf(max(0, oneLess(p.imbalance)), p.graph.TotalWeight/int64(p.k))
-	}
-	return p, p.checkHeaviest(s.rt, in)
+	return strings.Join(names, ","), nil
 }
 
-// weigh gives the input's graph the vertex weights that are to be balanced.
-func weigh(rt *mr.Runtime, in *input, balance string) (err error) {
-	g := &in.graph
-	weighted := g.Weights.ID != 0
-	switch {
-	case balance == balanceWeight && !weighted:
-		return fault.BadInput("--balance weight needs --vertex-weights FILE, or a METIS file with vertex weights")
-	case balance == balanceWeight && g.TotalWeight > 0:
+func isCounted(name string) bool { return name == balanceVertices || name == balanceEdges }
+
+// weightColumns lists the columns of the vertex weights that a value of --balance names. By itself,
+// "weight" is the table's weight, whatever its column is called.
+func weightColumns(balance string) []string {
+	columns := slices.DeleteFunc(strings.Split(balance, ","), isCounted)
+	if balance == "" || slices.Equal(columns, []string{balanceWeight}) {
 		return nil
-	case balance != balanceWeight && weighted:
+	}
+	return columns
+}
+
+// A constraint is one of the things that are balanced.
+type constraint struct {
+	graph.Constraint
+	name  string
+	scale float64 // the factor that made the weights whole
+}
+
+// show writes a weight in the user's units.
+func (c constraint) show(weight int64) string { return plainNumber(float64(weight) / c.scale) }
+
+// weigh gives the input's graph the vertex weights that are to be balanced, and lists them.
+func weigh(rt *mr.Runtime, in *input, balance string) (constraints []constraint, err error) {
+	names, given := strings.Split(balance, ","), in.graph.Weights
+	for _, name := range names {
+		c, err := in.constraint(rt, name, weightColumns(balance))
+		if err != nil {
+			return nil, err
+		}
+		if c.Total > 0 {
+			constraints = append(constraints, c)
+		} else if len(names) > 1 {
+			in.notes = append(in.notes, fmt.Sprintf("every vertex weighs nothing in %s, so there was nothing to balance in it", name))
+		}
+	}
+	if given.ID != 0 && !slices.ContainsFunc(names, func(name string) bool { return !isCounted(name) }) {
 		in.notes = append(in.notes, "the vertices have weights, which only --balance weight uses")
+		given.Drop(rt)
 	}
-	g.Weights.Drop(rt)
-	g.Weights, g.TotalWeight, in.vertexWeightScale = mr.Column[int64]{}, int64(g.Vertices), 1
-	if balance == balanceVertices {
-		return nil
-	}
-	if balance == balanceWeight || g.Arcs == 0 {
+	if len(constraints) == 0 {
 		in.notes = append(in.notes, "every vertex weighs nothing, so the vertices were balanced by number")
-		return nil
+		constraints = []constraint{{graph.Constraint{Total: int64(in.graph.Vertices)}, names[0], 1}}
 	}
-	*g, err = graph.WeighByDegree(rt, *g)
-	return err
+	in.graph, in.vertexWeightScale = in.graph.Under(constraints[0].Constraint), constraints[0].scale
+	if len(constraints) == 1 {
+		return constraints, nil
+	}
+	all := make([]graph.Constraint, len(constraints))
+	for j, c := range constraints {
+		all[j] = c.Constraint
+	}
+	in.graph, err = in.graph.Constrained(rt, all)
+	return constraints, err
 }
 
-// showWeight writes a vertex weight in the user's units.
-func (in *input) showWeight(weight int64) string {
-	return plainNumber(float64(weight) / in.vertexWeightScale)
+func (in *input) constraint(rt *mr.Runtime, name string, columns []string) (c constraint, err error) {
+	g, scale := in.graph, 1.0
+	switch column := slices.Index(columns, name); {
+	case name == balanceVertices:
+		g = g.Under(graph.Constraint{Total: int64(g.Vertices)})
+	case name == balanceEdges:
+		g, err = graph.WeighByDegree(rt, g)
+	case column >= 0:
+		read := in.weightColumns[column]
+		g, scale = g.Under(graph.Constraint{Weights: read.Weights, Total: read.Total}), read.Scale
+	case g.Weights.ID == 0:
+		err = fault.BadInput("--balance weight needs --vertex-weights FILE, or a METIS file with vertex weights")
+	default:
+		scale = in.vertexWeightScale
+	}
+	return constraint{graph.Constraint{Weights: g.Weights, Total: g.TotalWeight}, name, scale}, err
 }
 
-// checkHeaviest refuses a problem with a vertex that fits no part.
-func (p problem) checkHeaviest(rt *mr.Runtime, in *input) error {
-	found, err := graph.FindHeaviest(rt, p.graph)
-	if err != nil || found.Weight <= p.limit {
-		return err
+// judgeParts weighs the parts under each of g's constraints, and sets them beside their limits.
+func judgeParts(rt *mr.Runtime, g graph.Graph, constraints []constraint, rule balanceRule, parts graph.Labels) ([]result.Constraint, error) {
+	loads, err := g.Loads(rt, parts, rule.k)
+	judged := make([]result.Constraint, len(constraints))
+	for j, c := range constraints {
+		judged[j] = rule.judge(c.name, c.scale, loads.Weights[j])
 	}
-	heaviest, total := found.Weight, p.graph.TotalWeight
-	return fault.Unbalanced("vertex %q weighs %s, more than the %s that a part may hold; -k %d or less would have room for it, and so would --imbalance %s",
-		in.vertexIDs.Name(rt, found.Vertex), in.showWeight(heaviest), in.showWeight(p.limit),
-		mostPartsFor(heaviest, total, p.k, p.imbalance), plainNumber(imbalanceFor(heaviest, total, p.k)))
-}
-
-// checkParts refuses parts that are empty or over the limit. With weights the second is no fault of
-// the algorithm: packing them may be impossible, and is hard to decide.
-func (p problem) checkParts(rt *mr.Runtime, in *input, measures graph.Measures) error {
-	if empty := slices.Index(measures.Sizes, 0); empty >= 0 {
-		return fmt.Errorf("internal error: part %d is empty", empty)
-	}
-	largest := slices.Max(measures.Loads)
-	if largest <= p.limit {
-		return nil
-	}
-	if p.graph.Weights.ID == 0 {
-		return fmt.Errorf("internal error: a part has %d vertices, over its limit of %d", largest, p.limit)
-	}
-	heaviest, err := graph.FindHeaviest(rt, p.graph)
-	if err != nil {
-		return err
-	}
-	// Under this limit the lightest part always has room for any vertex of an overfull one.
-	total := p.graph.TotalWeight
-	safe := max(fairShare(total, p.k)+heaviest.Weight-1, p.limit+1)
-	return fault.Unbalanced("found no way to pack the vertices' weights into %d parts of at most %s: the best has a part of %s; --imbalance %s would do",
-		p.k, in.showWeight(p.limit), in.showWeight(largest), plainNumber(imbalanceFor(min(safe, total), total, p.k)))
+	return judged, err
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"kerf/internal/chance"
+	"kerf/internal/graph"
 	"kerf/internal/graph/edgepart"
 	"kerf/jobs/edgesearch"
 	"kerf/jobs/edgestart"
@@ -82,11 +83,10 @@ func followVertexPartition(s *session, p edgeProblem) (edgepart.Partition, error
 	}
 	defer owners.Drop(s.rt)
 	g := owners.Graph
-	vertices := problem{graph: g, k: min(p.k, g.Vertices), limited: true, seed: p.seed, preset: edgePresets[p.preset].startFor(p.source.Edges())}
+	vertices := problem{graph: g, k: min(p.k, g.Vertices), seed: p.seed, preset: edgePresets[p.preset].startFor(p.source.Edges())}
 	// Under this limit whole vertices can always be packed. Single edges mend what it lets through.
 	packable := fairShare(g.TotalWeight, vertices.k) + owners.Heaviest
-	vertices.limit = max(p.limit, packable)
-	vertices.imbalance = imbalanceFor(vertices.limit, g.TotalWeight, vertices.k)
+	vertices.limits = graph.EvenLimits(vertices.k, max(p.limit, packable))
 	cut, err := algorithms[defaultAlgorithm].run(s, vertices)
 	if err != nil {
 		return edgepart.Partition{}, err

@@ -14,8 +14,8 @@ import (
 // EvaluateOptions configure [Evaluate].
 type EvaluateOptions struct {
 	Partitioned
-	// Balance is what the imbalance of a vertex partition is of: one of [Balances]. The default is what
-	// a result balanced, and for another tool's partition the vertices' weights if they have any.
+	// Balance is what the imbalance of a vertex partition is of, as in [PartitionOptions]. The default is what
+	// a result balanced, whose limits are then checked, and for another tool's partition the vertices' weights if they have any.
 	Balance string
 	Run     RunOptions
 }
@@ -28,21 +28,24 @@ type Evaluation struct {
 	// Cut is zero in an edge partition, and Replication in a vertex partition.
 	Cut, Replication                        float64
 	Imbalance, Modularity, CrossingsPerStep float64
+	// MinPart is the weight of a vertex partition's lightest part, as a share of its even weight.
+	MinPart float64
 
 	answer
 }
 
 // Evaluate measures any partition of a graph's vertices or edges. One that leaves some out is bad input.
 func Evaluate(ctx context.Context, options EvaluateOptions) (*Evaluation, error) {
-	if _, err := choose("--balance", options.Balance, "", Balances()); err != nil {
-		return nil, err
-	}
 	s, err := startSession(ctx, options.Run)
 	if err != nil {
 		return nil, err
 	}
 	defer s.close()
 	s.needs = evaluate.Memory
+	balance, err := options.planBalance(s)
+	if err != nil {
+		return nil, err
+	}
 	p, err := s.readPartitioned(options.Partitioned)
 	if err != nil {
 		return nil, err
@@ -52,7 +55,7 @@ func Evaluate(ctx context.Context, options EvaluateOptions) (*Evaluation, error)
 	if p.PlacesEdges() {
 		err = e.measureEdges(s, p)
 	} else {
-		err = e.measureVertices(s, p, options.Balance)
+		err = e.measureVertices(s, p, balance)
 	}
 	if err != nil {
 		return nil, err
@@ -60,22 +63,9 @@ func Evaluate(ctx context.Context, options EvaluateOptions) (*Evaluation, error)
 	return e, nil
 }
 
-// balance returns what the partition most likely set out to balance.
-func (p *partitionedGraph) balance() string {
-	switch weighted := p.graph.Weights.ID != 0; {
-	case p.made != nil && p.made.Options.Balance != balanceWeight:
-		return p.made.Options.Balance
-	case weighted:
-		return balanceWeight
-	}
-	return balanceVertices
-}
-
 func (e *Evaluation) measureVertices(s *session, p *partitionedGraph, balance string) error {
-	if balance == "" {
-		balance = p.balance()
-	}
-	if err := weigh(s.rt, p.input, balance); err != nil {
+	balance, judged, err := p.judge(s, balance)
+	if err != nil {
 		return err
 	}
 	options := evaluate.Options{K: p.K, WeightScale: p.facts.WeightScale, VertexWeightScale: p.vertexWeightScale}
@@ -83,25 +73,35 @@ func (e *Evaluation) measureVertices(s *session, p *partitionedGraph, balance st
 	if err != nil {
 		return err
 	}
+	rule := p.rule()
 	var rows [][]int64
-	for _, part := range f.Parts {
+	var degreeSums []int64
+	for i, part := range f.Parts {
 		rows = append(rows, []int64{part.Vertices, part.DegreeSum, part.InnerEdges, part.CutEdges, part.BorderVertices, part.Pieces})
+		f.Parts[i].Weight, degreeSums = judged[0].Unscaled(judged[0].Loads[i]), append(degreeSums, part.DegreeSum)
 	}
-	p.noteEmptyParts(rows)
+	f.EdgeImbalance = rule.judge(balanceEdges, 1, degreeSums).Imbalance
+	if f.Imbalance, e.MinPart = worstOf(judged); rule.shares == nil {
+		p.noteEmptyParts(rows)
+	}
 	text := p.begin()
 	text.row("cut", "%s, %s of the total (hashing would cut %s)", withCommas(f.Cut),
-		percent(f.CrossingsPerStep), percent(1-1/float64(p.K)))
-	text.row("imbalance", "%s in %s; edge imbalance %s; variance %.3g", percent(f.Imbalance), balance, percent(f.EdgeImbalance), f.BalanceVariance)
+		percent(f.CrossingsPerStep), percent(rule.hashCutShare()))
+	text.balance(judged, fmt.Sprintf("; edge imbalance %s; variance %.3g", percent(f.EdgeImbalance), f.BalanceVariance))
+	held := text.limits(judged)
 	text.row("ratio cut", "%.6g", f.RatioCut)
 	text.structure(f.Modularity, f.CrossingsPerStep, f.CommunicationVolume, f.Pieces, f.ConnectedParts)
 	text.partRows("vertices\tdegree sum\tinner edges\tcut edges\tborder\tpieces", rows)
 	e.Cut, e.Imbalance, e.Modularity, e.CrossingsPerStep = f.Cut, f.Imbalance, f.Modularity, f.CrossingsPerStep
 	e.answer = answer{text.String(), struct {
 		heading
-		Balance     string   `json:"balance"`
-		Improvement *float64 `json:"vertex_cut_improvement"` // null, as in the paper: no vertex is cut
+		Balance     string              `json:"balance"`
+		Improvement *float64            `json:"vertex_cut_improvement"` // null, as in the paper: no vertex is cut
+		MinPart     float64             `json:"min_part"`
+		Constraints []constraintSummary `json:"constraints"`
+		LimitsHeld  *bool               `json:"limits_held"`
 		evaluate.Figures
-	}{p.heading(), balance, nil, f}}
+	}{p.heading(), balance, nil, e.MinPart, summarizeConstraints(judged), held, f}}
 	return nil
 }
 

@@ -21,8 +21,7 @@ func init() {
 func grower(method grow.Method) func(*session, problem) (solution, error) {
 	return func(s *session, p problem) (solution, error) {
 		s.stage("grow")
-		p.lower = 0
-		grown, err := grow.Partition(s.rt, p.graph, grow.Options{Method: method, K: p.k, Limit: p.limit, Seed: p.seed})
+		grown, err := grow.Partition(s.rt, p.graph, grow.Options{Method: method, K: p.k, Limit: p.limits[0].Upper[0], Seed: p.seed})
 		parts := mr.NewSide(s.rt, grown)
 		if err == nil && p.graph.Weights.ID != 0 {
 			err = multilevel.Rebalance(s.multilevel(), p.multilevel(), parts) // a heavy vertex may have come last and found no room

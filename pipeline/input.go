@@ -101,12 +101,14 @@ type input struct {
 	// vertexWeightScale is the factor that made the vertex weights whole.
 	vertexWeightScale float64
 	files             []format.File
+	weightColumns     []ingest.WeightColumn // those that the session asked for
 }
 
 // ingestOptions also makes the session as strict as the input's options say.
 func (s *session) ingestOptions(inputs []string, o InputOptions, directed bool) ingest.Options {
 	options := o.forIngest(inputs)
 	s.strict, options.Directed, options.Warn, options.Needs = o.Strict, directed, s.warnAll, s.needs
+	options.WeightColumns = s.weightColumns
 	return options
 }
 
@@ -132,5 +134,5 @@ func (s *session) ingest(inputs []string, o InputOptions, directed bool) (*input
 	if read.IDs.Strings {
 		facts.IDType = "string"
 	}
-	return &input{read.Graph, read.IDs, facts, read.Report.Notes(), read.Report.Weighted, read.Report.VertexWeightScale, read.Report.Files}, nil
+	return &input{read.Graph, read.IDs, facts, read.Report.Notes(), read.Report.Weighted, read.Report.VertexWeightScale, read.Report.Files, read.Weights}, nil
 }

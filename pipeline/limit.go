@@ -61,12 +61,6 @@ func shareAtLeast(part, whole int64) float64 {
 	}
 }
 
-// imbalanceFor returns an imbalance whose limit has room for load.
-func imbalanceFor(load, total int64, k int) float64 {
-	fair := fairShare(total, k)
-	return shareAtLeast(load-fair, fair)
-}
-
 // mostPartsFor returns the largest k, below the one given, whose limit has room for load.
 func mostPartsFor(load, total int64, k int, imbalance float64) int {
 	return sort.Search(k, func(fewer int) bool { return partLimit(total, fewer+1, imbalance) < load })

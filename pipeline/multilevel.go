@@ -2,18 +2,17 @@ package pipeline
 
 import (
 	"cmp"
-	"slices"
 
 	"kerf/internal/fault"
-	"kerf/internal/graph"
 	"kerf/internal/multilevel"
 )
 
 func init() {
-	registerAlgorithm("multilevel", algorithm{keepsLimit: true, run: withoutParams(multilevel.Partition)})
-	registerAlgorithm("hash", algorithm{keepsLimit: true, run: withoutParams(multilevel.Hash)})
-	registerAlgorithm("msp", algorithm{params: params{"rounds": 10, "coarsest": 1000, "starts": 16}, keepsLimit: true, run: runMSP})
-	registerAlgorithm("dls", algorithm{params: params{"rounds": 15, "truncation": 0.95, "cache": 1}, keepsLimit: true, run: runDLS})
+	anyLimits := []string{flagMinPart, flagPartSizes, flagSeveral}
+	registerAlgorithm("multilevel", algorithm{keepsLimit: true, honours: append([]string{flagPin}, anyLimits...), run: withoutParams(multilevel.Partition)})
+	registerAlgorithm("hash", algorithm{keepsLimit: true, honours: anyLimits, run: withoutParams(multilevel.Hash)})
+	registerAlgorithm("msp", algorithm{params: params{"rounds": 10, "coarsest": 1000, "starts": 16}, keepsLimit: true, honours: []string{flagMinPart}, run: runMSP})
+	registerAlgorithm("dls", algorithm{params: params{"rounds": 15, "truncation": 0.95, "cache": 1}, keepsLimit: true, honours: anyLimits, run: runDLS})
 }
 
 func (s *session) multilevel() *multilevel.Run {
@@ -21,9 +20,7 @@ func (s *session) multilevel() *multilevel.Run {
 }
 
 func (p problem) multilevel() multilevel.Problem {
-	limits := graph.EvenLimits(p.k, p.limit)
-	limits[0].Lower = slices.Repeat([]int64{p.lower}, p.k)
-	return multilevel.Problem{Graph: p.graph, K: p.k, Limits: limits, LowerYields: true, Seed: p.seed, Preset: p.preset}
+	return multilevel.Problem{Graph: p.graph, K: p.k, Limits: p.limits, LowerYields: p.lowerYields, Pins: p.fixed, Seed: p.seed, Preset: p.preset}
 }
 
 func solutionOf(a multilevel.Answer, err error) (solution, error) {

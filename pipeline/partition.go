@@ -30,11 +30,22 @@ type PartitionOptions struct {
 	Output    string
 	Overwrite bool
 
-	// Imbalance lets a part weigh floor((1 + Imbalance) x ceil(total / K)). The default is 0.03.
+	// Imbalance lets a part weigh floor((1 + Imbalance) x ceil(even)), where its even weight is its share
+	// of the total. The default is 0.03.
 	Imbalance *float64
-	// Balance is what a part weighs: "vertices", "edges" (its sum of degrees) or "weight".
+	// MinPart makes a part weigh at least floor(MinPart x floor(even)). The default is 1 - Imbalance,
+	// and yields where it cannot hold. A value that is given holds, or the run fails.
+	MinPart *float64
+	// PartSizes has each part's share, in any unit. A part of 0 stays empty. PartSizesFile has them
+	// in a file instead. The default is equal parts.
+	PartSizes     []float64
+	PartSizesFile string
+	// Balance is what a part weighs: "vertices", "edges" (its sum of degrees), "weight", or the name of a
+	// column of Input's vertex weights. Several, between commas, are each balanced.
 	// The default is "weight" if Input names a file of vertex weights, and else "vertices".
 	Balance string
+	// Pins is a table of "vertex part". Each of its vertices ends in that part.
+	Pins string
 	// Algorithm is one of [Algorithms]. The default is "multilevel".
 	Algorithm string
 	// Preset is one of [Presets], and trades time for cut. The default is "default".
@@ -93,16 +104,18 @@ func planPartition(o PartitionOptions) (*partitionRun, error) {
 	if len(o.Inputs) == 0 {
 		return nil, fault.BadInput("no input given: name a file, a directory or a glob, or - for standard input")
 	}
-	var algorithmErr, presetErr, balanceErr error
+	var algorithmErr, presetErr error
 	set.Algorithm, algorithmErr = choose("--algorithm", o.Algorithm, defaultAlgorithm, Algorithms())
 	set.Preset, presetErr = choose("--preset", o.Preset, presetDefault, Presets())
-	set.Balance, balanceErr = choose("--balance", o.Balance, defaultBalance(o.Input), Balances())
-	err := cmp.Or(checkK(o.K), checkShare("--imbalance", set.Imbalance), algorithmErr, presetErr, balanceErr)
+	err := cmp.Or(checkK(o.K), checkShare("--imbalance", set.Imbalance), algorithmErr, presetErr)
 	if err != nil {
 		return nil, err
 	}
 	run.algorithm = algorithms[set.Algorithm]
 	if set.Params, err = run.algorithm.params.with(o.Params, set.Algorithm); err != nil {
+		return nil, err
+	}
+	if err := run.planDemands(); err != nil {
 		return nil, err
 	}
 	return run, run.planMoves()
@@ -122,7 +135,7 @@ func (run *partitionRun) reads() []string {
 	if run.previousIsFile {
 		reads = append(reads, run.Previous)
 	}
-	return reads
+	return slices.DeleteFunc(append(reads, run.Pins, run.PartSizesFile), func(where string) bool { return where == "" })
 }
 
 // fill reads the graph, partitions it, checks the parts, writes them into the draft and calls commit.
@@ -135,6 +148,7 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 	defer s.close()
 	s.needs = func(size graph.Size) int64 { return multilevel.MemoryFor(size, s.rt.Processes()) }
 	s.willRead(run.previousManifest)
+	s.weightColumns = weightColumns(run.settings.Balance)
 	in, err := s.ingest(run.Inputs, run.Input, false)
 	if err == nil && run.accept != nil {
 		err = run.accept(in.facts)
@@ -143,19 +157,8 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 		return nil, err
 	}
 	s.stage("partition")
-	p, err := run.pose(s, in)
-	if err != nil {
-		return nil, err
-	}
-	made := &partition{problem: p, input: in}
-	if run.Previous == "" {
-		if err = s.resumable(in.facts, p.graph, run.settings, mr.Column[int32]{}); err == nil {
-			made.solution, err = run.solve(s, p)
-		}
-	} else {
-		err = run.continuePrevious(s, made)
-	}
-	if err != nil {
+	made := &partition{input: in}
+	if err := run.cut(s, made); err != nil {
 		return nil, err
 	}
 	s.stage("write")
@@ -164,6 +167,32 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 		return nil, err
 	}
 	return manifest, commit(s, manifest)
+}
+
+// cut gives every vertex its part.
+func (run *partitionRun) cut(s *session, made *partition) (err error) {
+	var previous graph.Labels
+	if run.Previous != "" {
+		if err := run.readPrevious(s, made); err != nil {
+			return err
+		}
+		previous = made.previous.Parts
+	}
+	if err := run.pose(s, made); err != nil {
+		return err
+	}
+	if err := s.resumable(made.input.facts, made.graph, run.settings, previous, made.pins); err != nil {
+		return err
+	}
+	if made.previous == nil {
+		made.solution, err = run.solve(s, made.problem)
+	} else {
+		err = run.continuePrevious(s, made)
+	}
+	if err == nil {
+		made.parts, err = made.inAll(s.rt, made.parts)
+	}
+	return err
 }
 
 func (run *partitionRun) solve(s *session, p problem) (solution, error) {

@@ -1,9 +1,11 @@
 package pipeline
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"kerf/internal/graph"
 	"kerf/internal/graph/placement"
@@ -13,6 +15,7 @@ import (
 
 // A partition is a solved problem on its way into a result.
 type partition struct {
+	demands
 	problem
 	solution
 	input     *input
@@ -26,14 +29,15 @@ func (run *partitionRun) write(s *session, draft *result.Draft, made *partition)
 	if placed := parts.Len(s.rt); placed != made.graph.Vertices {
 		return nil, fmt.Errorf("internal error: %d of %d vertices have a part", placed, made.graph.Vertices)
 	}
-	drawn, measures, err := sketch.WithMeasures(s.rt, placement.OfVertices(made.graph, parts, made.k), sketch.Options{ClusterColumn: clusters})
+	drawn, measures, err := sketch.WithMeasures(s.rt, placement.OfVertices(made.graph, parts, run.K), sketch.Options{ClusterColumn: clusters})
 	if err != nil {
 		return nil, err
 	}
-	if err := made.checkParts(s.rt, made.input, measures); err != nil {
+	judged, err := made.check(s, measures)
+	if err != nil {
 		return nil, err
 	}
-	manifest := run.describe(made, measures)
+	manifest := run.describe(made, measures, judged)
 	tables := result.VertexPartition{IDs: made.input.vertexIDs, Parts: parts}
 	if made.previous != nil {
 		tables.Previous, tables.Removed = made.previous.Parts, made.previous.Removed
@@ -56,34 +60,54 @@ func (run *partitionRun) write(s *session, draft *result.Draft, made *partition)
 	return manifest, nil
 }
 
-func (run *partitionRun) describe(made *partition, measures graph.Measures) *result.Manifest {
+// check returns the parts' loads and limits, if the parts meet every demand.
+func (made *partition) check(s *session, measures graph.Measures) ([]result.Constraint, error) {
+	if broken, err := made.brokenPins(s.rt, made.parts); err != nil || broken > 0 {
+		return nil, cmp.Or(err, fmt.Errorf("internal error: %d vertices left their pins", broken))
+	}
+	judged, err := judgeParts(s.rt, made.graph, made.constraints, made.rule, made.parts)
+	if err != nil {
+		return nil, err
+	}
+	return judged, made.checkParts(s.rt, judged, measures.Sizes)
+}
+
+func (run *partitionRun) describe(made *partition, measures graph.Measures, judged []result.Constraint) *result.Manifest {
 	m := &result.Manifest{
 		Kind:    result.KindVertex,
 		Inputs:  run.Inputs,
 		Options: run.settings,
 		Graph:   made.input.facts,
-		Parts:   result.Parts{Vertices: measures.Sizes, Loads: measures.Loads, LoadScale: made.input.vertexWeightScale, DegreeSums: measures.DegreeSums},
+		Parts:   result.Parts{Vertices: measures.Sizes, Loads: judged[0].Loads, LoadScale: judged[0].Scale, DegreeSums: measures.DegreeSums, Constraints: judged},
 		Levels:  made.levels,
 		Notes:   slices.Concat(made.input.notes, made.notes),
 	}
-	if made.limited {
-		m.Parts.Limit = made.limit
+	if made.rule.limited {
+		m.Parts.Limit = slices.Max(judged[0].Upper)
 	}
 	m.Graph.EdgeWeight = float64(measures.EdgeWeight) / m.Graph.WeightScale
-	hashShare := float64(made.k-1) / float64(made.k) // the chance that two ends hash apart
+	hashShare := made.rule.hashCutShare()
+	imbalance, minPart := worstOf(judged)
 	m.Metrics = result.Metrics{
 		"cut":            float64(measures.Cut) / m.Graph.WeightScale,
 		"cut_edges":      measures.CutEdges,
 		"cut_share":      float64(measures.Cut) / float64(max(measures.EdgeWeight, 1)),
 		"hash_cut":       hashShare * m.Graph.EdgeWeight,
 		"hash_cut_share": hashShare,
-		"imbalance":      graph.ImbalanceOf(measures.Loads),
-		"edge_imbalance": graph.ImbalanceOf(measures.DegreeSums),
+		"imbalance":      imbalance,
+		"min_part":       minPart,
+		"edge_imbalance": made.rule.judge(balanceEdges, 1, measures.DegreeSums).Imbalance,
 	}
 	maps.Copy(m.Metrics, made.metrics)
-	if excess := m.Metrics.Number("edge_imbalance"); excess > 1 && m.Options.Balance != balanceEdges {
-		m.Notes = append(m.Notes, fmt.Sprintf("part %d holds %.1f times its share of the edges; if a part's cost is its edges, use --balance edges",
-			slices.Index(measures.DegreeSums, slices.Max(measures.DegreeSums)), 1+excess))
+	if excess := m.Metrics.Number("edge_imbalance"); excess > 1 && !slices.Contains(strings.Split(m.Options.Balance, ","), balanceEdges) {
+		densest := slices.MaxFunc(made.filled, func(a, b int32) int {
+			perShare := func(part int32) float64 {
+				share, _ := made.rule.share(int(part)).Float64()
+				return float64(measures.DegreeSums[part]) / share
+			}
+			return cmp.Compare(perShare(a), perShare(b))
+		})
+		m.Notes = append(m.Notes, fmt.Sprintf("part %d holds %.1f times its share of the edges; if a part's cost is its edges, use --balance edges", densest, 1+excess))
 	}
 	return m
 }

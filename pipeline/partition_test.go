@@ -111,7 +111,7 @@ func TestTheLimitIsExact(t *testing.T) {
 			t.Fatalf("limit %d, want %d", got, want)
 		}
 		load := rapid.Int64Range(fair, total).Draw(t, "load")
-		if got := partLimit(total, k, imbalanceFor(load, total, k)); got < load {
+		if got := partLimit(total, k, balanceRule{k: k}.imbalanceFor(0, load, total)); got < load {
 			t.Fatalf("the advised imbalance gives the limit %d", got)
 		}
 	})

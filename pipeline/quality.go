@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"fmt"
+	"slices"
 
 	"kerf/internal/result"
 )
@@ -50,7 +51,7 @@ func doubtQuality(before, m *result.Manifest) string {
 	then := qualityOf(before)
 	rise := now.cost - then.cost
 	jumped := now.cost > jumpFactor*then.cost+leastJump || rise > max(leastStepToHashing, (1-then.cost)/2)
-	if before.Options.K != m.Options.K { // more parts cut more
+	if a, b := before.Options, m.Options; a.K != b.K || a.Balance != b.Balance || !slices.Equal(a.PartSizes, b.PartSizes) { // more demands cut more
 		jumped = now.cost > nearHashing && rise > 2*leastStepToHashing
 	}
 	if jumped && rise*now.units >= leastLoss {

@@ -22,6 +22,8 @@ type session struct {
 	steps   *mr.Checkpoints // nil, which keeps nothing, until resumable is called
 	// needs, if set before the graph is read, returns the least --memory for what follows the reading.
 	needs func(graph.Size) int64
+	// weightColumns, if set before the graph is read, are the columns of the vertex weights to read.
+	weightColumns []string
 
 	mu      sync.Mutex // tasks report while the driver does
 	current string

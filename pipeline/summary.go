@@ -20,8 +20,10 @@ type Summary struct {
 	Output          string
 	Vertices, Edges int64
 	K               int
-	// Imbalance is that of what was balanced.
+	// Imbalance is that of what was balanced, and the highest if several things were.
 	Imbalance float64
+	// MinPart is the weight of a vertex partition's lightest part, as a share of its even weight.
+	MinPart float64
 	// Cut is the weight of the edges between parts, and EdgeImbalance the imbalance of the parts'
 	// degree sums. Both are of vertex partitions.
 	Cut, EdgeImbalance float64
@@ -40,6 +42,7 @@ func summarize(output string, m result.Manifest) *Summary {
 		Edges:         m.Graph.Edges,
 		K:             m.Options.K,
 		Imbalance:     m.Metrics.Number("imbalance"),
+		MinPart:       m.Metrics.Number("min_part"),
 		Cut:           m.Metrics.Number("cut"),
 		EdgeImbalance: m.Metrics.Number("edge_imbalance"),
 		Moved:         int64(m.Metrics.Number("moved")),
@@ -61,6 +64,9 @@ func (s *Summary) fields() map[string]any {
 	}
 	if m.Night != "" {
 		fields["name"], fields["outcome"] = m.Night, nightly.Published
+	}
+	if len(m.Parts.Constraints) > 0 {
+		fields["constraints"] = summarizeConstraints(m.Parts.Constraints)
 	}
 	if len(m.Levels) > 0 {
 		fields["levels"] = m.Levels
@@ -110,7 +116,7 @@ func (s *Summary) describeCut(text *summaryText) {
 	}
 	text.row("cut", "%s, %s of %s%s", withCommas(s.Cut), percent(m.Metrics.Number("cut_share")), of,
 		hashingWould(m.Metrics, "hash_cut_share", "cut %.1f%%", 100))
-	text.row("imbalance", "%s in %s%s; edge imbalance %s", percent(s.Imbalance), m.Options.Balance, allowance(m), percent(s.EdgeImbalance))
+	text.balance(m.Parts.Constraints, "; edge imbalance "+percent(s.EdgeImbalance))
 	s.describeMoves(text, "vertices")
 }
 

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"kerf/internal/nightly"
 	"kerf/internal/result"
@@ -68,6 +70,7 @@ func (c *chart) column(i, n int, value float64, hint string) column {
 type series struct {
 	Title  string
 	values []float64
+	limit  float64 // 0 if there is no single one
 }
 
 // unscaled returns whole numbers in the units that they had before they were scaled. A scale of 0 is 1.
@@ -79,16 +82,31 @@ func unscaled(values []int64, scale float64) []float64 {
 	return plain
 }
 
+// balancedSeries has the limits too, where they are the same for every part.
+func balancedSeries(unit string, c result.Constraint) series {
+	first, width := utf8.DecodeRuneInString(unit)
+	s := series{Title: string(unicode.ToUpper(first)) + unit[width:], values: unscaled(c.Loads, c.Scale)}
+	if len(c.Upper) > 0 && slices.Min(c.Upper) == slices.Max(c.Upper) {
+		s.limit = c.Unscaled(c.Upper[0])
+	}
+	return s
+}
+
 // seriesOf lists what was balanced, and then what else the parts hold.
-func seriesOf(m *result.Manifest) []series {
-	unit := loadUnit(m)
-	all := []series{{strings.ToUpper(unit[:min(len(unit), 1)]) + unit[min(len(unit), 1):], unscaled(m.Parts.Loads, m.Parts.LoadScale)}}
-	others := []series{{"Degree sums", unscaled(m.Parts.DegreeSums, 1)}, {"Vertices", unscaled(m.Parts.Vertices, 1)}}
+func seriesOf(m *result.Manifest) (all []series) {
+	for _, c := range m.Parts.Constraints {
+		all = append(all, balancedSeries(unitOf(c.Name), c))
+	}
+	if all == nil {
+		only := result.Constraint{Loads: m.Parts.Loads, Scale: m.Parts.LoadScale, Upper: []int64{m.Parts.Limit}}
+		all = []series{balancedSeries(cmp.Or(loadUnit(m), "load"), only)}
+	}
+	others := []series{{Title: "Degree sums", values: unscaled(m.Parts.DegreeSums, 1)}, {Title: "Vertices", values: unscaled(m.Parts.Vertices, 1)}}
 	if m.Kind == result.KindEdge {
-		others = []series{{"Copies of vertices", unscaled(m.Parts.Vertices, 1)}}
+		others = []series{{Title: "Copies of vertices", values: unscaled(m.Parts.Vertices, 1)}}
 	}
 	for _, s := range others {
-		if s.Title != all[0].Title && len(s.values) == len(m.Parts.Loads) {
+		if !slices.ContainsFunc(all, func(known series) bool { return known.Title == s.Title }) && len(s.values) == len(m.Parts.Loads) {
 			all = append(all, s)
 		}
 	}
@@ -104,14 +122,14 @@ func loadCharts(m *result.Manifest) (charts []chart) {
 	if len(m.Parts.Loads) == 0 {
 		return nil
 	}
-	all, limit := seriesOf(m), float64(m.Parts.Limit)/cmp.Or(m.Parts.LoadScale, 1)
-	for _, s := range all[:min(len(all), 2)] {
+	all := seriesOf(m)
+	for _, s := range all[:min(len(all), max(2, len(m.Parts.Constraints)))] {
 		largest, mean := spread(s.values)
-		c := newChart(s.Title+" by part", max(largest, limit), short)
+		c := newChart(s.Title+" by part", max(largest, s.limit), short)
 		c.Caption = fmt.Sprintf("From %s to %s.", count(slices.Min(s.values)), count(largest))
 		c.Rules = []mark{{c.y(mean), "mean " + count(mean), "mean"}}
-		if limit > 0 {
-			c.Rules, limit = append(c.Rules, mark{c.y(limit), "limit " + count(limit), "limit"}), 0
+		if s.limit > 0 {
+			c.Rules = append(c.Rules, mark{c.y(s.limit), "limit " + count(s.limit), "limit"})
 		}
 		if len(s.values) <= mostColumns {
 			c.eachPart(s.values)

@@ -48,6 +48,14 @@ func tilesOf(m *result.Manifest) []tile {
 		second = spreadTile("Edge imbalance", "degree sums", m.Parts.DegreeSums)
 	}
 	tiles := []tile{first, spreadTile("Imbalance", loadUnit(m), unscaled(m.Parts.Loads, m.Parts.LoadScale)), second}
+	for j, c := range m.Parts.Constraints {
+		if j == 0 || c.Imbalance > m.Parts.Constraints[0].Imbalance && c.Imbalance == m.Metrics.Number("imbalance") {
+			tiles[1] = constraintTile(c)
+		}
+	}
+	if m.Options.PartSizes != nil { // the mean says nothing of unequal parts
+		tiles[2].Value = percent(m.Metrics.Number("edge_imbalance"))
+	}
 	if m.Options.Previous != "" && m.Kind != result.KindEdge {
 		return append(tiles, tile{
 			"Moved", percent(m.Metrics.Number("moved_share")), "of the vertices",
@@ -66,21 +74,36 @@ func loadUnit(m *result.Manifest) string {
 	switch {
 	case m.Kind == result.KindEdge:
 		return "edges"
-	case m.Options.Balance == "edges":
+	case len(m.Parts.Constraints) > 0:
+		return unitOf(m.Parts.Constraints[0].Name)
+	}
+	return unitOf(m.Options.Balance)
+}
+
+func unitOf(balance string) string {
+	if balance == "edges" {
 		return "degree sums"
 	}
-	return m.Options.Balance
+	return balance
+}
+
+func rangeBars(lightest, heaviest float64) []bar {
+	bars := against(heaviest, lightest, "lightest", count)
+	bars[0].Label = "heaviest"
+	return bars
+}
+
+func constraintTile(c result.Constraint) tile {
+	return tile{"Imbalance", percent(c.Imbalance), "in " + unitOf(c.Name), rangeBars(c.Range())}
 }
 
 func spreadTile[T int64 | float64](title, unit string, loads []T) tile {
 	largest, mean := spread(loads)
-	bars := against(largest, mean, "mean", count)
-	bars[0].Label = "largest"
-	excess := 0.0
+	excess, lightest := 0.0, 0.0
 	if mean > 0 {
-		excess = largest/mean - 1
+		excess, lightest = largest/mean-1, float64(slices.Min(loads))
 	}
-	return tile{title, percent(excess), "in " + unit, bars}
+	return tile{title, percent(excess), "in " + unit, rangeBars(lightest, largest)}
 }
 
 func spread[T int64 | float64](loads []T) (largest, mean float64) {

@@ -94,6 +94,12 @@ type Options struct {
 	Previous     string             `json:"previous,omitempty"`
 	MaxMoved     *float64           `json:"max_moved,omitempty"` // as given
 	MaxMovedAuto bool               `json:"max_moved_auto,omitempty"`
+
+	// MinPart is nil if no lower limit applied. The default one yields.
+	MinPart       *float64  `json:"min_part,omitempty"`
+	MinPartYields bool      `json:"min_part_yields,omitempty"`
+	PartSizes     []float64 `json:"part_sizes,omitempty"` // nil if all are equal
+	Pins          string    `json:"pins,omitempty"`
 }
 
 // Graph describes the cleaned graph, and what cleaning dropped.
@@ -131,6 +137,9 @@ type Parts struct {
 	LoadScale  float64 `json:"load_scale,omitempty"`  // the factor that made the vertex weights whole
 	Vertices   []int64 `json:"vertices,omitempty"`    // in an edge partition, copies of vertices
 	DegreeSums []int64 `json:"degree_sums,omitempty"` // of a vertex partition
+	// Constraints are all that a vertex partition was balanced by, of which the fields above have the
+	// first. Early results lack them.
+	Constraints []Constraint `json:"constraints,omitempty"`
 }
 
 // Level holds the figures of one level of a multilevel run. Cuts are in scaled weights.

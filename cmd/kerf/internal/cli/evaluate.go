@@ -29,7 +29,7 @@ tool's table of 'vertex part', of 'source target part', or of one part a line as
 func defineEvaluate(flags *pflag.FlagSet) action {
 	var o pipeline.EvaluateOptions
 	partitionedFlags(flags, &o.Partitioned)
-	choiceFlag(flags, &o.Balance, "balance", pipeline.Balances(), "`WHAT` the imbalance is of, if not what the result balanced")
+	balanceFlag(flags, &o.Balance, "`WHAT` the imbalance is of, if not what the result balanced")
 	runFlags(flags, &o.Run)
 
 	return func(ctx context.Context, out *console, args []string) error {

@@ -50,8 +50,7 @@ func definePartition(flags *pflag.FlagSet) action {
 func partitionFlags(flags *pflag.FlagSet, o *pipeline.PartitionOptions) {
 	flags.IntVarP(&o.K, "parts", "k", 0, "make `K` parts")
 	require(flags, "parts")
-	shareFlag(flags, &o.Imbalance, "imbalance", "0.03", "let a part weigh this `SHARE` more than an even one")
-	choiceFlag(flags, &o.Balance, "balance", pipeline.Balances(), "even out `WHAT` (default: weight with --vertex-weights, else vertices)")
+	inGroup(flags, "Balance", func() { balanceFlags(flags, o) })
 	choiceFlag(flags, &o.Preset, "preset", pipeline.Presets(), "trade time for cut with the preset `NAME`")
 	seedFlag(flags, &o.Seed)
 	paramFlag(flags, &o.Params)
