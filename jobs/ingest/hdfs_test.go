@@ -31,4 +31,12 @@ func TestGlobOfTextAndParquetOnHDFS(t *testing.T) {
 	if _, want := ingestText(t, Options{}, text+"30000,0\n"); got.Fingerprint != want.Fingerprint {
 		t.Errorf("HDFS gave another graph: %+v", got.Report)
 	}
+
+	// A round that names a local file stays in the driver, so that file must have a round to itself.
+	rt, local := graphtest.Runtime(t), writeFiles(t, "30000,0\n")[0]
+	mixed, err := Read(rt, Options{Inputs: []string{local, dump + "/day=1"}, grain: 10_000})
+	check(t, err)
+	if rounds := rt.Stats()["ingest/parse"].Rounds; rounds != 2 || mixed.Fingerprint != got.Fingerprint {
+		t.Errorf("a local file and HDFS took %d rounds, and gave %+v", rounds, mixed.Report)
+	}
 }
