@@ -34,9 +34,10 @@ type emission struct {
 // An entry is a dataset, a column or a reservation.
 type entry struct {
 	partitions [][]*block
-	unlisted   []*block   // what a worker emitted and expects to read, until the driver lists it
-	blank      func() any // a new batch; nil in a reservation
-	changes    int        // to partitions
+	unlisted   []*block       // what a worker emitted and expects to read, until the driver lists it
+	cached     map[int]*block // by partition: batches that only this worker knows of
+	blank      func() any     // a new batch; nil in a reservation
+	changes    int            // to partitions
 	lastRound  int
 
 	column *column
@@ -227,6 +228,7 @@ func (s *store) release(drained []partitionID) {
 	for _, id := range drained {
 		dataset := s.find(id.dataset)
 		s.free(dataset.partitions[id.partition]...)
+		s.uncache(dataset, id.partition)
 		dataset.partitions[id.partition] = nil
 		dataset.changes++
 	}
@@ -238,6 +240,9 @@ func (s *store) drop(id uint64) {
 	if dropped := s.entries[id]; dropped != nil {
 		for stored := range dropped.all {
 			s.free(stored)
+		}
+		for partition := range dropped.cached {
+			s.uncache(dropped, partition)
 		}
 		s.pinned -= dropped.bytes
 		delete(s.entries, id)

@@ -67,6 +67,8 @@ func (s *session) willRead(made *result.Manifest) {
 	for _, file := range made.Table(result.PartTable) {
 		largest = max(largest, file.Length)
 	}
+	const mostBufferBytes = 8 << 20 // of its rows on their way
+	largest += min(largest, mostBufferBytes)
 	others := s.needs
 	s.needs = func(size graph.Size) int64 {
 		if others == nil {

@@ -144,7 +144,7 @@ func (in *Input) buildShards(rt *mr.Runtime, arcs *routed, opts Options) error {
 	if err != nil {
 		return err
 	}
-	defer rows.Rows.Drop(rt)
+	defer rows.Sort.Rows.Drop(rt)
 	var sums checksums
 	if in.Graph, sums, err = cutShards(rt, rows, in.IDs); err != nil {
 		return err

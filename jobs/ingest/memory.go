@@ -3,6 +3,7 @@ package ingest
 import (
 	"github.com/dustin/go-humanize"
 
+	"kerf/internal/format"
 	"kerf/internal/graph"
 	"kerf/mr"
 )
@@ -24,14 +25,26 @@ func arcBytes(weighted bool) int64 {
 	return 10
 }
 
-// checkMemory refuses a graph that does not fit, before its edges are shuffled. It is the only such
-// check of a run, so that the figure which it names is enough for all that follows.
+// mostBufferBytes are those of reading, routing and spilling, which a small input does not fill.
+const mostBufferBytes = 7 << 20
+
+// checkMemory refuses a graph that does not fit, before its edges are shuffled. The figure that it
+// names is enough for all that follows.
 func checkMemory(rt *mr.Runtime, size graph.Size, numbers *numbered, opts Options) error {
-	const mostBufferBytes = 6 << 20 // of reading, routing and spilling, which a small input does not fill
 	buffers := min(size.Arcs, mostBufferBytes)
 	least := mr.MemoryFor(buffers + numbers.heldBytes + max(numbers.taskBytes, size.ShardCost()*arcBytes(size.EdgeWeights)))
 	if opts.Needs != nil {
 		least = max(least, opts.Needs(size))
 	}
 	return rt.CheckMemory(least, humanize.Comma(size.Vertices)+" vertices", "")
+}
+
+// checkTableMemory is for a large table beside a graph so small that it needed next to nothing.
+func checkTableMemory(rt *mr.Runtime, table *format.OpenedTable) error {
+	const mostChunkBytes = 11 << 20
+	var bytes int64
+	for _, file := range table.Files {
+		bytes += file.Size
+	}
+	return rt.CheckMemory(mr.MemoryFor(min(bytes, mostChunkBytes)), "a table of "+humanize.IBytes(uint64(bytes)), "")
 }

@@ -128,6 +128,10 @@ func TestShardsDependOnTheGraphAlone(t *testing.T) {
 			rt := startRuntime(t, options)
 			result, err := Run(rt, opts)
 			check(t, err)
+			// Some bucket straddles the shards of two workers.
+			if again := rt.Counters()[sortedAgain]; (again > 0) != (options.Cluster != nil) {
+				t.Errorf("%d buckets were sorted again with %+v", again, options)
+			}
 			return fmt.Sprint(result.Fingerprint, result.Graph.Bounds, result.IDs, rowsOf(t, rt, result))
 		}
 		want := read(mr.Options{Workers: 1}, lines, 1, 0)

@@ -8,14 +8,13 @@ import (
 )
 
 type shardParams struct {
-	Rows         mr.Dataset[rowBatch]
-	BucketBounds []int32
-	Bounds       []int32
-	Arcs         []int64 // of each shard
-	Weighted     bool
-	Scale        scale
-	IDs          graph.VertexIDs
-	Out          mr.Dataset[graph.Shard]
+	Rows     sorted
+	Bounds   []int32
+	Arcs     []int64 // of each shard
+	Weighted bool
+	Scale    scale
+	IDs      graph.VertexIDs
+	Out      mr.Dataset[graph.Shard]
 }
 
 // TaskBytes is the largest shard, and the rows that it is copied from.
@@ -28,20 +27,21 @@ var shardStage = mr.Register("ingest/shard", func(t *mr.Task, p shardParams) (su
 	if p.Weighted {
 		shard.Weights = make([]int64, 0, p.Arcs[t.Index])
 	}
-	bucket, atBound := slices.BinarySearch(p.BucketBounds, first)
+	buckets := p.Rows.Sort.In.Buckets.Bounds
+	bucket, atBound := slices.BinarySearch(buckets, first)
 	if !atBound {
 		bucket--
 	}
-	for ; p.BucketBounds[bucket] < end; bucket++ {
-		err := p.Rows.Each(t, bucket, func(rows *rowBatch) error {
+	for ; buckets[bucket] < end; bucket++ {
+		err := p.Rows.each(t, bucket, func(rows *rowBatch) error {
 			p.appendRows(shard, rows, max(first-rows.First, 0), min(end-rows.First, int32(len(rows.Offsets)-1)))
 			return nil
 		})
 		if err != nil {
 			return sums, err
 		}
-		if p.BucketBounds[bucket] >= first && p.BucketBounds[bucket+1] <= end {
-			p.Rows.Drain(t, bucket)
+		if buckets[bucket] >= first && buckets[bucket+1] <= end {
+			p.Rows.Sort.Rows.Drain(t, bucket)
 		}
 	}
 	if err := sums.addShard(t, shard, p.IDs); err != nil {
@@ -72,7 +72,7 @@ func cutShards(rt *mr.Runtime, rows *sorted, ids graph.VertexIDs) (graph.Graph, 
 	g := graph.Graph{Vertices: ids.Len(), Arcs: graph.Weights(arcs).Sum(), TotalWeight: int64(ids.Len()), Bounds: bounds}
 	g.Shards = mr.NewDataset[graph.Shard](rt, g.ShardCount())
 	all := checksums{Vertices: uint64(g.Vertices), Scale: rows.weights.scale()}
-	sums, err := shardStage.Run(rt, g.ShardCount(), shardParams{rows.Rows, rows.Bounds, bounds, arcs, !rows.weights.allOne(), all.Scale, ids, g.Shards})
+	sums, err := shardStage.Run(rt, g.ShardCount(), shardParams{*rows, bounds, arcs, !rows.weights.allOne(), all.Scale, ids, g.Shards})
 	if err != nil {
 		g.Shards.Drop(rt)
 		return graph.Graph{}, all, err

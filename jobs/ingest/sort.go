@@ -19,7 +19,7 @@ type rowBatch struct {
 type sortParams struct {
 	In         routed
 	SumRepeats bool
-	Out        mr.Dataset[rowBatch]
+	Rows       mr.Dataset[rowBatch]
 }
 
 // TaskBytes is a bucket, or the row of a hub.
@@ -31,6 +31,7 @@ func (p sortParams) TaskBytes() int64 {
 type sortResult struct {
 	Costs   graph.CostRuns
 	Weights weightStats
+	Cached  bool // the rows were left with the worker, and the arcs stay for any other
 }
 
 // A sorter is a task's working memory.
@@ -51,51 +52,65 @@ type weightedArc struct {
 // A scan visits every batch of a bucket.
 type scan func(visit func(*arcBatch) error) error
 
-// sortStage is the reduce: a counting sort of one bucket by source, then each row sorted and its
-// repeats merged. A bucket far above its planned size is scanned once for each range of rows that fits.
+// sortStage is the reduce. Shards cannot be cut before all degrees are known, so the rows are needed
+// once more, nearly always by the same worker. It keeps them if it can, which spares a cluster
+// writing the whole graph once.
 var sortStage = mr.Register("ingest/sort", func(t *mr.Task, p sortParams) (result sortResult, err error) {
-	first, most := p.In.Buckets.Bounds[t.Index], 2*int64(p.In.Buckets.Arcs)
-	each, err := scanOf(t, p.In.Arcs, p.In.Sizes[t.Index] <= most)
+	bounds := p.In.Buckets.Bounds
+	err = p.sortBucket(t, t.Index, func(rows *rowBatch) (err error) {
+		for row, end := range rows.Offsets[1:] {
+			result.Costs.Add(rows.First+int32(row), end-rows.Offsets[row], p.In.Buckets.Shift)
+		}
+		result.Weights.addAll(rows.Weights)
+		if whole := len(rows.Offsets)-1 == int(bounds[t.Index+1]-bounds[t.Index]); whole {
+			p.In.Arcs.Unload(t, t.Index)
+			result.Cached, err = p.Rows.Cache(t, t.Index, rows)
+		}
+		if result.Cached || err != nil {
+			return err
+		}
+		return p.Rows.Emit(t, t.Index, rows)
+	})
+	if !result.Cached {
+		p.In.Arcs.Drain(t, t.Index)
+	}
+	return result, err
+})
+
+// sortBucket is a counting sort of one bucket by source, then each row sorted and its repeats merged.
+// A bucket far above its planned size is scanned once for each range of rows that fits.
+func (p sortParams) sortBucket(t *mr.Task, bucket int, visit func(*rowBatch) error) error {
+	first, most := p.In.Buckets.Bounds[bucket], 2*int64(p.In.Buckets.Arcs)
+	each, err := scanOf(t, p.In.Arcs, bucket, p.In.Sizes[bucket] <= most)
 	if err != nil {
-		return result, err
+		return err
 	}
 	s := mr.Buffer[sorter](t)
 	s.sum = p.SumRepeats
-	if err := s.countRows(each, int(p.In.Buckets.Bounds[t.Index+1]-first)); err != nil {
-		return result, err
-	}
-	for from := 0; from < len(s.counts); {
+	err = s.countRows(each, int(p.In.Buckets.Bounds[bucket+1]-first))
+	for from := 0; from < len(s.counts) && err == nil; {
 		var rows *rowBatch
 		if s.counts[from] > most {
 			rows, err = s.sortHeavyRow(each, from, &p.In)
 		} else {
 			rows, err = s.sortRange(each, from, most, p.In.Weighted)
 		}
-		if err != nil {
-			return result, err
-		}
-		rows.First = first + int32(from)
-		for row, end := range rows.Offsets[1:] {
-			result.Costs.Add(rows.First+int32(row), end-rows.Offsets[row], p.In.Buckets.Shift)
-		}
-		from += len(rows.Offsets) - 1
-		result.Weights.addAll(rows.Weights)
-		if err := p.Out.Emit(t, t.Index, rows); err != nil {
-			return result, err
+		if err == nil {
+			rows.First, from = first+int32(from), from+len(rows.Offsets)-1
+			err = visit(rows)
 		}
 	}
-	p.In.Arcs.Drain(t, t.Index)
-	return result, nil
-})
+	return err
+}
 
 // scanOf holds a bucket that fits, so that a spilled one is read only once.
-func scanOf(t *mr.Task, arcs mr.Dataset[arcBatch], fits bool) (scan, error) {
+func scanOf(t *mr.Task, arcs mr.Dataset[arcBatch], bucket int, fits bool) (scan, error) {
 	if !fits {
 		return func(visit func(*arcBatch) error) error {
-			return cmp.Or(t.Context().Err(), arcs.Each(t, t.Index, visit))
+			return cmp.Or(t.Context().Err(), arcs.Each(t, bucket, visit))
 		}, nil
 	}
-	batches, err := arcs.All(t, t.Index)
+	batches, err := arcs.All(t, bucket)
 	return func(visit func(*arcBatch) error) error {
 		for _, batch := range batches {
 			if err := visit(batch); err != nil {
@@ -255,21 +270,35 @@ func (s *sorter) batch(offsets []uint32) *rowBatch {
 
 // sorted is the clean graph, still cut as the buckets were.
 type sorted struct {
-	Rows    mr.Dataset[rowBatch]
-	Bounds  []int32
+	Sort    sortParams
+	Cached  []bool // by bucket
 	costs   graph.CostRuns
 	weights weightStats
 }
 
+// each visits a bucket's rows, and sorts them again if they were left with another worker.
+func (s *sorted) each(t *mr.Task, bucket int, visit func(*rowBatch) error) error {
+	if !s.Cached[bucket] {
+		return s.Sort.Rows.Each(t, bucket, visit)
+	}
+	if rows := s.Sort.Rows.Cached(t, bucket); rows != nil {
+		return visit(rows)
+	}
+	t.Count(sortedAgain, 1)
+	return s.Sort.sortBucket(t, bucket, visit)
+}
+
+const sortedAgain = "ingest/buckets sorted again"
+
 func sortRows(rt *mr.Runtime, arcs *routed, opts Options) (*sorted, error) {
-	bounds := arcs.Buckets.Bounds
-	rows := &sorted{Rows: mr.NewDataset[rowBatch](rt, arcs.Buckets.count()), Bounds: bounds}
-	results, err := sortStage.Run(rt, arcs.Buckets.count(), sortParams{*arcs, opts.SumRepeats, rows.Rows})
+	rows := &sorted{Sort: sortParams{*arcs, opts.SumRepeats, mr.NewDataset[rowBatch](rt, arcs.Buckets.count())}}
+	results, err := sortStage.Run(rt, arcs.Buckets.count(), rows.Sort)
 	if err != nil {
-		rows.Rows.Drop(rt)
+		rows.Sort.Rows.Drop(rt)
 		return nil, err
 	}
 	for _, result := range results {
+		rows.Cached = append(rows.Cached, result.Cached)
 		rows.costs.Append(result.Costs)
 		rows.weights.merge(result.Weights)
 	}
