@@ -31,7 +31,9 @@ type algorithm struct {
 	keepsLimit bool
 	// honours lists the further demands on the parts that it can meet, by their flags.
 	honours []string
-	run     func(*session, problem) (solution, error)
+	// mostMemory, if set, bounds what the algorithm asks for once the repeats of edges are known.
+	mostMemory func(graph.Size) int64
+	run        func(*session, problem) (solution, error)
 }
 
 // A problem is what an algorithm is asked. 1 <= k <= vertices, and no vertex outweighs all the limits.

@@ -4,25 +4,31 @@ import (
 	"fmt"
 	"slices"
 
+	"kerf/internal/graph"
 	"kerf/internal/multilevel"
 	"kerf/internal/result"
 	"kerf/jobs/evaluate"
 	"kerf/jobs/grow"
-	"kerf/mr"
 )
 
 func init() {
-	registerAlgorithm("bfs", algorithm{run: grower(grow.BFS)})
-	registerAlgorithm("ldfs", algorithm{run: grower(grow.LDFS)})
-	registerAlgorithm("balance", algorithm{keepsLimit: true, run: grower(grow.Balance)})
+	registerAlgorithm("bfs", grower(grow.BFS))
+	registerAlgorithm("ldfs", grower(grow.LDFS))
+	registerAlgorithm("balance", grower(grow.Balance))
 }
 
-// grower runs one of the growers, and reports which of their two aims it met.
-func grower(method grow.Method) func(*session, problem) (solution, error) {
+func grower(method grow.Method) algorithm {
+	return algorithm{
+		keepsLimit: method == grow.Balance, run: runGrower(method),
+		mostMemory: func(size graph.Size) int64 { return grow.Memory(size, method) },
+	}
+}
+
+// runGrower runs one of the growers, and reports which of their two aims it met.
+func runGrower(method grow.Method) func(*session, problem) (solution, error) {
 	return func(s *session, p problem) (solution, error) {
 		s.stage("grow")
-		grown, err := grow.Partition(s.rt, p.graph, grow.Options{Method: method, K: p.k, Limit: p.limits[0].Upper[0], Seed: p.seed})
-		parts := mr.NewSide(s.rt, grown)
+		parts, err := grow.Column(s.rt, p.graph, grow.Options{Method: method, K: p.k, Limit: p.limits[0].Upper[0], Seed: p.seed})
 		if err == nil && p.graph.Weights.ID != 0 {
 			err = multilevel.Rebalance(s.multilevel(), p.multilevel(), parts) // a heavy vertex may have come last and found no room
 		}

@@ -146,7 +146,13 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 		return nil, err
 	}
 	defer s.close()
-	s.needs = func(size graph.Size) int64 { return multilevel.MemoryFor(size, s.rt.Processes()) }
+	s.needs = func(size graph.Size) int64 {
+		least := multilevel.MemoryFor(size, s.rt.Processes())
+		if most := run.algorithm.mostMemory; most != nil && s.rt.Memory() < least {
+			return max(least, most(size)) // the advice must not meet a second refusal
+		}
+		return least
+	}
 	s.willRead(run.previousManifest)
 	s.weightColumns = weightColumns(run.settings.Balance)
 	in, err := s.ingest(run.Inputs, run.Input, false)

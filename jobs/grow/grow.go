@@ -36,6 +36,7 @@ type Options struct {
 type growParams struct {
 	Graph graph.Graph
 	Options
+	Out mr.Column[int32]
 }
 
 // TaskBytes makes the engine set the shards aside while the task holds its copy of them.
@@ -43,10 +44,10 @@ func (p growParams) TaskBytes() int64 {
 	return taskBytes(p.Graph.Arcs, int64(p.Graph.Vertices), p.Method)
 }
 
-var growStage = mr.Register("grow/parts", func(t *mr.Task, p growParams) ([]int32, error) {
+var growStage = mr.Register("grow/parts", func(t *mr.Task, p growParams) (bool, error) {
 	g, err := ranked.Load(t, p.Graph)
 	if err != nil {
-		return nil, err
+		return false, err
 	}
 	s := newState(g, p.Graph.VertexWeights(t), p.K, p.Limit)
 	var method grower
@@ -58,21 +59,31 @@ var growStage = mr.Register("grow/parts", func(t *mr.Task, p growParams) ([]int3
 	case Balance:
 		method = newRoundRobin(s, p.Graph.TotalWeight, p.Seed)
 	}
-	return s.parts, s.run(t.Context(), method)
+	err = s.run(t.Context(), method)
+	p.Out.Fill(t, 0, s.parts)
+	return true, err
 })
 
-// Partition returns each vertex's part. No part is empty. One passes the limit only if some vertex
+// Column returns each vertex's part. No part is empty. One passes the limit only if some vertex
 // fits into none, which takes unequal vertex weights. It refuses a graph too large for the memory.
-func Partition(rt *mr.Runtime, g graph.Graph, options Options) ([]int32, error) {
+func Column(rt *mr.Runtime, g graph.Graph, options Options) (mr.Column[int32], error) {
 	least := Memory(graph.Size{Vertices: int64(g.Vertices), Arcs: g.Arcs}, options.Method)
 	if err := rt.CheckMemory(least, "a grower, which holds the whole graph in one task", "--algorithm multilevel"); err != nil {
-		return nil, err
+		return mr.Column[int32]{}, err
 	}
-	parts, err := growStage.Run(rt, 1, growParams{g, options})
+	parts := mr.NewColumn[int32](rt, g.Vertices)
+	_, err := growStage.Run(rt, 1, growParams{g, options, parts})
+	return parts, err
+}
+
+// Partition is [Column] for a caller that wants the parts in the driver.
+func Partition(rt *mr.Runtime, g graph.Graph, options Options) ([]int32, error) {
+	parts, err := Column(rt, g, options)
+	defer parts.Drop(rt)
 	if err != nil {
 		return nil, err
 	}
-	return parts[0], nil
+	return parts.Read(rt)
 }
 
 // Memory returns the least [mr.Options.Memory] in which a grower holds a graph of this size.
