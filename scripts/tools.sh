@@ -55,15 +55,15 @@ need_versitygw() {
     without "cannot build versitygw"
 }
 
-# need_golangci_lint builds it only if no copy has the right version, because that takes minutes.
+# need_golangci_lint puts it on the PATH. Building it takes minutes, so conda-forge's build is
+# taken where micromamba can fetch it.
 need_golangci_lint() {
-  local version=2.15.0 dir
-  PATH=$PATH:$(go env GOPATH)/bin
-  [[ $(golangci-lint version --short 2>/dev/null) != "$version" ]] || return 0
+  local version=2.12.2 dir
   dir=$cache/golangci-lint-$version
-  if [[ ! -x $dir/golangci-lint ]]; then
-    echo "$0: building golangci-lint $version into $dir" >&2
-    GOBIN=$dir CGO_ENABLED=0 go install -ldflags='-s -w' "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$version"
-  fi
-  PATH=$dir:$PATH
+  PATH=$dir/bin:$PATH:$(go env GOPATH)/bin
+  [[ ! -x $dir/bin/golangci-lint && $(golangci-lint version --short 2>/dev/null) != "$version" ]] || return 0
+  echo "$0: installing golangci-lint $version into $dir" >&2
+  micromamba create -q -y --no-deps -p "$dir" -c conda-forge "golangci-lint=$version" >/dev/null 2>&1 ||
+    GOBIN=$dir/bin CGO_ENABLED=0 go install -ldflags='-s -w' "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$version"
+  hash -r
 }
