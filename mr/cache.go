@@ -8,7 +8,7 @@ import "kerf/hdfsio"
 // short or if emitting costs nothing, as on the local engine.
 func (d Dataset[B]) Cache(t *Task, partition int, batch *B) (bool, error) {
 	s, added := t.store, &block{batch: batch, bytes: hdfsio.BatchBytes(batch)}
-	if !s.guest {
+	if !s.onWorker {
 		return false, nil
 	}
 	if fits, err := s.admit(added.bytes); !fits {

@@ -14,7 +14,7 @@ import (
 type Cluster struct {
 	// prepare checks the options and fills in those that the cluster decides.
 	prepare func(options *Options) error
-	launch  func(ctx context.Context, asked launchRequest) (application, error)
+	launch  func(ctx context.Context, spec launchSpec) (application, error)
 	// everyRound sends even the smallest rounds, and those that use local files, to the workers.
 	everyRound bool
 	tuning     tuning
@@ -45,15 +45,15 @@ var defaultTuning = tuning{
 	logBytes:    exchange.MostBytes / 2,
 }
 
-// launchRequest is what a cluster needs to start a run's workers.
-type launchRequest struct {
+// launchSpec is what a cluster needs to start a run's workers.
+type launchSpec struct {
 	dir    *scratch.Dir
 	ranks  int
 	memory int64
-	news   chan<- any // takes each arrival, a string for the user, and the application's departure
+	events chan<- any // takes each arrival, a string for the user, and the application's departure
 }
 
-// A application is the workers of one run.
+// An application is the workers of one run.
 type application interface {
 	// state says what the application is waiting for, as far as it knows.
 	state() string
@@ -68,7 +68,7 @@ type arrival struct {
 	link link
 }
 
-// A submission names the application's application.
+// A submission gives YARN's id of the application.
 type submission struct{ application string }
 
 // A departure says that no more workers will come.

@@ -17,11 +17,11 @@ type testCluster struct {
 	goroutineWorkers
 	*Cluster
 	ctx     context.Context
-	asked   launchRequest
+	spec    launchSpec
 	workers []*testWorker
 }
 
-// A testWorker is a worker that can be struck dumb, as if its machine had died.
+// A testWorker is a worker that can be silenced, as if its machine had died.
 type testWorker struct {
 	*pipe
 	dumb atomic.Bool
@@ -50,8 +50,8 @@ func (a driverEnd) Silence() time.Duration {
 func newTestCluster(present int) *testCluster {
 	tr := &testCluster{Cluster: InProcess()}
 	tr.tuning.arrivalGap, tr.tuning.lag, tr.tuning.reportEvery = 50*time.Millisecond, 40*time.Millisecond, 0
-	tr.launch = func(ctx context.Context, asked launchRequest) (application, error) {
-		tr.ctx, tr.asked = ctx, asked
+	tr.launch = func(ctx context.Context, spec launchSpec) (application, error) {
+		tr.ctx, tr.spec = ctx, spec
 		for rank := range present {
 			tr.enter(rank)
 		}
@@ -65,8 +65,8 @@ func (tr *testCluster) enter(rank int) {
 	a, name := &testWorker{pipe: far}, fmt.Sprint("worker-", len(tr.workers))
 	tr.workers = append(tr.workers, a)
 	tr.Go(func() {
-		w := &worker{link: a, dir: scratch.Join(tr.asked.dir.Location(), name), rank: rank, cores: 1, tuning: tr.tuning}
-		if announce(tr.ctx, tr.asked.news, arrival{rank, name, driverEnd{near, a}}) {
+		w := &worker{link: a, dir: scratch.Join(tr.spec.dir.Location(), name), rank: rank, cores: 1, tuning: tr.tuning}
+		if sendEvent(tr.ctx, tr.spec.events, arrival{rank, name, driverEnd{near, a}}) {
 			_ = w.serve(tr.ctx)
 		}
 	})
@@ -149,7 +149,7 @@ func TestARunWithoutWorkersStopsAndSaysWhy(t *testing.T) {
 		}
 		rt := start(t, Options{Workers: 1, Cluster: tr.Cluster})
 		hook := once(t, 0, func(*Task) {
-			announce(tr.ctx, tr.asked.news, departure{errors.New(want)})
+			sendEvent(tr.ctx, tr.spec.events, departure{errors.New(want)})
 			tr.workers[0].Close()
 		})
 		if _, err := weighSide.Run(rt, 2, sideParams(Side[int32]{}, hook)); err == nil || err.Error() != want {

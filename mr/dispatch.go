@@ -59,14 +59,14 @@ func (d *dispatch) run(ctx context.Context) ([]taskOutput, error) {
 }
 
 func (d *dispatch) await(ctx context.Context) error {
-	for staffedAt := d.started; slices.ContainsFunc(d.outputs[:d.limit], taskOutput.missing); {
+	for lastAlive := d.started; slices.ContainsFunc(d.outputs[:d.limit], taskOutput.missing); {
 		if len(d.pool.living()) > 0 {
-			staffedAt = time.Now()
+			lastAlive = time.Now()
 		}
 		if err := d.assign(); err != nil {
 			return err
 		}
-		if err := d.pool.await(ctx, staffedAt); err != nil {
+		if err := d.pool.await(ctx, lastAlive); err != nil {
 			return err
 		}
 	}
@@ -78,10 +78,10 @@ func (o taskOutput) missing() bool { return o.result == nil }
 // end calls off the requests that are still out.
 func (d *dispatch) end() {
 	d.over = true
-	for _, m := range d.pool.ranks {
-		if m != nil && m.busy == d {
+	for _, w := range d.pool.ranks {
+		if w != nil && w.busy == d {
 			cancel, _ := encode(request{})
-			m.link.Send(cancel)
+			w.link.Send(cancel)
 		}
 	}
 	d.requests.close()
@@ -92,18 +92,18 @@ func (d *dispatch) end() {
 // for as long as there are others.
 func (d *dispatch) idle() []*remoteWorker {
 	living := d.pool.living()
-	if !slices.ContainsFunc(living, func(m *remoteWorker) bool { return !d.excluded[m] }) {
+	if !slices.ContainsFunc(living, func(w *remoteWorker) bool { return !d.excluded[w] }) {
 		clear(d.excluded)
 	}
-	return slices.DeleteFunc(living, func(m *remoteWorker) bool { return m.busy != nil || d.excluded[m] })
+	return slices.DeleteFunc(living, func(w *remoteWorker) bool { return w.busy != nil || d.excluded[w] })
 }
 
 // wanted returns the unfinished tasks that are out with so many living workers.
 func (d *dispatch) wanted(copies int) (tasks []int) {
 	out := make([]int, d.round.tasks)
-	for _, m := range d.pool.living() {
-		if m.busy == d {
-			for _, index := range m.owes {
+	for _, w := range d.pool.living() {
+		if w.busy == d {
+			for _, index := range w.tasks {
 				out[index]++
 			}
 		}
@@ -130,24 +130,24 @@ func (d *dispatch) assign() error {
 	shares := map[*remoteWorker][]int{}
 	reassigned := 0
 	for _, index := range tasks {
-		m := d.pool.ranks[rankOf(index, d.round.tasks, len(d.pool.ranks))]
-		if !slices.Contains(idle, m) {
-			m, reassigned = idle[reassigned%len(idle)], reassigned+1
+		w := d.pool.ranks[rankOf(index, d.round.tasks, len(d.pool.ranks))]
+		if !slices.Contains(idle, w) {
+			w, reassigned = idle[reassigned%len(idle)], reassigned+1
 		}
-		shares[m] = append(shares[m], index)
+		shares[w] = append(shares[w], index)
 	}
-	for m, share := range shares {
-		if err := d.send(m, share); err != nil {
+	for w, share := range shares {
+		if err := d.send(w, share); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (d *dispatch) send(m *remoteWorker, tasks []int) error {
-	message, err := d.requests.requestFor(m, tasks)
+func (d *dispatch) send(w *remoteWorker, tasks []int) error {
+	message, err := d.requests.requestFor(w, tasks)
 	if err != nil {
-		clear(m.holds) // the worker never hears of what was noted there
+		clear(w.holds) // the worker never hears of what was noted there
 		return fmt.Errorf("%s: %w", d.round.def.name, err)
 	}
 	for _, index := range tasks {
@@ -156,42 +156,42 @@ func (d *dispatch) send(m *remoteWorker, tasks []int) error {
 		}
 		d.issued[index] = true
 	}
-	m.busy, m.owes = d, tasks
+	w.busy, w.tasks = d, tasks
 	d.round.traffic.MessageBytes += int64(len(message))
-	m.link.Send(message)
+	w.link.Send(message)
 	return nil
 }
 
 // take reads a report on one of the round's requests.
-func (d *dispatch) take(m *remoteWorker, l incoming) {
+func (d *dispatch) take(w *remoteWorker, message workerMessage) {
 	if d.over {
 		data := d.engine.rt.store
-		for _, late := range l.report.Emitted {
+		for _, late := range message.report.Emitted {
 			for _, b := range data.receive(late) {
 				b.file.forget()
 			}
 		}
 		return
 	}
-	d.round.traffic.MessageBytes += int64(l.bytes)
-	if err := d.accept(m, l.report); err != nil {
-		d.limit, d.err = 0, fmt.Errorf("%s: the report of worker %s: %w", d.round.def.name, m.name, err)
+	d.round.traffic.MessageBytes += int64(message.bytes)
+	if err := d.accept(w, message.report); err != nil {
+		d.limit, d.err = 0, fmt.Errorf("%s: the report of worker %s: %w", d.round.def.name, w.name, err)
 	}
-	if f := l.report.Failure; f != nil && f.Index < d.limit && d.outputs[f.Index].missing() {
-		d.excluded[m] = true
+	if f := message.report.Failure; f != nil && f.Index < d.limit && d.outputs[f.Index].missing() {
+		d.excluded[w] = true
 		if d.failures[f.Index]++; f.Lasting || d.failures[f.Index] == maxAttempts {
 			d.limit, d.err = f.Index, f.err()
-			if l.report.Forgot {
+			if message.report.Forgot {
 				d.limit = 0 // no task is to blame
 			}
 		}
-	} else if l.report.Last && d.pace == 0 {
+	} else if message.report.Last && d.pace == 0 {
 		d.pace = time.Since(d.started)
 	}
 }
 
 // accept keeps the results and the output of the tasks that were not done already.
-func (d *dispatch) accept(m *remoteWorker, r report) error {
+func (d *dispatch) accept(w *remoteWorker, r report) error {
 	data, traffic := d.engine.rt.store, &d.round.traffic
 	emitted := map[int][]emission{}
 	for _, l := range r.Emitted {
@@ -213,7 +213,7 @@ func (d *dispatch) accept(m *remoteWorker, r report) error {
 			done.drained = append(done.drained, partitionID{drained[0], int(drained[1])})
 		}
 		d.outputs[task.Index] = done
-		d.engine.stats.WorkerTasks[m.name]++
+		d.engine.stats.WorkerTasks[w.name]++
 		traffic.TaskTime += task.Elapsed
 		d.done++
 		d.round.progress(d.done)

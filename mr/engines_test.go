@@ -18,16 +18,16 @@ const noRoom = 1
 func mailboxCluster(everyRound bool) *Cluster {
 	c := InProcess()
 	c.everyRound = everyRound
-	c.launch = func(ctx context.Context, asked launchRequest) (application, error) {
-		p, err := openTransport(ctx, asked)
+	c.launch = func(ctx context.Context, spec launchSpec) (application, error) {
+		p, err := openTransport(ctx, spec)
 		if err != nil {
 			return nil, err
 		}
 		workers := &mailboxLauncher{transport: p}
-		for rank := range asked.ranks {
+		for rank := range spec.ranks {
 			workers.running.Go(func() {
 				w := worker{rank: rank, cores: 2, tuning: c.tuning}
-				_ = serveByMailbox(context.Background(), asked.dir.Location(), fmt.Sprint("worker-", rank), w, time.Minute)
+				_ = serveByMailbox(context.Background(), spec.dir.Location(), fmt.Sprint("worker-", rank), w, time.Minute)
 			})
 		}
 		return workers, nil

@@ -16,16 +16,16 @@ import (
 func InProcess() *Cluster {
 	c := &Cluster{prepare: func(*Options) error { return nil }, everyRound: true, tuning: defaultTuning}
 	c.tuning.logBytes = 128 << 10 // so that small tests use files too
-	c.launch = func(ctx context.Context, asked launchRequest) (application, error) {
+	c.launch = func(ctx context.Context, spec launchSpec) (application, error) {
 		workers := &goroutineWorkers{}
-		for rank := range asked.ranks {
+		for rank := range spec.ranks {
 			workers.Go(func() {
 				near, far := newPipe()
 				defer far.Close()
 				name := fmt.Sprint("worker-", rank)
-				w := &worker{link: far, dir: scratch.Join(asked.dir.Location(), name), rank: rank, cores: 1, tuning: c.tuning}
+				w := &worker{link: far, dir: scratch.Join(spec.dir.Location(), name), rank: rank, cores: 1, tuning: c.tuning}
 				defer func() { _ = w.dir.Close(false) }()
-				if announce(ctx, asked.news, arrival{rank, name, near}) {
+				if sendEvent(ctx, spec.events, arrival{rank, name, near}) {
 					_ = w.serve(ctx) // the driver sees the link close
 				}
 			})
@@ -39,8 +39,8 @@ type goroutineWorkers struct{ sync.WaitGroup }
 
 func (*goroutineWorkers) state() string { return "the workers are goroutines" }
 
-func (f *goroutineWorkers) stop(bool) error {
-	f.Wait()
+func (g *goroutineWorkers) stop(bool) error {
+	g.Wait()
 	return nil
 }
 

@@ -53,7 +53,7 @@ func list(dataset uint64, blocks []partitionBlock) listing {
 func (s *store) receive(l listing) []partitionBlock {
 	files := make([]*spillFile, len(l.Files))
 	for i, file := range l.Files {
-		files[i] = s.adopt(l.Names[file.Name], file.Start, file.End)
+		files[i] = s.existingFile(l.Names[file.Name], file.Start, file.End)
 	}
 	blocks := make([]partitionBlock, len(l.Blocks))
 	for i, b := range l.Blocks {

@@ -8,7 +8,7 @@ import (
 	"kerf/hdfsio"
 )
 
-// stageHistory are what a stage's past rounds say of its next.
+// A stageHistory is what a stage's past rounds say of its next.
 type stageHistory struct {
 	// reads has the kinds of dataset that it has been seen to read. Parameters name others too,
 	// as when a reduce shares those of its map.

@@ -18,7 +18,7 @@ type workerPool struct {
 	tuning      tuning
 	application application
 	ranks       []*remoteWorker // nil where none has come
-	news        chan any
+	events      chan any
 	gone        error // why no more will come
 
 	ctx       context.Context // of the listeners
@@ -26,21 +26,21 @@ type workerPool struct {
 	listeners sync.WaitGroup
 }
 
-// A remoteWorker is one worker.
+// A remoteWorker is what the driver knows of one worker.
 type remoteWorker struct {
 	name   string
 	link   link
 	holds  map[uint64]version // the version of each handle in its store
 	busy   *dispatch          // the round of its request, which may be over
-	owes   []int              // the tasks of that request
+	tasks  []int              // the tasks of that request
 	lost   bool               // for good
 	silent bool               // for now
 }
 
-func (m *remoteWorker) alive() bool { return m != nil && !m.lost && !m.silent }
+func (w *remoteWorker) alive() bool { return w != nil && !w.lost && !w.silent }
 
-// A incoming is a remoteWorker's report, or else the end of its link.
-type incoming struct {
+// A workerMessage is a worker's report, or else the end of its link.
+type workerMessage struct {
 	from   *remoteWorker
 	report report
 	bytes  int
@@ -48,189 +48,189 @@ type incoming struct {
 }
 
 func newWorkerPool(e *clusterEngine) *workerPool {
-	c := &workerPool{engine: e, tuning: e.cluster.tuning, ranks: make([]*remoteWorker, e.rt.options.Workers), news: make(chan any)}
-	c.ctx, c.cancel = context.WithCancel(context.Background())
-	return c
+	p := &workerPool{engine: e, tuning: e.cluster.tuning, ranks: make([]*remoteWorker, e.rt.options.Workers), events: make(chan any)}
+	p.ctx, p.cancel = context.WithCancel(context.Background())
+	return p
 }
 
 // launch starts the workers and waits for all of them, or for as many as come close together.
-func (c *workerPool) launch(ctx context.Context) error {
-	rt, started := c.engine.rt, time.Now()
+func (p *workerPool) launch(ctx context.Context) error {
+	rt, started := p.engine.rt, time.Now()
 	// Workers must find the directory made, or they would make it open to all.
 	for range maxAttempts {
-		if _, _, c.gone = rt.store.scratch.Open(); c.gone == nil {
+		if _, _, p.gone = rt.store.scratch.Open(); p.gone == nil {
 			break
 		}
 	}
-	if c.gone != nil {
-		return c.gone
+	if p.gone != nil {
+		return p.gone
 	}
-	c.application, c.gone = c.engine.cluster.launch(c.ctx, launchRequest{rt.store.scratch, len(c.ranks), rt.options.Memory, c.news})
-	for count, latest := 0, started; count < len(c.ranks) && (count == 0 || time.Since(latest) < c.tuning.arrivalGap); {
-		if err := c.await(ctx, latest); err != nil {
+	p.application, p.gone = p.engine.cluster.launch(p.ctx, launchSpec{rt.store.scratch, len(p.ranks), rt.options.Memory, p.events})
+	for count, latest := 0, started; count < len(p.ranks) && (count == 0 || time.Since(latest) < p.tuning.arrivalGap); {
+		if err := p.await(ctx, latest); err != nil {
 			return err
 		}
-		if now := len(c.living()); now != count {
+		if now := len(p.living()); now != count {
 			count, latest = now, time.Now()
 		}
 	}
-	c.engine.stats.Startup = time.Since(started)
-	rt.notice("%d of %d workers are up after %.1f s", len(c.living()), len(c.ranks), time.Since(started).Seconds())
+	p.engine.stats.Startup = time.Since(started)
+	rt.notice("%d of %d workers are up after %.1f s", len(p.living()), len(p.ranks), time.Since(started).Seconds())
 	return nil
 }
 
-func (c *workerPool) living() []*remoteWorker {
-	return slices.DeleteFunc(slices.Clone(c.ranks), func(m *remoteWorker) bool { return !m.alive() })
+func (p *workerPool) living() []*remoteWorker {
+	return slices.DeleteFunc(slices.Clone(p.ranks), func(w *remoteWorker) bool { return !w.alive() })
 }
 
-// await handles the next piece of news, or returns after a moment without. It fails if there has
+// await handles the next event, or returns after a moment without one. It fails if there has
 // been no worker since the time given and none can be expected.
-func (c *workerPool) await(ctx context.Context, staffedAt time.Time) error {
-	if len(c.living()) == 0 {
-		if c.gone != nil {
-			return c.gone
+func (p *workerPool) await(ctx context.Context, lastAlive time.Time) error {
+	if len(p.living()) == 0 {
+		if p.gone != nil {
+			return p.gone
 		}
-		if time.Since(staffedAt) > c.tuning.wait {
-			return fmt.Errorf("%w came within %v (see --wait): %s", errNoWorkers, c.tuning.wait, c.application.state())
+		if time.Since(lastAlive) > p.tuning.wait {
+			return fmt.Errorf("%w came within %v (see --wait): %s", errNoWorkers, p.tuning.wait, p.application.state())
 		}
 	}
-	if err := c.checkLinks(); err != nil {
+	if err := p.checkLinks(); err != nil {
 		return err
 	}
 	select {
-	case item := <-c.news:
-		c.handle(item)
-	case <-time.After(c.tuning.lag / 8):
+	case event := <-p.events:
+		p.handle(event)
+	case <-time.After(p.tuning.lag / 8):
 	case <-ctx.Done():
 		return context.Cause(ctx)
 	}
-	c.listenForSilence()
+	p.checkSilence()
 	return nil
 }
 
-// catchUp handles the news that came while the driver was busy.
-func (c *workerPool) catchUp() {
+// catchUp handles the events that came while the driver was busy.
+func (p *workerPool) catchUp() {
 	for {
 		select {
-		case item := <-c.news:
-			c.handle(item)
+		case event := <-p.events:
+			p.handle(event)
 		default:
-			c.listenForSilence()
+			p.checkSilence()
 			return
 		}
 	}
 }
 
-func (c *workerPool) handle(item any) {
-	switch item := item.(type) {
+func (p *workerPool) handle(event any) {
+	switch event := event.(type) {
 	case string:
-		c.engine.rt.notice("%s", item)
+		p.engine.rt.notice("%s", event)
 	case submission:
-		c.engine.stats.Application = item.application
+		p.engine.stats.Application = event.application
 	case arrival:
-		c.admit(item)
+		p.admit(event)
 	case departure:
-		c.gone = item.cause // those that are here may live on, if only the job's client has died
-	case incoming:
-		c.read(item)
+		p.gone = event.cause // those that are here may live on, if only the job's client has died
+	case workerMessage:
+		p.read(event)
 	}
 }
 
-func (c *workerPool) admit(a arrival) {
-	if earlier := c.ranks[a.rank]; earlier != nil {
-		c.engine.rt.notice("worker %s replaces %s", a.name, earlier.name)
-		c.lose(earlier)
+func (p *workerPool) admit(a arrival) {
+	if earlier := p.ranks[a.rank]; earlier != nil {
+		p.engine.rt.notice("worker %s replaces %s", a.name, earlier.name)
+		p.lose(earlier)
 	}
-	m := &remoteWorker{name: a.name, link: a.link, holds: map[uint64]version{}}
-	c.ranks[a.rank] = m
-	terms, _ := encode(handshake{Workers: len(c.ranks), Memory: c.engine.rt.options.Memory, Build: buildSignature()})
-	m.link.Send(terms)
-	c.listeners.Go(func() { c.listen(m) })
+	w := &remoteWorker{name: a.name, link: a.link, holds: map[uint64]version{}}
+	p.ranks[a.rank] = w
+	greeting, _ := encode(handshake{Workers: len(p.ranks), Memory: p.engine.rt.options.Memory, Build: buildSignature()})
+	w.link.Send(greeting)
+	p.listeners.Go(func() { p.listen(w) })
 }
 
-func (c *workerPool) listen(m *remoteWorker) {
-	defer m.link.Close()
+func (p *workerPool) listen(w *remoteWorker) {
+	defer w.link.Close()
 	for {
-		message, err := m.link.Receive(c.ctx)
-		next := incoming{from: m, bytes: len(message), err: err}
+		message, err := w.link.Receive(p.ctx)
+		next := workerMessage{from: w, bytes: len(message), err: err}
 		if err == nil {
 			next.err = decode(message, &next.report)
 		}
-		if !announce(c.ctx, c.news, next) || next.err != nil {
+		if !sendEvent(p.ctx, p.events, next) || next.err != nil {
 			return
 		}
 	}
 }
 
-// announce reports whether the pool was still there to take the news.
-func announce(ctx context.Context, news chan<- any, item any) bool {
+// sendEvent reports whether the pool was still there to take the event.
+func sendEvent(ctx context.Context, events chan<- any, event any) bool {
 	select {
-	case news <- item:
+	case events <- event:
 		return true
 	case <-ctx.Done():
 		return false
 	}
 }
 
-func (c *workerPool) read(l incoming) {
-	m := l.from
+func (p *workerPool) read(message workerMessage) {
+	w := message.from
 	switch {
-	case m.lost:
-	case l.err != nil:
-		c.engine.rt.notice("lost worker %s: %v", m.name, l.err)
-		c.lose(m)
-	case m.busy != nil:
-		m.busy.take(m, l)
-		if l.report.Forgot {
-			clear(m.holds)
+	case w.lost:
+	case message.err != nil:
+		p.engine.rt.notice("lost worker %s: %v", w.name, message.err)
+		p.lose(w)
+	case w.busy != nil:
+		w.busy.take(w, message)
+		if message.report.Forgot {
+			clear(w.holds)
 		}
-		if l.report.Last {
-			m.busy, m.owes = nil, nil
+		if message.report.Last {
+			w.busy, w.tasks = nil, nil
 		}
 	}
 }
 
-func (c *workerPool) lose(m *remoteWorker) {
-	if m != nil && !m.lost {
-		m.lost = true
-		m.link.Close()
+func (p *workerPool) lose(w *remoteWorker) {
+	if w != nil && !w.lost {
+		w.lost = true
+		w.link.Close()
 	}
 }
 
-// listenForSilence sets aside the workers that give no sign of life, until they do again.
-func (c *workerPool) listenForSilence() {
-	for _, m := range c.ranks {
-		if m == nil || m.lost {
+// checkSilence sets aside the workers that give no sign of life, until they do again.
+func (p *workerPool) checkSilence() {
+	for _, w := range p.ranks {
+		if w == nil || w.lost {
 			continue
 		}
-		silent := m.link.Silence() > c.tuning.silence
-		if silent && !m.silent {
-			c.engine.rt.notice("worker %s has been silent for %v; going on without it", m.name, c.tuning.silence)
+		silent := w.link.Silence() > p.tuning.silence
+		if silent && !w.silent {
+			p.engine.rt.notice("worker %s has been silent for %v; going on without it", w.name, p.tuning.silence)
 		}
-		m.silent = silent
+		w.silent = silent
 	}
 }
 
 // checkLinks fails once the driver has long been unable to write to its workers, as with a full
 // quota or in safe mode. They would otherwise wait for requests for ever.
-func (c *workerPool) checkLinks() error {
-	for _, m := range c.ranks {
-		if m == nil || m.lost {
+func (p *workerPool) checkLinks() error {
+	for _, w := range p.ranks {
+		if w == nil || w.lost {
 			continue
 		}
-		if since, err := m.link.Trouble(); err != nil && since > min(c.tuning.wait, troublePatience) {
-			return fmt.Errorf("writing to worker %s in the scratch directory: %w", m.name, err)
+		if since, err := w.link.Trouble(); err != nil && since > min(p.tuning.wait, troublePatience) {
+			return fmt.Errorf("writing to worker %s in the scratch directory: %w", w.name, err)
 		}
 	}
 	return nil
 }
 
-func (c *workerPool) close() error {
-	present := !slices.ContainsFunc(c.ranks, func(m *remoteWorker) bool { return !m.alive() || m.busy != nil })
-	c.cancel()
-	c.listeners.Wait()
-	if c.application == nil {
+func (p *workerPool) close() error {
+	present := !slices.ContainsFunc(p.ranks, func(w *remoteWorker) bool { return !w.alive() || w.busy != nil })
+	p.cancel()
+	p.listeners.Wait()
+	if p.application == nil {
 		return nil
 	}
-	return c.application.stop(present)
+	return p.application.stop(present)
 }

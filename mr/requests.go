@@ -95,16 +95,16 @@ func (w *requestWriter) broadcast(key broadcastKey, contents func() (any, error)
 }
 
 // requestFor returns a worker's request, and notes what it will hold once it has read it.
-func (w *requestWriter) requestFor(m *remoteWorker, tasks []int) (message []byte, err error) {
+func (w *requestWriter) requestFor(to *remoteWorker, tasks []int) (message []byte, err error) {
 	r, data := w.round, w.engine.rt.store
 	next := request{Stage: r.def.name, Tasks: r.tasks, Indexes: tasks}
 	if next.Params, err = w.broadcast(broadcastKey{}, func() (any, error) { return r.params, nil }); err != nil {
 		return nil, err
 	}
-	for id := range m.holds {
+	for id := range to.holds {
 		if data.lookup(id) == nil {
 			next.Dropped = append(next.Dropped, id)
-			delete(m.holds, id)
+			delete(to.holds, id)
 		}
 	}
 	for id := range r.handles {
@@ -112,29 +112,29 @@ func (w *requestWriter) requestFor(m *remoteWorker, tasks []int) (message []byte
 		if named == nil {
 			continue
 		}
-		held, known := m.holds[id]
-		if m.holds[id] = named.current(); !known || held != named.current() {
-			news, err := w.update(id, named, held, known)
+		held, known := to.holds[id]
+		if to.holds[id] = named.current(); !known || held != named.current() {
+			u, err := w.update(id, named, held, known)
 			if err != nil {
 				return nil, err
 			}
-			next.Updates = append(next.Updates, news)
+			next.Updates = append(next.Updates, u)
 		}
 	}
 	return encode(next)
 }
 
 func (w *requestWriter) update(id uint64, named *entry, held version, known bool) (update, error) {
-	news := update{ID: id, Fresh: !known || held.epoch != named.current().epoch}
-	if news.Fresh {
+	u := update{ID: id, Fresh: !known || held.epoch != named.current().epoch}
+	if u.Fresh {
 		held = version{}
 	}
 	key, partitions := broadcastKey{id: id}, named.partitions
 	if named.column != nil {
-		news.Length, key.skip, partitions = named.column.length, held.count, [][]*block{partitions[0][held.count:]}
+		u.Length, key.skip, partitions = named.column.length, held.count, [][]*block{partitions[0][held.count:]}
 	}
 	if held.count == named.current().count {
-		return news, nil
+		return u, nil
 	}
 	packed, err := w.broadcast(key, func() (any, error) {
 		blocks := inPartitions(partitions)
@@ -143,6 +143,6 @@ func (w *requestWriter) update(id uint64, named *entry, held version, known bool
 		}
 		return list(id, blocks), nil
 	})
-	news.Listing = &packed
-	return news, err
+	u.Listing = &packed
+	return u, err
 }

@@ -31,39 +31,39 @@ type taskEnd struct {
 func newTaskRunner(w *worker, r *round) *taskRunner { return &taskRunner{worker: w, round: r} }
 
 // work runs the tasks and returns the last report, having sent any earlier ones.
-func (s *taskRunner) work(ctx context.Context, tasks []int) (report, error) {
+func (tr *taskRunner) work(ctx context.Context, tasks []int) (report, error) {
 	ctx, abandon := context.WithCancel(ctx)
 	defer abandon()
-	atOnce, release, err := s.worker.store.admitTasks(s.round, min(taskSlots(s.worker.cores, s.worker.handshake.Memory), len(tasks)))
+	atOnce, release, err := tr.worker.store.admitTasks(tr.round, min(taskSlots(tr.worker.cores, tr.worker.handshake.Memory), len(tasks)))
 	defer release()
 	if err != nil {
 		return report{}, err
 	}
 	left, reportedAt := len(tasks), time.Now()
-	for end := range s.start(ctx, tasks, atOnce) {
-		s.note(end)
-		due := time.Since(reportedAt) > s.worker.tuning.reportEvery || s.bytes > min(reportBytes, s.worker.store.budget/4)
+	for end := range tr.start(ctx, tasks, atOnce) {
+		tr.note(end)
+		due := time.Since(reportedAt) > tr.worker.tuning.reportEvery || tr.bytes > min(reportBytes, tr.worker.store.budget/4)
 		if left--; due && left > 0 && ctx.Err() == nil {
 			var part report
-			if part, err = s.report(); err != nil {
+			if part, err = tr.report(); err != nil {
 				abandon()
 				continue
 			}
-			s.worker.send(part)
+			tr.worker.send(part)
 			reportedAt = time.Now()
 		}
 	}
 	if ctx.Err() != nil {
-		s.discard()
+		tr.discard()
 		return report{}, err
 	}
-	last, err := s.report()
-	last.Failure = s.failure
+	last, err := tr.report()
+	last.Failure = tr.failure
 	return last, err
 }
 
 // start runs tasks in order until one fails, and closes the channel when none is running.
-func (s *taskRunner) start(ctx context.Context, tasks []int, atOnce int) <-chan taskEnd {
+func (tr *taskRunner) start(ctx context.Context, tasks []int, atOnce int) <-chan taskEnd {
 	var (
 		ends    = make(chan taskEnd, len(tasks))
 		next    atomic.Int64
@@ -77,7 +77,7 @@ func (s *taskRunner) start(ctx context.Context, tasks []int, atOnce int) <-chan 
 				if at >= len(tasks) {
 					return
 				}
-				end := s.runTask(ctx, tasks[at])
+				end := tr.runTask(ctx, tasks[at])
 				failed.CompareAndSwap(false, end.err != nil)
 				ends <- end
 			}
@@ -90,49 +90,49 @@ func (s *taskRunner) start(ctx context.Context, tasks []int, atOnce int) <-chan 
 	return ends
 }
 
-func (s *taskRunner) runTask(ctx context.Context, index int) taskEnd {
-	data, end := s.worker.store, taskEnd{index: index}
-	if end.output, end.err = retry(ctx, data, s.round, index); end.err != nil {
+func (tr *taskRunner) runTask(ctx context.Context, index int) taskEnd {
+	data, end := tr.worker.store, taskEnd{index: index}
+	if end.output, end.err = retry(ctx, data, tr.round, index); end.err != nil {
 		return end
 	}
 	result, err := encode(end.output.result)
 	if err != nil {
 		data.discard(end.output.emitted)
-		return taskEnd{index: index, err: fmt.Errorf("%s, task %d: %w", s.round.def.name, index, err)}
+		return taskEnd{index: index, err: fmt.Errorf("%s, task %d: %w", tr.round.def.name, index, err)}
 	}
 	data.release(end.output.drained)
 	end.output.result, end.result = nil, result
 	return end
 }
 
-func (s *taskRunner) note(end taskEnd) {
+func (tr *taskRunner) note(end taskEnd) {
 	if end.err != nil {
-		if s.failure == nil || end.index < s.failure.Index {
-			s.failure = failureOf(end.index, end.err)
+		if tr.failure == nil || end.index < tr.failure.Index {
+			tr.failure = failureOf(end.index, end.err)
 		}
 		return
 	}
-	s.ended = append(s.ended, end)
-	s.bytes += int64(len(end.result))
+	tr.ended = append(tr.ended, end)
+	tr.bytes += int64(len(end.result))
 	for _, e := range end.output.emitted {
 		if e.block.file == nil {
-			s.bytes += e.block.bytes
+			tr.bytes += e.block.bytes
 		}
 	}
 }
 
-func (s *taskRunner) discard() {
-	for _, end := range s.ended {
-		s.worker.store.discard(end.output.emitted)
+func (tr *taskRunner) discard() {
+	for _, end := range tr.ended {
+		tr.worker.store.discard(end.output.emitted)
 	}
-	s.ended, s.bytes = nil, 0
+	tr.ended, tr.bytes = nil, 0
 }
 
 // report makes the output of the tasks that have ended durable, and hands it to the driver.
-func (s *taskRunner) report() (report, error) {
+func (tr *taskRunner) report() (report, error) {
 	var r report
-	w, output := s.worker, map[uint64][]partitionBlock{}
-	for _, end := range s.ended {
+	w, output := tr.worker, map[uint64][]partitionBlock{}
+	for _, end := range tr.ended {
 		done := finished{Index: end.index, Result: end.result, Read: end.output.read, Counters: end.output.counters, Elapsed: end.output.elapsed}
 		for _, drained := range end.output.drained {
 			done.Drained = append(done.Drained, [2]uint64{drained.dataset, uint64(drained.partition)})
@@ -144,7 +144,7 @@ func (s *taskRunner) report() (report, error) {
 	}
 	for dataset, blocks := range output {
 		if err := w.store.share(blocks, len(w.store.use(dataset).partitions), w.handshake.Workers, w.tuning.logBytes); err != nil {
-			s.discard()
+			tr.discard()
 			return report{}, err
 		}
 		r.Emitted = append(r.Emitted, list(dataset, blocks))
@@ -152,7 +152,7 @@ func (s *taskRunner) report() (report, error) {
 	for dataset, blocks := range output {
 		w.handOver(dataset, blocks)
 	}
-	s.ended, s.bytes = nil, 0
+	tr.ended, tr.bytes = nil, 0
 	return r, nil
 }
 

@@ -48,7 +48,7 @@ func (s *store) share(blocks []partitionBlock, partitions, workers int, logBytes
 		b.extent.Offset += span.Start
 		if i == 0 || stretch.end-stretch.start > stretchBytes ||
 			rankOf(b.partition, partitions, workers) != rankOf(blocks[i-1].partition, partitions, workers) {
-			stretch = s.adopt(span.File, b.extent.Offset, b.extent.Offset+b.extent.Length)
+			stretch = s.existingFile(span.File, b.extent.Offset, b.extent.Offset+b.extent.Length)
 		}
 		b.file, stretch.end = stretch, b.extent.Offset+b.extent.Length
 		stretch.add()

@@ -45,12 +45,12 @@ func (s *store) newSpillFile() (*spillFile, error) {
 	return f, nil
 }
 
-// adopt returns a file that is written already.
-func (s *store) adopt(name string, start, end int64) *spillFile {
-	if end > 0 && !s.guest {
+// existingFile returns a file that is written already.
+func (s *store) existingFile(name string, start, end int64) *spillFile {
+	if end > 0 && !s.onWorker {
 		s.log.Hold(name)
 	}
-	return &spillFile{store: s, name: name, start: start, end: end, borrowed: s.guest}
+	return &spillFile{store: s, name: name, start: start, end: end, borrowed: s.onWorker}
 }
 
 func (f *spillFile) add() { f.blocks.Add(1) }

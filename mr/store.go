@@ -57,10 +57,10 @@ func (e *entry) all(yield func(*block) bool) {
 
 // store holds one process's data within its budget.
 type store struct {
-	scratch *scratch.Dir
-	log     *exchange.Log
-	budget  int64
-	guest   bool // a worker's store, whose shared files are the driver's to remove
+	scratch  *scratch.Dir
+	log      *exchange.Log
+	budget   int64
+	onWorker bool // a worker's store, whose shared files are the driver's to remove
 
 	fetched      sync.Map // the stretches of logs that are in memory
 	fetchedBytes atomic.Int64

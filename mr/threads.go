@@ -10,10 +10,10 @@ import (
 // long as many a round, and the next round is seldom further off than this.
 const linger = 300 * time.Microsecond
 
-// threadPool are the goroutines that help the driver through its rounds.
+// A threadPool is the goroutines that help the driver through its rounds.
 type threadPool struct {
 	call atomic.Pointer[call]
-	idle atomic.Int64 // threadPool that are polling
+	idle atomic.Int64 // goroutines that are polling
 }
 
 // A call for help is one round's work. Each who joins calls work, which returns when no task is left to start.

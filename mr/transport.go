@@ -38,32 +38,32 @@ func mailboxesIn(dir *scratch.Dir) (mailbox.Directory, error) {
 }
 
 // openTransport announces each worker that joins, until ctx ends.
-func openTransport(ctx context.Context, asked launchRequest) (*transport, error) {
-	mailboxes, err := mailboxesIn(asked.dir)
+func openTransport(ctx context.Context, spec launchSpec) (*transport, error) {
+	mailboxes, err := mailboxesIn(spec.dir)
 	if err == nil {
 		err = mailboxes.Open()
 	}
 	if err != nil {
 		return nil, err
 	}
-	p := &transport{mailboxes: mailboxes, watched: make(chan struct{})}
+	t := &transport{mailboxes: mailboxes, watched: make(chan struct{})}
 	go func() {
-		defer close(p.watched)
+		defer close(t.watched)
 		mailboxes.Watch(ctx, watchEvery, func(box string, link *mailbox.Link) {
 			rank, name, ok := parseBox(box)
-			if !ok || rank >= asked.ranks || !announce(ctx, asked.news, arrival{rank, name, link}) {
+			if !ok || rank >= spec.ranks || !sendEvent(ctx, spec.events, arrival{rank, name, link}) {
 				link.Close()
 			}
 		})
 	}()
-	return p, nil
+	return t, nil
 }
 
 func (*transport) state() string { return "none has joined" }
 
-func (p *transport) stop(bool) error {
-	<-p.watched
-	return p.mailboxes.Close()
+func (t *transport) stop(bool) error {
+	<-t.watched
+	return t.mailboxes.Close()
 }
 
 // newBox names a worker's link. Chance keeps it unique even if Hadoop starts the job over.
@@ -83,8 +83,8 @@ func parseBox(box string) (rank int, name string, ok bool) {
 // Serve makes this process one of the workers that [YARN] has started. It reads where the driver
 // is from standard input, and returns nil when the run is over or the driver has died.
 func Serve(ctx context.Context) error {
-	ticket, _ := bufio.NewReader(os.Stdin).ReadString('\n')
-	number, location, _ := strings.Cut(strings.TrimSuffix(ticket, "\n"), " ")
+	assignment, _ := bufio.NewReader(os.Stdin).ReadString('\n')
+	number, location, _ := strings.Cut(strings.TrimSuffix(assignment, "\n"), " ")
 	rank, err := strconv.Atoi(number)
 	if err != nil {
 		return errors.New("a worker is started by a run with --engine yarn, not by hand")

@@ -26,7 +26,7 @@ func (w *worker) serve(ctx context.Context) error {
 		return err
 	}
 	w.store = newStore(dataBudget(w.handshake.Memory), w.dir)
-	w.store.guest = true
+	w.store.onWorker = true
 	defer w.store.log.Close()
 	stopLast := func() {}
 	for {
@@ -51,16 +51,16 @@ func (w *worker) receive(ctx context.Context, into any) error {
 }
 
 // begin carries out a request in the background. stop cancels it and waits until no task runs.
-func (w *worker) begin(ctx context.Context, o request) (stop func()) {
+func (w *worker) begin(ctx context.Context, req request) (stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	ended := make(chan struct{})
 	go func() {
 		defer close(ended)
-		last, err := w.carryOut(ctx, o)
+		last, err := w.execute(ctx, req)
 		if err != nil {
 			// The store may be half updated, or lack what an unreported task drained.
 			w.store.clear()
-			last = report{Failure: failureOf(o.Indexes[len(o.Indexes)-1], fmt.Errorf("%s: %w", o.Stage, err)), Forgot: true}
+			last = report{Failure: failureOf(req.Indexes[len(req.Indexes)-1], fmt.Errorf("%s: %w", req.Stage, err)), Forgot: true}
 		}
 		last.Last = true
 		w.send(last)
@@ -77,48 +77,48 @@ func (w *worker) send(r report) {
 	w.link.Send(message)
 }
 
-func (w *worker) carryOut(ctx context.Context, o request) (last report, err error) {
-	r, err := w.prepare(o)
+func (w *worker) execute(ctx context.Context, req request) (last report, err error) {
+	r, err := w.prepare(req)
 	if err != nil {
 		return report{}, err
 	}
-	return newTaskRunner(w, r).work(ctx, o.Indexes)
+	return newTaskRunner(w, r).work(ctx, req.Indexes)
 }
 
 // prepare decodes a request's round and brings the store up to date for it.
-func (w *worker) prepare(o request) (*round, error) {
+func (w *worker) prepare(req request) (*round, error) {
 	if w.handshake.Build != buildSignature() {
 		return nil, errOtherBuild
 	}
-	for _, id := range o.Dropped {
+	for _, id := range req.Dropped {
 		w.store.drop(id)
 	}
-	def := registry[o.Stage]
-	r := &round{def: def, tasks: o.Tasks, params: def.newParams()}
-	if err := o.Params.decode(w.store, r.params); err != nil {
+	def := registry[req.Stage]
+	r := &round{def: def, tasks: req.Tasks, params: def.newParams()}
+	if err := req.Params.decode(w.store, r.params); err != nil {
 		return nil, err
 	}
 	r.handles = handlesIn(r.params)
-	for _, news := range o.Updates {
-		if err := w.update(r.handles[news.ID], news); err != nil {
+	for _, u := range req.Updates {
+		if err := w.update(r.handles[u.ID], u); err != nil {
 			return nil, err
 		}
 	}
 	return r, w.store.beginRound(r.handles)
 }
 
-func (w *worker) update(named handle, news update) error {
-	if news.Fresh {
-		w.store.drop(news.ID)
-		w.store.put(news.ID, named.mirror(news.Length)) // no task runs, so the lock is not needed
+func (w *worker) update(named handle, u update) error {
+	if u.Fresh {
+		w.store.drop(u.ID)
+		w.store.put(u.ID, named.mirror(u.Length)) // no task runs, so the lock is not needed
 	}
-	if news.Listing == nil {
+	if u.Listing == nil {
 		return nil
 	}
 	var blocks listing
-	if err := news.Listing.decode(w.store, &blocks); err != nil {
+	if err := u.Listing.decode(w.store, &blocks); err != nil {
 		return err
 	}
-	w.store.relist(w.store.lookup(news.ID), w.store.receive(blocks))
+	w.store.relist(w.store.lookup(u.ID), w.store.receive(blocks))
 	return nil
 }

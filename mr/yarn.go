@@ -83,27 +83,27 @@ func userName() string {
 	return cmp.Or(name, fmt.Sprint(os.Getuid()))
 }
 
-func (s *submitter) launch(ctx context.Context, asked launchRequest) (application, error) {
-	transport, err := openTransport(ctx, asked)
+func (s *submitter) launch(ctx context.Context, spec launchSpec) (application, error) {
+	transport, err := openTransport(ctx, spec)
 	if err != nil {
 		return nil, err
 	}
 	var ranks strings.Builder
-	for rank := range asked.ranks {
-		fmt.Fprintf(&ranks, "%d %s\n", rank, asked.dir.Location())
+	for rank := range spec.ranks {
+		fmt.Fprintf(&ranks, "%d %s\n", rank, spec.dir.Location())
 	}
 	if err := hdfsio.WriteFile(transport.mailboxes.FS, path.Join(path.Dir(transport.mailboxes.Dir), "ranks"), []byte(ranks.String())); err != nil {
 		return transport, err
 	}
 	job := yarn.Job{
-		Program: s.program, Needs: hdfsio.NeedsOfWorkers(), Arguments: fmt.Sprint("worker --memory ", asked.memory), Memory: asked.memory,
-		Input: asked.dir.Location() + "/ranks", Output: asked.dir.Location() + "/streaming", Queue: s.Queue, Settings: s.Settings,
+		Program: s.program, Needs: hdfsio.NeedsOfWorkers(), Arguments: fmt.Sprint("worker --memory ", spec.memory), Memory: spec.memory,
+		Input: spec.dir.Location() + "/ranks", Output: spec.dir.Location() + "/streaming", Queue: s.Queue, Settings: s.Settings,
 	}
 	app, err := yarn.Submit(s.commands, job, func(id, trackingURL string) {
-		announce(ctx, asked.news, submission{id})
-		announce(ctx, asked.news, fmt.Sprintf("submitted %s; track it at %s", id, trackingURL))
+		sendEvent(ctx, spec.events, submission{id})
+		sendEvent(ctx, spec.events, fmt.Sprintf("submitted %s; track it at %s", id, trackingURL))
 		if warning := s.program.Warning(); warning != "" {
-			announce(ctx, asked.news, warning)
+			sendEvent(ctx, spec.events, warning)
 		}
 	})
 	if err != nil {
@@ -111,7 +111,7 @@ func (s *submitter) launch(ctx context.Context, asked launchRequest) (applicatio
 	}
 	go func() {
 		<-app.Ended()
-		announce(ctx, asked.news, departure{fmt.Errorf("%w is left: %s", errNoWorkers, app.State())})
+		sendEvent(ctx, spec.events, departure{fmt.Errorf("%w is left: %s", errNoWorkers, app.State())})
 	}()
 	return yarnApplication{transport, app}, nil
 }
@@ -121,15 +121,15 @@ type yarnApplication struct {
 	app       *yarn.Application
 }
 
-func (f yarnApplication) state() string { return f.app.State() }
+func (a yarnApplication) state() string { return a.app.State() }
 
 // stop kills the application unless all its workers are there to leave: the job would otherwise
 // wait for the containers of those still to come.
-func (f yarnApplication) stop(present bool) error {
-	err := f.transport.stop(present)
+func (a yarnApplication) stop(present bool) error {
+	err := a.transport.stop(present)
 	grace := leaveGrace
 	if !present {
 		grace = 0
 	}
-	return errors.Join(f.app.Stop(grace), err)
+	return errors.Join(a.app.Stop(grace), err)
 }

@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	toWorker = "orders-"
+	toWorker = "requests-"
 	toDriver = "reports-"
 
 	pulseName  = ".pulse"
@@ -28,25 +28,25 @@ type Directory struct {
 }
 
 // Open makes the directory. Workers can join until it is closed.
-func (o Directory) Open() error { return o.FS.Mkdir(o.Dir) }
+func (d Directory) Open() error { return d.FS.Mkdir(d.Dir) }
 
 // Close removes the directory, which ends every link.
-func (o Directory) Close() error { return o.FS.Remove(o.Dir) }
+func (d Directory) Close() error { return d.FS.Remove(d.Dir) }
 
 // Watch calls arrive with the driver's end of each new link, until ctx ends. It also keeps changing
 // the directory's time, a sign of life that needs no DataNode.
-func (o Directory) Watch(ctx context.Context, every time.Duration, arrive func(name string, link *Link)) {
+func (d Directory) Watch(ctx context.Context, every time.Duration, arrive func(name string, link *Link)) {
 	known := map[string]bool{pulseName: true}
 	for pulsedAt := time.Now(); ; {
-		entries, _ := o.FS.List(o.Dir) // a lasting failure shows in the links
+		entries, _ := d.FS.List(d.Dir) // a lasting failure shows in the links
 		for _, entry := range entries {
 			if name := entry.Name(); !known[name] {
 				known[name] = true
-				arrive(name, open(o.FS, path.Join(o.Dir, name), toWorker, toDriver))
+				arrive(name, open(d.FS, path.Join(d.Dir, name), toWorker, toDriver))
 			}
 		}
-		if pulse := path.Join(o.Dir, pulseName); time.Since(pulsedAt) > pulseEvery {
-			_, _, pulsedAt = o.FS.Mkdir(pulse), o.FS.Remove(pulse), time.Now()
+		if pulse := path.Join(d.Dir, pulseName); time.Since(pulsedAt) > pulseEvery {
+			_, _, pulsedAt = d.FS.Mkdir(pulse), d.FS.Remove(pulse), time.Now()
 		}
 		select {
 		case <-time.After(every):
@@ -57,22 +57,22 @@ func (o Directory) Watch(ctx context.Context, every time.Duration, arrive func(n
 }
 
 // Join returns a worker's end of a new link, or [ErrClosed] if the directory is.
-func (o Directory) Join(name string) (*Link, error) {
-	if _, err := o.FS.Stat(o.Dir); errors.Is(err, fs.ErrNotExist) {
+func (d Directory) Join(name string) (*Link, error) {
+	if _, err := d.FS.Stat(d.Dir); errors.Is(err, fs.ErrNotExist) {
 		return nil, ErrClosed
 	} else if err != nil {
 		return nil, err
 	}
-	if err := o.FS.Mkdir(path.Join(o.Dir, name)); err != nil {
+	if err := d.FS.Mkdir(path.Join(d.Dir, name)); err != nil {
 		return nil, err
 	}
-	return open(o.FS, path.Join(o.Dir, name), toDriver, toWorker), nil
+	return open(d.FS, path.Join(d.Dir, name), toDriver, toWorker), nil
 }
 
 // AwaitOrphaning returns [ErrOrphaned] once neither a worker's link nor the directory has shown a sign
 // of the driver for about patience, or else the cause of ctx's end. It counts its looks and not the
 // time, so that waiting out a NameNode's failover does not use the patience up.
-func (o Directory) AwaitOrphaning(ctx context.Context, link *Link, patience time.Duration) error {
+func (d Directory) AwaitOrphaning(ctx context.Context, link *Link, patience time.Duration) error {
 	const looks = 10
 	var changedAt time.Time
 	for unchanged := 0; unchanged < looks; {
@@ -83,7 +83,7 @@ func (o Directory) AwaitOrphaning(ctx context.Context, link *Link, patience time
 		}
 		if link.Silence() < 2*patience/looks {
 			unchanged = 0
-		} else if info, err := o.FS.Stat(o.Dir); err == nil && !info.ModTime().Equal(changedAt) {
+		} else if info, err := d.FS.Stat(d.Dir); err == nil && !info.ModTime().Equal(changedAt) {
 			changedAt, unchanged = info.ModTime(), 0
 		} else {
 			unchanged++

@@ -11,11 +11,11 @@ import (
 type frameKind uint32
 
 const (
-	kindBeat    frameKind = iota // a sign of life
-	kindMessage                  // the payload is a message
-	kindFile                     // the payload names a file that holds a message
-	kindNext                     // the log goes on in its next segment
-	kindBye
+	kindHeartbeat frameKind = iota // a sign of life
+	kindMessage                    // the payload is a message
+	kindFile                       // the payload names a file that holds a message
+	kindNext                       // the log goes on in its next segment
+	kindClose
 )
 
 // A frame is stored as its checksum, the payload's length, kind, number and ack, each in four

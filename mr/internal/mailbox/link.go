@@ -20,12 +20,12 @@ import (
 )
 
 const (
-	// beatEvery is under the three seconds for which a DataNode holds a read.
-	beatEvery    = time.Second
-	segmentBytes = hdfsio.LogBytes / 2
-	inlineBytes  = 8 << 20
-	retryPause   = 100 * time.Millisecond
-	byeWait      = time.Second
+	// heartbeatEvery is under the three seconds for which a DataNode holds a read.
+	heartbeatEvery = time.Second
+	segmentBytes   = hdfsio.LogBytes / 2
+	inlineBytes    = 8 << 20
+	retryPause     = 100 * time.Millisecond
+	byeWait        = time.Second
 )
 
 // ErrClosed says that either side has closed the link, or that its directory is gone.

@@ -21,19 +21,19 @@ type reader struct {
 }
 
 func (r *reader) run() {
-	r.turnTo(1)
+	r.openSegment(1)
 	defer func() { r.log.Close() }()
 	for pause := retryPause / 16; r.link.ctx.Err() == nil; {
 		if err := r.next(); err == nil {
 			pause = retryPause / 16
 		} else if r.link.pause(pause) {
 			r.findNewest()
-			pause = min(2*pause, beatEvery/2)
+			pause = min(2*pause, heartbeatEvery/2)
 		}
 	}
 }
 
-func (r *reader) turnTo(segment int) {
+func (r *reader) openSegment(segment int) {
 	if r.log != nil {
 		r.log.Close()
 	}
@@ -54,8 +54,8 @@ func (r *reader) next() error {
 	r.offset += int64(storedBytes(len(f.payload)))
 	switch f.kind {
 	case kindNext:
-		r.turnTo(r.segment + 1)
-	case kindBye:
+		r.openSegment(r.segment + 1)
+	case kindClose:
 		r.link.cancel()
 	default:
 	}
@@ -93,7 +93,7 @@ func (r *reader) findNewest() {
 	for _, entry := range entries {
 		digits, isSegment := strings.CutPrefix(entry.Name(), r.link.in)
 		if number, err := strconv.Atoi(digits); isSegment && err == nil && number > r.segment {
-			r.turnTo(number)
+			r.openSegment(number)
 		}
 	}
 }

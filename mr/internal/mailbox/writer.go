@@ -26,7 +26,7 @@ type writer struct {
 func (w *writer) run() {
 	l := w.link
 	defer close(l.writerEnded)
-	beat := time.NewTimer(beatEvery)
+	beat := time.NewTimer(heartbeatEvery)
 	for pause := retryPause; ; {
 		err := w.flush()
 		l.mu.Lock()
@@ -37,18 +37,18 @@ func (w *writer) run() {
 		l.mu.Unlock()
 		if err == nil {
 			pause = retryPause
-			beat.Reset(beatEvery)
+			beat.Reset(heartbeatEvery)
 		} else {
 			w.endSegment()
 			beat.Reset(pause)
-			pause = min(2*pause, beatEvery)
+			pause = min(2*pause, heartbeatEvery)
 		}
 		select {
 		case <-l.wake:
 		case <-beat.C:
 		case <-l.ctx.Done():
 			if w.file != nil {
-				_ = w.append(frame{kind: kindBye}) // or else the peer finds the directory gone
+				_ = w.append(frame{kind: kindClose}) // or else the peer finds the directory gone
 				_ = w.file.Close()
 			}
 			return
@@ -73,7 +73,7 @@ func (w *writer) flush() error {
 	ack := l.received
 	l.mu.Unlock()
 	if len(due) == 0 {
-		return w.append(frame{kind: kindBeat, ack: ack})
+		return w.append(frame{kind: kindHeartbeat, ack: ack})
 	}
 	for _, next := range due {
 		if w.size > segmentBytes {

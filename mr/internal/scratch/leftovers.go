@@ -19,8 +19,8 @@ const (
 	// endedName marks a run as over for those who cannot see its process.
 	endedName = "ended"
 
-	// A run that has not touched its directory for shelfLife is taken for dead on any machine.
-	shelfLife = 72 * time.Hour
+	// A run that has not touched its directory for staleAfter is taken for dead on any machine.
+	staleAfter = 72 * time.Hour
 	// mostResumable is how many ended runs keep their checkpoints.
 	mostResumable = 4
 )
@@ -82,7 +82,7 @@ func (d *Dir) Holding(name string) (hdfsio.FS, []Neighbour) {
 func sweep(fsys hdfsio.FS, parent string) {
 	kept := 0
 	for _, run := range neighbours(fsys, parent) {
-		switch expired := time.Since(run.info.ModTime()) > shelfLife; {
+		switch expired := time.Since(run.info.ModTime()) > staleAfter; {
 		case !expired && !run.Over:
 		case !expired && kept < mostResumable && slices.ContainsFunc(run.entries, isResume):
 			kept++

@@ -24,7 +24,7 @@ const (
 // A Dir is a run's directory. It is made when it is first needed.
 type Dir struct {
 	location string // as the user would write it
-	guest    string // a worker's name, which starts its files' names; empty in the driver
+	prefix   string // a worker's name, which starts its files' names; empty in the driver
 
 	mu       sync.Mutex
 	fs       hdfsio.FS
@@ -44,7 +44,7 @@ func New(parent string) *Dir {
 
 // Join gives a worker the use of the driver's directory.
 func Join(location, worker string) *Dir {
-	return &Dir{location: location, guest: worker + "-", made: true}
+	return &Dir{location: location, prefix: worker + "-", made: true}
 }
 
 // Location returns the directory as [hdfsio.Resolve] takes it.
@@ -84,7 +84,7 @@ func (d *Dir) NewName(kind string) string {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.files++
-	return fmt.Sprintf("%s%06d-%s", d.guest, d.files, kind)
+	return fmt.Sprintf("%s%06d-%s", d.prefix, d.files, kind)
 }
 
 // Discard removes a file in the background. What cannot be removed goes with the directory.
@@ -109,7 +109,7 @@ func (d *Dir) Close(resumable bool) error {
 	}
 	var err error
 	switch {
-	case d.guest != "":
+	case d.prefix != "":
 	case resumable && d.made:
 		err = retire(fsys, d.path)
 	default:

@@ -40,10 +40,10 @@ func TestANewRunSweepsOnlyWhatIsOver(t *testing.T) {
 	want := map[string][]string{
 		leave(t, parent, runPrefix+deadToken(), 0, "data"):                           nil,
 		leave(t, parent, runPrefix+string(owner.NewToken()), 0, "data"):              {"data"},
-		leave(t, parent, runPrefix+"elsewhere-1-1-a", shelfLife/2, "data"):           {"data"},
-		leave(t, parent, runPrefix+"elsewhere-1-1-b", 2*shelfLife, "resume-1"):       nil,
+		leave(t, parent, runPrefix+"elsewhere-1-1-a", staleAfter/2, "data"):          {"data"},
+		leave(t, parent, runPrefix+"elsewhere-1-1-b", 2*staleAfter, "resume-1"):      nil,
 		leave(t, parent, runPrefix+"elsewhere-1-1-c", 0, "data", endedName):          nil,
-		leave(t, parent, runPrefix+"notes", 2*shelfLife, "data"):                     {"data"},
+		leave(t, parent, runPrefix+"notes", 2*staleAfter, "data"):                    {"data"},
 		leave(t, parent, runPrefix+deadToken(), 24*time.Hour, "data", "resume-past"): nil,
 	}
 	for i := range mostResumable {

@@ -152,7 +152,7 @@ func (a *Application) State() string {
 		state = id + " is running, but its queue has no room for a worker, or the workers fail; see its tracking page"
 	}
 	if a.failedStart {
-		state += "; " + a.program.suspicion()
+		state += "; " + a.program.likelyCause()
 	}
 	return strings.Join(append([]string{state}, a.troubles...), "\n  ")
 }

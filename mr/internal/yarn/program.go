@@ -45,8 +45,8 @@ func (p Program) Warning() string {
 	return fmt.Sprintf("%s is linked dynamically, so it will not start on nodes with an older C library; if the workers fail, %s", p.Path, rebuildAdvice)
 }
 
-// suspicion is said when mappers have failed.
-func (p Program) suspicion() string {
+// likelyCause is said when mappers have failed.
+func (p Program) likelyCause() string {
 	linking := "static"
 	if p.Dynamic {
 		linking = "dynamically linked"
