@@ -62,21 +62,21 @@ func EdgePartition(ctx context.Context, options EdgePartitionOptions) (*Summary,
 	if err != nil {
 		return nil, err
 	}
-	draft, err := result.Begin(result.Target{Location: options.Output, Overwrite: options.Overwrite, Inputs: run.reads})
+	pending, err := result.Begin(result.Target{Location: options.Output, Overwrite: options.Overwrite, Inputs: run.reads})
 	if err != nil {
 		return nil, err
 	}
-	defer draft.Close()
-	manifest, err := run.fill(ctx, draft, func(_ *session, manifest *result.Manifest) error { return draft.Commit(ctx, manifest) })
+	defer pending.Close()
+	manifest, err := run.fill(ctx, pending, func(_ *session, manifest *result.Manifest) error { return pending.Commit(ctx, manifest) })
 	if err != nil {
 		return nil, err
 	}
 	return summarize(options.Output, *manifest), nil
 }
 
-// fill partitions the graph, writes the parts into the draft and calls commit. The runtime outlives
+// fill partitions the graph, writes the parts into the pending result and calls commit. The runtime outlives
 // the commit, so that a run killed before it can resume.
-func (run *edgeRun) fill(ctx context.Context, draft *result.Draft, commit func(*session, *result.Manifest) error) (*result.Manifest, error) {
+func (run *edgeRun) fill(ctx context.Context, pending *result.Pending, commit func(*session, *result.Manifest) error) (*result.Manifest, error) {
 	s, err := startSession(ctx, run.Run)
 	if err != nil {
 		return nil, err
@@ -86,7 +86,7 @@ func (run *edgeRun) fill(ctx context.Context, draft *result.Draft, commit func(*
 	if err != nil {
 		return nil, err
 	}
-	manifest, err := run.write(s, draft, made)
+	manifest, err := run.write(s, pending, made)
 	if err != nil {
 		return nil, err
 	}

@@ -24,8 +24,8 @@ type solvedEdges struct {
 	settled   bool               // the previous result answers the same problem, so no search follows
 }
 
-// write recounts and checks the parts, whatever the algorithm says of them, and fills the draft.
-func (run *edgeRun) write(s *session, draft *result.Draft, made *solvedEdges) (*result.Manifest, error) {
+// write recounts and checks the parts, whatever the algorithm says of them, and fills the pending result.
+func (run *edgeRun) write(s *session, pending *result.Pending, made *solvedEdges) (*result.Manifest, error) {
 	s.stage("write")
 	both, release, err := edgepart.BothWays(s.rt, made.partition)
 	if err != nil {
@@ -42,17 +42,17 @@ func (run *edgeRun) write(s *session, draft *result.Draft, made *solvedEdges) (*
 	}
 	ids := made.input.vertexIDs
 	if made.previous != nil {
-		if err = made.writeMoves(s, draft, manifest); err == nil && !run.guarded {
+		if err = made.writeMoves(s, pending, manifest); err == nil && !run.guarded {
 			err = s.warnOfQuality(made.previous.manifest, manifest)
 		}
 		if err != nil {
 			return nil, err
 		}
 	}
-	if err := draft.WriteEdges(s.rt, ids, made.partition); err != nil {
+	if err := pending.WriteEdges(s.rt, ids, made.partition); err != nil {
 		return nil, err
 	}
-	if err := draft.WriteReplicas(s.rt, ids, both); err != nil {
+	if err := pending.WriteReplicas(s.rt, ids, both); err != nil {
 		return nil, err
 	}
 	drawn, err := sketch.Of(s.rt, placement.OfEdges(both), sketch.Options{})
@@ -60,10 +60,10 @@ func (run *edgeRun) write(s *session, draft *result.Draft, made *solvedEdges) (*
 		return nil, err
 	}
 	manifest.Run, manifest.Warnings = s.record(), s.warnings
-	return manifest, draft.WriteSketch(drawn)
+	return manifest, pending.WriteSketch(drawn)
 }
 
-func (made *solvedEdges) writeMoves(s *session, draft *result.Draft, manifest *result.Manifest) error {
+func (made *solvedEdges) writeMoves(s *session, pending *result.Pending, manifest *result.Manifest) error {
 	changes, err := edgepart.Compare(s.rt, made.previous.Partition, made.partition)
 	if err != nil {
 		return err
@@ -71,7 +71,7 @@ func (made *solvedEdges) writeMoves(s *session, draft *result.Draft, manifest *r
 	if made.migration != nil && changes.Moved > made.migration.MaxMoved {
 		return fmt.Errorf("internal error: %d edges moved on a budget of %d", changes.Moved, made.migration.MaxMoved)
 	}
-	return draft.WriteEdgeMoves(s.rt, made.input.vertexIDs, made.previous.Previous, made.partition, changes, manifest.Metrics)
+	return pending.WriteEdgeMoves(s.rt, made.input.vertexIDs, made.previous.Previous, made.partition, changes, manifest.Metrics)
 }
 
 func (run *edgeRun) describe(made *solvedEdges, f edgepart.Counts) *result.Manifest {

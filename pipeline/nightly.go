@@ -203,7 +203,7 @@ func (run *nightlyRun) underLock(ctx context.Context, root nightly.Root) error {
 	}
 	name := run.state.NameFor(run.dump)
 	if err := lock.Explain(run.publish(ctx, lock, name)); errors.Is(err, errSameGraph) {
-		run.state.Adopt(run.dump)
+		run.state.AddTaskFiles(run.dump)
 	} else if err != nil {
 		_ = lock.Record(run.state.History.With(nightly.FailedNight(name, run.started, err))) // err matters more
 		return err
@@ -236,21 +236,21 @@ func (run *nightlyRun) publish(ctx context.Context, lock *nightly.Lock, name str
 		return err
 	}
 	staged := lock.Scratch()
-	draft, err := result.Begin(result.Target{Location: run.root.Prefix + staged, Nightly: true})
+	pending, err := result.Begin(result.Target{Location: run.root.Prefix + staged, Nightly: true})
 	if err != nil {
 		return err
 	}
-	defer draft.Close()
-	manifest, err := partition.fill(ctx, draft, func(s *session, manifest *result.Manifest) error {
+	defer pending.Close()
+	manifest, err := partition.fill(ctx, pending, func(s *session, manifest *result.Manifest) error {
 		manifest.Night, manifest.Dump = name, run.dump.Dump
 		err := run.checkQuality(manifest)
 		if err == nil && run.Rows != nil {
-			err = run.addRows(s, draft, manifest)
+			err = run.addRows(s, pending, manifest)
 		}
 		if err := cmp.Or(run.search.CheckUnchanged(run.dump), err); err != nil {
 			return err
 		}
-		if err := draft.Commit(ctx, manifest); err != nil {
+		if err := pending.Commit(ctx, manifest); err != nil {
 			return err
 		}
 		return lock.Publish(staged, name)
@@ -266,7 +266,7 @@ func (run *nightlyRun) publish(ctx context.Context, lock *nightly.Lock, name str
 
 // A plannedRun is a partition of vertices or of edges that is yet to be made.
 type plannedRun interface {
-	fill(ctx context.Context, draft *result.Draft, commit func(*session, *result.Manifest) error) (*result.Manifest, error)
+	fill(ctx context.Context, pending *result.Pending, commit func(*session, *result.Manifest) error) (*result.Manifest, error)
 }
 
 func (run *nightlyRun) plan() (plannedRun, error) {

@@ -71,12 +71,12 @@ func Partition(ctx context.Context, options PartitionOptions) (*Summary, error) 
 	if err != nil {
 		return nil, err
 	}
-	draft, err := result.Begin(result.Target{Location: options.Output, Overwrite: options.Overwrite, Inputs: run.reads()})
+	pending, err := result.Begin(result.Target{Location: options.Output, Overwrite: options.Overwrite, Inputs: run.reads()})
 	if err != nil {
 		return nil, err
 	}
-	defer draft.Close()
-	manifest, err := run.fill(ctx, draft, func(_ *session, manifest *result.Manifest) error { return draft.Commit(ctx, manifest) })
+	defer pending.Close()
+	manifest, err := run.fill(ctx, pending, func(_ *session, manifest *result.Manifest) error { return pending.Commit(ctx, manifest) })
 	if err != nil {
 		return nil, err
 	}
@@ -138,9 +138,9 @@ func (run *partitionRun) reads() []string {
 	return slices.DeleteFunc(append(reads, run.Pins, run.PartSizesFile), func(where string) bool { return where == "" })
 }
 
-// fill reads the graph, partitions it, checks the parts, writes them into the draft and calls commit.
+// fill reads the graph, partitions it, checks the parts, writes them into the pending result and calls commit.
 // The runtime outlives the commit, so that a run killed before it can resume.
-func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit func(*session, *result.Manifest) error) (*result.Manifest, error) {
+func (run *partitionRun) fill(ctx context.Context, pending *result.Pending, commit func(*session, *result.Manifest) error) (*result.Manifest, error) {
 	s, err := startSession(ctx, run.Run)
 	if err != nil {
 		return nil, err
@@ -168,7 +168,7 @@ func (run *partitionRun) fill(ctx context.Context, draft *result.Draft, commit f
 		return nil, err
 	}
 	s.stage("write")
-	manifest, err := run.write(s, draft, made)
+	manifest, err := run.write(s, pending, made)
 	if err != nil {
 		return nil, err
 	}

@@ -23,11 +23,11 @@ type partition struct {
 	mostMoves *int        // nil if any number may move
 }
 
-// write recounts and checks the parts, whatever the algorithm says of them, and fills the draft.
-func (run *partitionRun) write(s *session, draft *result.Draft, made *partition) (*result.Manifest, error) {
+// write recounts and checks the parts, whatever the algorithm says of them, and fills the pending result.
+func (run *partitionRun) write(s *session, pending *result.Pending, made *partition) (*result.Manifest, error) {
 	parts, clusters := made.parts, made.clusters
-	if placed := parts.Len(s.rt); placed != made.graph.Vertices {
-		return nil, fmt.Errorf("internal error: %d of %d vertices have a part", placed, made.graph.Vertices)
+	if assigned := parts.Len(s.rt); assigned != made.graph.Vertices {
+		return nil, fmt.Errorf("internal error: %d of %d vertices have a part", assigned, made.graph.Vertices)
 	}
 	drawn, measures, err := sketch.WithMeasures(s.rt, placement.OfVertices(made.graph, parts, run.K), sketch.Options{ClusterColumn: clusters})
 	if err != nil {
@@ -42,13 +42,13 @@ func (run *partitionRun) write(s *session, draft *result.Draft, made *partition)
 	if made.previous != nil {
 		tables.Previous, tables.Removed = made.previous.Parts, made.previous.Removed
 	}
-	if err := draft.WriteVertices(s.rt, tables, manifest.Metrics); err != nil {
+	if err := pending.WriteVertices(s.rt, tables, manifest.Metrics); err != nil {
 		return nil, err
 	}
 	if moved := int(manifest.Metrics.Number("moved")); made.mostMoves != nil && moved > *made.mostMoves {
 		return nil, fmt.Errorf("internal error: %d vertices moved on a budget of %d", moved, *made.mostMoves)
 	}
-	if err := draft.WriteSketch(drawn); err != nil {
+	if err := pending.WriteSketch(drawn); err != nil {
 		return nil, err
 	}
 	if made.previous != nil && !run.guarded {

@@ -46,18 +46,18 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 	if options.Rows != nil && options.Format == export.Arrow {
 		return nil, fault.BadInput("--rows writes Parquet, so it takes no --format arrow")
 	}
-	draft, err := result.Begin(result.Target{Location: options.Output, Overwrite: options.Overwrite, Inputs: options.reads()})
+	pending, err := result.Begin(result.Target{Location: options.Output, Overwrite: options.Overwrite, Inputs: options.reads()})
 	if err != nil {
 		return nil, err
 	}
-	defer draft.Close()
+	defer pending.Close()
 	s, err := startSession(ctx, options.Run)
 	if err != nil {
 		return nil, err
 	}
 	defer s.close()
 	if options.Rows != nil {
-		return s.splitRows(draft, options)
+		return s.splitRows(pending, options)
 	}
 	s.needs = split.Memory
 	p, err := s.readPartitioned(options.Partitioned)
@@ -72,11 +72,11 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 	defer subgraphs.Drop(s.rt)
 	s.stage("write")
 	files, err := subgraphs.Write(s.rt, split.Files{
-		Output: draft.Output(), Parquet: format == export.Parquet, IDs: p.vertexIDs,
+		Output: pending.Output(), Parquet: format == export.Parquet, IDs: p.vertexIDs,
 		VertexWeightScale: p.vertexWeightScale, EdgeWeightScale: p.facts.WeightScale,
 	})
 	if err == nil {
-		err = draft.Adopt(files...)
+		err = pending.AddTaskFiles(files...)
 	}
 	if err != nil {
 		return nil, err
@@ -85,7 +85,7 @@ func Split(ctx context.Context, options SplitOptions) (*Subgraphs, error) {
 		Kind: kindSplit, Inputs: options.Inputs, Graph: p.facts, Notes: p.notes, Warnings: s.warnings, Run: s.record(),
 		Options: result.Options{K: p.K, Directed: p.Directed, Previous: options.Parts},
 	}
-	if err := draft.Commit(ctx, manifest); err != nil {
+	if err := pending.Commit(ctx, manifest); err != nil {
 		return nil, err
 	}
 	return splitSummary(p, options.Output, format, manifest), nil

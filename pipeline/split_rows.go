@@ -52,7 +52,7 @@ func (o *RowOptions) check(ofEdges bool) error {
 	return err
 }
 
-// A rowTable is the input's rows on their way into a draft.
+// A rowTable is the input's rows on their way into a pending result.
 type rowTable struct {
 	RowOptions
 	inputs []string
@@ -62,8 +62,8 @@ type rowTable struct {
 	facts  result.Graph
 }
 
-// write adds the table to a draft, below dir.
-func (r *rowTable) write(s *session, draft *result.Draft, dir string) (written *rows.Written, err error) {
+// write adds the table to a pending result, below dir.
+func (r *rowTable) write(s *session, pending *result.Pending, dir string) (written *rows.Written, err error) {
 	s.stage("rows")
 	options := s.ingestOptions(r.inputs, r.input, r.parts.Directed)
 	if r.files == nil {
@@ -75,7 +75,7 @@ func (r *rowTable) write(s *session, draft *result.Draft, dir string) (written *
 	r.parts.By = cmp.Or(r.By, rows.BySource)
 	written, err = rows.Run(s.rt, rows.Options{
 		Inputs: r.inputs, Files: r.files, Format: options.Format, Parts: r.parts,
-		Output: rows.Output{Draft: draft.Output(), Dir: dir, Column: cmp.Or(r.PartColumn, "part")},
+		Output: rows.Output{Pending: pending.Output(), Dir: dir, Column: cmp.Or(r.PartColumn, "part")},
 	})
 	if err != nil {
 		return nil, err
@@ -83,7 +83,7 @@ func (r *rowTable) write(s *session, draft *result.Draft, dir string) (written *
 	if err := s.warnAll(written.Read.Warnings()...); err != nil {
 		return nil, err
 	}
-	return written, draft.Adopt(written.Files...)
+	return written, pending.AddTaskFiles(written.Files...)
 }
 
 // storedParts describes the partition whose files are in dir.
@@ -130,7 +130,7 @@ func (r *rowTable) findParts(s *session, o Partitioned, made *result.Manifest) e
 	return err
 }
 
-func (s *session) splitRows(draft *result.Draft, o SplitOptions) (*Subgraphs, error) {
+func (s *session) splitRows(pending *result.Pending, o SplitOptions) (*Subgraphs, error) {
 	made, ofEdges, err := o.inspect()
 	if err = cmp.Or(err, o.Rows.check(ofEdges)); err != nil {
 		return nil, err
@@ -139,7 +139,7 @@ func (s *session) splitRows(draft *result.Draft, o SplitOptions) (*Subgraphs, er
 	if err := r.findParts(s, o.Partitioned, made); err != nil {
 		return nil, err
 	}
-	written, err := r.write(s, draft, "")
+	written, err := r.write(s, pending, "")
 	if err != nil {
 		return nil, err
 	}
@@ -148,17 +148,17 @@ func (s *session) splitRows(draft *result.Draft, o SplitOptions) (*Subgraphs, er
 		Options: result.Options{K: r.parts.K, Directed: r.parts.Directed, Previous: o.Parts},
 		Metrics: result.Metrics{"rows": written.Rows},
 	}
-	if err := draft.Commit(s.ctx, m); err != nil {
+	if err := pending.Commit(s.ctx, m); err != nil {
 		return nil, err
 	}
 	return rowsSummary(o, r.parts, written, m), nil
 }
 
-// addRows lays tonight's dump out by the parts that the draft holds.
-func (run *nightlyRun) addRows(s *session, draft *result.Draft, m *result.Manifest) error {
-	m.Files = draft.Files()
-	r := &rowTable{RowOptions: *run.Rows, inputs: run.dump.Inputs, input: run.Partition.Input, parts: storedParts(m.Night, draft.Location(), m)}
-	written, err := r.write(s, draft, nightRows)
+// addRows lays tonight's dump out by the parts that the pending result holds.
+func (run *nightlyRun) addRows(s *session, pending *result.Pending, m *result.Manifest) error {
+	m.Files = pending.Files()
+	r := &rowTable{RowOptions: *run.Rows, inputs: run.dump.Inputs, input: run.Partition.Input, parts: storedParts(m.Night, pending.Location(), m)}
+	written, err := r.write(s, pending, nightRows)
 	if err != nil {
 		return err
 	}

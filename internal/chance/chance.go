@@ -62,27 +62,27 @@ func (s *Stream) Order(n int) []int32 {
 	return order
 }
 
-// A Turn is one of the sub-rounds among which a seed deals the vertices, so that neighbours seldom
+// A SubRound is one of Count among which a seed divides the vertices, so that neighbours seldom
 // move together.
-type Turn struct {
+type SubRound struct {
 	Seed          Seed
-	Number, Turns int
-	// Runs of 2^RunBits vertices are dealt together.
+	Number, Count int
+	// Runs of 2^RunBits vertices go together.
 	RunBits uint8
 }
 
-// Has reports whether it is the turn of v.
-func (t Turn) Has(v int32) bool {
-	z := (uint64(v)>>(t.RunBits&63) + uint64(t.Seed)) * golden
-	return (z^z>>32)*golden>>32*uint64(t.Turns)>>32 == uint64(t.Number)
+// Has reports whether v is in this sub-round.
+func (r SubRound) Has(v int32) bool {
+	z := (uint64(v)>>(r.RunBits&63) + uint64(r.Seed)) * golden
+	return (z^z>>32)*golden>>32*uint64(r.Count)>>32 == uint64(r.Number)
 }
 
-// Keep keeps, in place, the rows whose turn it is. Row i is vertex first+i.
-func (t Turn) Keep(rows []int32, first int32) []int32 {
+// Keep keeps, in place, the rows of this sub-round. Row i is vertex first+i.
+func (r SubRound) Keep(rows []int32, first int32) []int32 {
 	kept := 0
 	for _, row := range rows {
 		rows[kept] = row
-		if t.Has(first + row) {
+		if r.Has(first + row) {
 			kept++
 		}
 	}

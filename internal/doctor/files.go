@@ -118,13 +118,13 @@ func (e *examination) loseARace() (how string, err error) {
 }
 
 func (e *examination) publish(where string) error {
-	draft, err := result.Begin(result.Target{Location: where, Overwrite: true, Nightly: true}) // it may lie in a root
+	pending, err := result.Begin(result.Target{Location: where, Overwrite: true, Nightly: true}) // it may lie in a root
 	if err != nil {
 		return err
 	}
-	defer draft.Close()
-	if err := draft.WriteFile("_sample", sample); err != nil {
+	defer pending.Close()
+	if err := pending.WriteFile("_sample", sample); err != nil {
 		return err
 	}
-	return draft.Commit(e.ctx, &result.Manifest{})
+	return pending.Commit(e.ctx, &result.Manifest{})
 }

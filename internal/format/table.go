@@ -76,7 +76,7 @@ func OpenTable(ctx context.Context, files []File, table Table, opts Options) (*O
 		t.Files = append(t.Files, inspected)
 	}
 	t.shareColumns()
-	if err := t.survey(ctx); err != nil {
+	if err := t.countLabels(ctx); err != nil {
 		return nil, err
 	}
 	t.Warnings = append(t.Warnings, Warnings(t.files())...)

@@ -29,8 +29,8 @@ type label struct {
 	first   BadLine // where it first stands
 }
 
-// A census is what a whole column of values holds.
-type census struct {
+// labelCounts say what a whole column of values holds.
+type labelCounts struct {
 	labels map[string]*label
 	rows   int64
 	top    *label // of the first row
@@ -38,14 +38,14 @@ type census struct {
 	last   int64
 }
 
-// survey reads the whole of a table of parts, or of weights without ids.
-func (t *OpenedTable) survey(ctx context.Context) error {
+// countLabels reads the whole of a table of parts, or of weights without ids.
+func (t *OpenedTable) countLabels(ctx context.Context) error {
 	unkeyed := slices.ContainsFunc(t.Files, func(f TableFile) bool { return f.Layout.Width == 1 })
 	counted := slices.ContainsFunc(t.Files, func(f TableFile) bool { return f.Counted > 0 })
 	if t.Value != meaning.Part && !unkeyed && !counted {
 		return nil
 	}
-	c := census{labels: map[string]*label{}, rising: true}
+	c := labelCounts{labels: map[string]*label{}, rising: true}
 	skipped, err := t.scan(ctx, func(p *parser, line int64, _, values [][]byte) error {
 		if err := c.add(p.file.Name, line, values[0]); t.Value == meaning.Part {
 			return err
@@ -70,7 +70,7 @@ func (t *OpenedTable) survey(ctx context.Context) error {
 	return t.numberParts(slices.SortedFunc(maps.Values(c.labels), compareLabels))
 }
 
-func (c *census) add(file string, line int64, field []byte) error {
+func (c *labelCounts) add(file string, line int64, field []byte) error {
 	c.rows++
 	found := c.labels[string(field)]
 	if found == nil {
@@ -94,7 +94,7 @@ func (c *census) add(file string, line int64, field []byte) error {
 }
 
 // passOverCount knows the number of vertices above a value for each.
-func (t *OpenedTable) passOverCount(c *census) {
+func (t *OpenedTable) passOverCount(c *labelCounts) {
 	if c.top.number != c.rows-1 || t.Vertices != c.rows-1 && (t.Vertices > 0 || t.Value != meaning.Part || c.top.rows > 1 || c.rows < 4) {
 		return
 	}
@@ -110,7 +110,7 @@ func (t *OpenedTable) passOverCount(c *census) {
 
 // checkNotIDs refuses one column that lists vertices. No parts are all different, and weights that are all different
 // do not rise from line to line or fill a range.
-func (t *OpenedTable) checkNotIDs(c *census) error {
+func (t *OpenedTable) checkNotIDs(c *labelCounts) error {
 	const fewest = 10
 	if c.rows < fewest || int64(len(c.labels)) < min(c.rows, maxLabels) || t.Value == meaning.Weight && (t.Options.VertexWeightColumn != "" || t.Columns != nil) ||
 		t.Value == meaning.Part && (t.Options.LabelColumn != "" || int64(t.Parts) == c.rows) {

@@ -28,15 +28,15 @@ func (g Graph) EachShard(t *mr.Task, visit func(shard *Shard) error) error {
 	return nil
 }
 
-// Turn returns one of the sub-rounds of a pass over g. Where the rows do not fit a cache, runs of
+// SubRound returns one of the sub-rounds of a pass over g. Where the rows do not fit a cache, runs of
 // them go together, so that they are read in sequence. With short rows, as of roads, a run would too
 // often hold most of a vertex's neighbours.
-func (g Graph) Turn(seed chance.Seed, number, turns int) chance.Turn {
-	turn := chance.Turn{Seed: seed, Number: number, Turns: turns}
+func (g Graph) SubRound(seed chance.Seed, number, count int) chance.SubRound {
+	sub := chance.SubRound{Seed: seed, Number: number, Count: count}
 	if g.Arcs > cachedArcs && g.Arcs > 8*int64(g.Vertices) {
-		turn.RunBits = runBits
+		sub.RunBits = runBits
 	}
-	return turn
+	return sub
 }
 
 const (

@@ -30,11 +30,11 @@ func (c vCycle) alongChains(best *solution) (Answer, error) {
 		return best.answer(), err
 	}
 	c.stepwise, c.repetitions = true, 1
-	rival, err := c.fresh(p.Seed.With(-1))
+	other, err := c.fresh(p.Seed.With(-1))
 	if err != nil {
 		return Answer{}, err
 	}
-	return c.better(best, rival).answer(), nil
+	return c.better(best, other).answer(), nil
 }
 
 // cutsLikeChain reports whether d cuts only a few edges for each part, on the input or on the level

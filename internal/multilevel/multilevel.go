@@ -29,22 +29,22 @@ func Partition(s *Run, p Problem) (Answer, error) {
 		return Answer{}, err
 	}
 	freshWork := best.Work
-	rival, err := first.rival(r, best)
+	other, err := first.otherStart(r, best)
 	for round, last := 1, int64(0); err == nil; round++ {
-		if rival != nil {
-			best, rival = rank(best, rival)
+		if other != nil {
+			best, other = rank(best, other)
 		}
 		if round > r.mostCycles || best.Work+last > r.work || best.perfect() {
-			rival.drop(s.Runtime)
+			other.drop(s.Runtime)
 			return first.alongChains(best)
 		}
 		before := best.Work
-		if best, err = first.with(r.again).improve(best, rival, p.Seed.With(2*round)); err != nil {
+		if best, err = first.with(r.again).improve(best, other, p.Seed.With(2*round)); err != nil {
 			break
 		}
-		last, rival = best.Work-before, nil
+		last, other = best.Work-before, nil
 		if round%r.freshEvery == 0 && best.Work+freshWork+last <= r.work {
-			rival, err = first.fresh(p.Seed.With(2*round + 1))
+			other, err = first.fresh(p.Seed.With(2*round + 1))
 		}
 	}
 	return Answer{}, err
@@ -56,11 +56,11 @@ func (c vCycle) fresh(seed chance.Seed) (*solution, error) {
 	if err != nil || c.pinned.ID == 0 {
 		return d, err
 	}
-	return c.bendToPins(d, seed.With(5))
+	return c.enforcePins(d, seed.With(5))
 }
 
-// rival returns a partition from another kind of start, or nil if none is worth its work.
-func (c vCycle) rival(r preset, best *solution) (*solution, error) {
+// otherStart returns a partition from another kind of start, or nil if none is worth its work.
+func (c vCycle) otherStart(r preset, best *solution) (*solution, error) {
 	switch {
 	case c.pinned.ID != 0 && best.Work < r.work:
 		return c.fromPins()
@@ -94,14 +94,14 @@ func (c vCycle) from(parts, apart graph.Labels, f level) (_ *solution, err error
 // canOverlay reports whether the pairs of two parts, pinned or not, can be numbered.
 func canOverlay(k int) bool { return 2*int64(k)*int64(k) <= math.MaxInt32 }
 
-// improve runs a V-cycle from d, and returns the better of the two. Clusters that a rival keeps whole
-// too let the V-cycle take the best of both. It uses the rival up.
-func (c vCycle) improve(d, rival *solution, seed chance.Seed) (*solution, error) {
+// improve runs a V-cycle from d, and keeps the better result. Clusters that the other keeps whole
+// too let the V-cycle take the best of both. It drops the other.
+func (c vCycle) improve(d, other *solution, seed chance.Seed) (*solution, error) {
 	started := time.Now()
 	var apart graph.Labels
-	if rival != nil {
-		apart = rival.parts
-		defer rival.drop(c.Runtime)
+	if other != nil {
+		apart = other.parts
+		defer other.drop(c.Runtime)
 	}
 	next, err := c.from(d.parts, apart, level{seed: seed})
 	if err != nil {

@@ -12,9 +12,9 @@ import (
 // Pins that follow the graph's shape are best met by growing the parts from them. Few pins, or
 // scattered ones, are best met by a free partition whose parts are renumbered to suit them.
 
-// bendToPins renumbers the parts of d to suit the pins, moves the pinned vertices that are still
+// enforcePins renumbers the parts of d to suit the pins, moves the pinned vertices that are still
 // astray, and refines the input again.
-func (c vCycle) bendToPins(d *solution, seed chance.Seed) (*solution, error) {
+func (c vCycle) enforcePins(d *solution, seed chance.Seed) (*solution, error) {
 	p, rt := c.problem, c.Runtime
 	defer d.parts.Drop(rt)
 	renumbered, err := p.renumber(c.Run, d.parts, p.Pins)

@@ -7,7 +7,7 @@ import (
 	"kerf/jobs/dls"
 )
 
-// A cycleSettings is the settings of one V-cycle. Work is counted in arcs read, never in time.
+// cycleSettings are the settings of one V-cycle. Work is counted in arcs read, never in time.
 type cycleSettings struct {
 	// depth is the most coarse levels. On each, a cluster weighs at most growth times the mean vertex.
 	depth  int
@@ -28,7 +28,7 @@ type cycleSettings struct {
 	coarse, fine dls.Schedule
 }
 
-// A preset is a preset's settings for one graph.
+// A preset holds the settings that a preset's name gives for one graph.
 type preset struct {
 	// first makes a partition, again improves one, and night follows a changed graph within a budget of moves.
 	first, again, night cycleSettings

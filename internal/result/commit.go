@@ -20,7 +20,7 @@ import (
 const abandonedAfter = time.Hour
 
 // claim checks that the target is free or may be replaced, and notes the result that it holds.
-func (d *Draft) claim(target Target) error {
+func (d *Pending) claim(target Target) error {
 	if d.dir == "/" {
 		return fault.BadInput("%s is the top of a file system; name a directory in it", d.location)
 	}
@@ -62,7 +62,7 @@ func (d *Draft) claim(target Target) error {
 }
 
 // claimSetAside puts back the result that a killed overwrite left beside a missing target.
-func (d *Draft) claimSetAside(target Target) error {
+func (d *Pending) claimSetAside(target Target) error {
 	aside, err := d.setAside()
 	switch {
 	case err != nil || aside == "":
@@ -77,17 +77,17 @@ func (d *Draft) claimSetAside(target Target) error {
 	return d.claim(target)
 }
 
-func (d *Draft) exists() error {
+func (d *Pending) exists() error {
 	return fault.BadInput("%s already exists; add --overwrite to replace a result", d.location)
 }
 
-func (d *Draft) lost() error {
+func (d *Pending) lost() error {
 	return fault.Locked("another run wrote %s while this one ran; its result stands, and this one's is dropped", d.location)
 }
 
 // Commit completes the manifest, checks the files and publishes the result. Whatever fails, and
 // whenever the process dies, [Open] finds either the earlier result or this one, whole.
-func (d *Draft) Commit(ctx context.Context, m *Manifest) error {
+func (d *Pending) Commit(ctx context.Context, m *Manifest) error {
 	store, isStore := d.fs.(hdfsio.ObjectStore)
 	if m.Writer = ""; isStore {
 		m.Writer = d.token
@@ -112,8 +112,8 @@ func (d *Draft) Commit(ctx context.Context, m *Manifest) error {
 	return nil
 }
 
-// seal makes the draft a whole result, still at [Draft.Dir], and returns its manifest's bytes.
-func (d *Draft) seal(m *Manifest) ([]byte, error) {
+// seal makes the pending result a whole result, still at [Pending.Dir], and returns its manifest's bytes.
+func (d *Pending) seal(m *Manifest) ([]byte, error) {
 	m.Files = slices.SortedFunc(slices.Values(d.files), func(a, b File) int {
 		return cmp.Or(cmp.Compare(len(a.Name), len(b.Name)), cmp.Compare(a.Name, b.Name)) // 99999 before 100000
 	})
@@ -139,7 +139,7 @@ func (d *Draft) seal(m *Manifest) ([]byte, error) {
 
 // moveAside makes room for the new result. It looks again after the rename, since a reply can be
 // lost and another run can commit at any moment. After a failure, Close undoes the move.
-func (d *Draft) moveAside() error {
+func (d *Pending) moveAside() error {
 	unchanged, err := holds(d.fs, d.dir, d.replaces)
 	if !unchanged {
 		return cmp.Or(err, d.lost())
@@ -157,8 +157,8 @@ func (d *Draft) moveAside() error {
 	}
 }
 
-// publish renames the draft to its name. Onto a directory with entries that fails, so the first run wins.
-func (d *Draft) publish(manifest []byte) error {
+// publish renames the pending result to its name. Onto a directory with entries that fails, so the first run wins.
+func (d *Pending) publish(manifest []byte) error {
 	err := d.fs.Rename(d.Dir(), d.dir)
 	if err == nil {
 		return nil
@@ -173,7 +173,7 @@ func (d *Draft) publish(manifest []byte) error {
 }
 
 // sweep removes what killed runs left behind. What it misses, the next commit finds.
-func (d *Draft) sweep() {
+func (d *Pending) sweep() {
 	works, _ := d.works()
 	for _, w := range works {
 		if w.dir != d.work && (w.token.Dead() || time.Since(w.info.ModTime()) > abandonedAfter) {
@@ -182,9 +182,9 @@ func (d *Draft) sweep() {
 	}
 }
 
-// Close removes the work directory, and with it the draft if that was not committed.
+// Close removes the work directory, and with it the pending result if that was not committed.
 // An earlier result that cannot be put back stays in it, where [Open] finds it.
-func (d *Draft) Close() {
+func (d *Pending) Close() {
 	defer func() { _ = d.fs.Close() }()
 	entries, err := d.fs.List(d.work)
 	if err != nil || d.published {

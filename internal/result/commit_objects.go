@@ -16,10 +16,10 @@ import (
 	"kerf/internal/location"
 )
 
-// An object store cannot rename the draft, so there a run commits by a conditional write of
+// An object store cannot rename the pending result, so there a run commits by a conditional write of
 // DIR/_manifest.json. That manifest names the run's work directory, and readers take the files from
-// the draft for as long as it has its _SUCCESS. Meanwhile the run empties DIR, copies the files
-// in, with _SUCCESS last, and then removes the draft's _SUCCESS.
+// the pending result for as long as it has its _SUCCESS. Meanwhile the run empties DIR, copies the files
+// in, with _SUCCESS last, and then removes the pending result's _SUCCESS.
 
 const (
 	// copyLease is how long other runs leave a committed run to copy its files.
@@ -27,24 +27,24 @@ const (
 	parallelCopies = 16
 )
 
-// uncopiedDraft returns the draft that still holds the files of the result in p, or "".
-func (p resultDir) uncopiedDraft(m *Manifest) (string, error) {
+// uncopiedResult returns the pending result that still holds the files of the result in p, or "".
+func (p resultDir) uncopiedResult(m *Manifest) (string, error) {
 	if !m.Writer.Valid() || strings.Contains(string(m.Writer), "/") {
 		return "", nil
 	}
-	draft := path.Join(p.workDir(m.Writer), draftName)
-	_, err := p.fs.Stat(path.Join(draft, SuccessName))
+	pending := path.Join(p.workDir(m.Writer), draftName)
+	_, err := p.fs.Stat(path.Join(pending, SuccessName))
 	if location.Missing(err) || errors.Is(err, fs.ErrPermission) { // a reader may be shown only DIR
 		return "", nil
 	}
-	return draft, err
+	return pending, err
 }
 
 // checkEarlierWriter refuses to replace a result whose files a live run may still be copying.
-func (d *Draft) checkEarlierWriter() error {
+func (d *Pending) checkEarlierWriter() error {
 	earlier, _ := parseManifest("", d.replaces) // a damaged one names no writer
-	draft, err := d.uncopiedDraft(&earlier)
-	if draft == "" || err != nil {
+	pending, err := d.uncopiedResult(&earlier)
+	if pending == "" || err != nil {
 		return err
 	}
 	info, err := d.fs.Stat(path.Join(d.dir, ManifestName))
@@ -54,11 +54,11 @@ func (d *Draft) checkEarlierWriter() error {
 	if !earlier.Writer.Dead() && time.Since(info.ModTime()) < copyLease {
 		return fault.Locked("another run is copying its result into %s; if it was killed, try again in %v", d.location, copyLease)
 	}
-	d.earlierWork = path.Dir(draft)
+	d.earlierWork = path.Dir(pending)
 	return nil
 }
 
-func (d *Draft) commitObjects(store hdfsio.ObjectStore, m *Manifest, manifest []byte) error {
+func (d *Pending) commitObjects(store hdfsio.ObjectStore, m *Manifest, manifest []byte) error {
 	if d.replaces == nil {
 		if entries, err := store.List(d.dir); len(entries) > 0 {
 			return d.lost()
@@ -85,14 +85,14 @@ func (d *Draft) commitObjects(store hdfsio.ObjectStore, m *Manifest, manifest []
 		}
 		return fmt.Errorf("kerf can read the new result at %s, but other programs cannot until a run with --overwrite succeeds: %w", d.location, err)
 	}
-	d.sweep() // while the draft stands no later run can commit, so this takes no draft that is being read
+	d.sweep() // while the pending result stands no later run can commit, so this takes no pending result that is being read
 	d.published = store.Remove(path.Join(d.Dir(), SuccessName)) != nil
 	return nil
 }
 
 // removeEarlierFiles leaves only the manifest in the result's directory, so that it never holds
 // the tables of two runs.
-func (d *Draft) removeEarlierFiles(manifest []byte) error {
+func (d *Pending) removeEarlierFiles(manifest []byte) error {
 	if d.replaces == nil {
 		return nil
 	}

@@ -42,7 +42,7 @@ func (w *edgeWriter) writeVanished(edges *edgepart.NamedEdges) error {
 }
 
 // WriteEdgeMoves has tasks write what changed since the previous parts, and adds its counts to metrics.
-func (d *Draft) WriteEdgeMoves(rt *mr.Runtime, ids graph.VertexIDs, previous edgepart.Previous, now edgepart.Partition, changes edgepart.Changes, metrics Metrics) error {
+func (d *Pending) WriteEdgeMoves(rt *mr.Runtime, ids graph.VertexIDs, previous edgepart.Previous, now edgepart.Partition, changes edgepart.Changes, metrics Metrics) error {
 	added := now.Edges() - changes.Common
 	rows, err := d.writeEdgeTable(rt, edgeMovesStage, 2*(added+changes.Moved), edgeTableParams{IDs: ids, Partition: now, Previous: previous})
 	metrics["moved"], metrics["common"], metrics["moved_share"] = changes.Moved, changes.Common, float64(changes.Moved)/float64(max(changes.Common, 1))

@@ -26,7 +26,7 @@ type edgeTableParams struct {
 
 // writeEdgeTable has tasks write a table of about so many rows, each a file from a run of shards.
 // It returns the rows written.
-func (d *Draft) writeEdgeTable(rt *mr.Runtime, stage mr.Stage[edgeTableParams, Written], rows int64, p edgeTableParams) (written int64, err error) {
+func (d *Pending) writeEdgeTable(rt *mr.Runtime, stage mr.Stage[edgeTableParams, Written], rows int64, p edgeTableParams) (written int64, err error) {
 	p.Output = d.Output()
 	files, err := stage.Run(rt, int(max(1, min(int64(p.Partition.Graph.ShardCount()), (rows+fileRows-1)/fileRows))), p)
 	if err != nil {
@@ -35,7 +35,7 @@ func (d *Draft) writeEdgeTable(rt *mr.Runtime, stage mr.Stage[edgeTableParams, W
 	for _, file := range files {
 		written += file.Rows
 	}
-	return written, d.Adopt(files...)
+	return written, d.AddTaskFiles(files...)
 }
 
 // inBatches adds so many rows, and one empty batch for none.
@@ -100,7 +100,7 @@ var edgesStage = mr.Register("result/edges", func(t *mr.Task, p edgeTableParams)
 	return p.WriteTableFile(TableFile(PartTable, t.Index), func(add AddRows) (err error) {
 		w := edgeWriter{task: t, ids: p.IDs, kind: p.IDs, add: add, names: []string{"part"}}
 		for shard, end := t.Share(p.Partition.Graph.ShardCount()); shard < end && err == nil; shard++ {
-			err = p.Partition.EachPlaced(t, shard, func(u, v, part int32) { w.write(u, v, part) })
+			err = p.Partition.EachWithPart(t, shard, func(u, v, part int32) { w.write(u, v, part) })
 		}
 		w.flush()
 		return cmp.Or(err, w.err)
@@ -108,7 +108,7 @@ var edgesStage = mr.Register("result/edges", func(t *mr.Task, p edgeTableParams)
 })
 
 // WriteEdges has tasks write source, target and part, in order of the ids.
-func (d *Draft) WriteEdges(rt *mr.Runtime, ids graph.VertexIDs, p edgepart.Partition) error {
+func (d *Pending) WriteEdges(rt *mr.Runtime, ids graph.VertexIDs, p edgepart.Partition) error {
 	_, err := d.writeEdgeTable(rt, edgesStage, p.Edges(), edgeTableParams{IDs: ids, Partition: p})
 	return err
 }
@@ -148,7 +148,7 @@ func (p edgeTableParams) addReplicas(t *mr.Task, shard int, add AddRows) error {
 }
 
 // WriteReplicas has tasks write the [ReplicaTable] of an undirected partition.
-func (d *Draft) WriteReplicas(rt *mr.Runtime, ids graph.VertexIDs, p edgepart.Partition) error {
+func (d *Pending) WriteReplicas(rt *mr.Runtime, ids graph.VertexIDs, p edgepart.Partition) error {
 	// A row costs about as much as four of the edges' table.
 	_, err := d.writeEdgeTable(rt, replicasStage, 4*int64(p.Graph.Vertices), edgeTableParams{IDs: ids, Partition: p})
 	return err

@@ -71,7 +71,7 @@ type Dump struct {
 	IsTable   bool   `json:"is_table,omitempty"`
 }
 
-// Header is what [Draft.Commit] stamps on a manifest.
+// Header is what [Pending.Commit] stamps on a manifest.
 type Header struct {
 	Format        string    `json:"format"`
 	FormatVersion int       `json:"format_version"`

@@ -88,7 +88,7 @@ func (w *moveWriter) flush() error {
 }
 
 // writeMoves takes the changed vertices, with the number in each partition.
-func (d *Draft) writeMoves(rt *mr.Runtime, partition VertexPartition, changed mr.Dataset[MoveRows], counts []int64) error {
+func (d *Pending) writeMoves(rt *mr.Runtime, partition VertexPartition, changed mr.Dataset[MoveRows], counts []int64) error {
 	ids, removed := partition.IDs, partition.Removed
 	p := movesParams{Output: d.Output(), Type: graph.VertexIDs{Strings: ids.Strings || removed.Strings, Binary: ids.Binary || removed.Binary}}
 	var total int64
@@ -107,7 +107,7 @@ func (d *Draft) writeMoves(rt *mr.Runtime, partition VertexPartition, changed mr
 	if err != nil {
 		return err
 	}
-	return d.Adopt(files...)
+	return d.AddTaskFiles(files...)
 }
 
 // Moves reads the moves of a result. In one that started from nothing, every vertex or edge is new.
@@ -115,9 +115,9 @@ func (r *Result) Moves() Rows {
 	if len(r.Table(movesTable)) > 0 {
 		return r.Rows(movesTable)
 	}
-	placed := r.Rows(PartTable)
+	partRows := r.Rows(PartTable)
 	return func(visit func([]hdfsio.TableColumn) error) error {
-		return placed(func(columns []hdfsio.TableColumn) error {
+		return partRows(func(columns []hdfsio.TableColumn) error {
 			ids, parts := columns[:len(columns)-1], columns[len(columns)-1]
 			from := slices.Repeat([]int32{NoPart}, Len(parts))
 			return visit(slices.Concat(ids, []hdfsio.TableColumn{{Name: "from", Values: from}, {Name: "to", Values: parts.Values}}))

@@ -30,7 +30,7 @@ type Result struct {
 
 	manifest    []byte
 	aside       bool   // Dir is where an overwrite set the result aside
-	committedAt string // the result's own directory, if Dir is a draft that is yet to be copied there
+	committedAt string // the result's own directory, if Dir is a pending result that is yet to be copied there
 }
 
 // Open reads and checks the manifest of the result at where, which may also be a directory of
@@ -90,10 +90,10 @@ func openOnce(p resultDir) (*Result, error) {
 	if r.Manifest, err = parseManifest(path.Join(r.Dir, ManifestName), r.manifest); err != nil {
 		return nil, err
 	}
-	if draft, err := (resultDir{r.FS, r.Dir}).uncopiedDraft(&r.Manifest); err != nil {
+	if pending, err := (resultDir{r.FS, r.Dir}).uncopiedResult(&r.Manifest); err != nil {
 		return nil, err
-	} else if draft != "" {
-		r.Dir, r.committedAt = draft, r.Dir
+	} else if pending != "" {
+		r.Dir, r.committedAt = pending, r.Dir
 	}
 	if _, err := r.FS.Stat(path.Join(r.Dir, SuccessName)); err != nil {
 		return nil, r.explain(err)

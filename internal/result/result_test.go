@@ -26,7 +26,7 @@ func check(t testing.TB, err error) {
 }
 
 // begin starts a result of so many rows, each of which holds mark.
-func begin(t testing.TB, where string, overwrite bool, rows int, mark int32) (*Draft, error) {
+func begin(t testing.TB, where string, overwrite bool, rows int, mark int32) (*Pending, error) {
 	d, err := Begin(Target{Location: where, Overwrite: overwrite})
 	if err != nil {
 		return nil, err
@@ -41,7 +41,7 @@ func begin(t testing.TB, where string, overwrite bool, rows int, mark int32) (*D
 	return d, nil
 }
 
-func commit(t testing.TB, d *Draft, mark int32) error {
+func commit(t testing.TB, d *Pending, mark int32) error {
 	defer d.Close()
 	return d.Commit(t.Context(), &Manifest{Kind: KindVertex, Options: Options{Seed: int64(mark)}})
 }
@@ -216,16 +216,16 @@ func TestARetiredResultDoesNotComeBack(t *testing.T) {
 func TestAReaderOfAResultSetAsideStartsAgainWhileThatIsRemoved(t *testing.T) {
 	out := t.TempDir() + "/out"
 	check(t, write(t, out, false, 1))
-	draft, err := begin(t, out, true, 3, 2)
+	pending, err := begin(t, out, true, 3, 2)
 	check(t, err)
-	defer draft.Close()
-	manifest, err := draft.seal(&Manifest{})
+	defer pending.Close()
+	manifest, err := pending.seal(&Manifest{})
 	check(t, err)
-	check(t, draft.moveAside())
+	check(t, pending.moveAside())
 	var dirs []string
 	check(t, View(out, func(r *Result) error {
 		if dirs = append(dirs, r.Dir); len(dirs) == 1 {
-			check(t, draft.publish(manifest))
+			check(t, pending.publish(manifest))
 			check(t, os.Remove(r.Dir+"/"+r.Table(PartTable)[0].Name))
 		}
 		return r.CheckTable(PartTable)

@@ -43,7 +43,7 @@ func (s *Sketch) files() map[string]any {
 }
 
 // WriteSketch adds a sketch to the result.
-func (d *Draft) WriteSketch(s Sketch) error {
+func (d *Pending) WriteSketch(s Sketch) error {
 	for _, name := range []string{trafficName, coarseName} {
 		data, err := json.Marshal(s.files()[name])
 		if err == nil {

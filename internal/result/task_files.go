@@ -13,15 +13,15 @@ import (
 	"kerf/internal/owner"
 )
 
-// An Output lets tasks write files of a draft. It is plain data, for a stage's parameters; embed it,
+// An Output lets tasks write files of a pending result. It is plain data, for a stage's parameters; embed it,
 // so that the engine learns from Locations where the tasks can run.
 type Output struct {
-	// Attempts is a directory beside the draft. Each attempt of a task writes there under a name of
-	// its own, so one that is killed, repeated or late never touches the draft.
+	// Attempts is a directory beside the pending result. Each attempt of a task writes there under a name of
+	// its own, so one that is killed, repeated or late never touches the pending result.
 	Attempts string
 }
 
-// A Written is a whole file that a task has written, and returns for [Draft.Adopt].
+// A Written is a whole file that a task has written, and returns for [Pending.AddTaskFiles].
 type Written struct {
 	File
 	Attempt string // its name in [Output.Attempts]
@@ -30,12 +30,12 @@ type Written struct {
 const attemptsName = "attempts"
 
 // Output returns where tasks write.
-func (d *Draft) Output() Output { return Output{d.target.Prefix + path.Join(d.work, attemptsName)} }
+func (d *Pending) Output() Output { return Output{d.target.Prefix + path.Join(d.work, attemptsName)} }
 
 // Locations tells the engine which files the tasks must reach.
 func (o Output) Locations() []string { return []string{o.Attempts} }
 
-// Write writes what will be the draft's file of this name. write returns its rows and extent.
+// Write writes what will be the pending result's file of this name. write returns its rows and extent.
 func (o Output) Write(name string, write func(io.Writer) (rows int64, extent hdfsio.Extent, err error)) (Written, error) {
 	at, err := location.Open(o.Attempts)
 	if err != nil {
@@ -59,8 +59,8 @@ func (o Output) WriteTableFile(name string, fill func(AddRows) error) (Written, 
 	return o.Write(name, func(file io.Writer) (int64, hdfsio.Extent, error) { return writeTable(file, fill) })
 }
 
-// Adopt moves the files that tasks wrote into the draft.
-func (d *Draft) Adopt(files ...Written) error {
+// AddTaskFiles moves the files that tasks wrote into the pending result.
+func (d *Pending) AddTaskFiles(files ...Written) error {
 	var moves errgroup.Group
 	moves.SetLimit(parallelCopies)
 	for _, file := range files {
@@ -75,7 +75,7 @@ func (d *Draft) Adopt(files ...Written) error {
 	return moves.Wait()
 }
 
-func (d *Draft) moveIn(attempt, name string) error {
+func (d *Pending) moveIn(attempt, name string) error {
 	if store, isStore := d.fs.(hdfsio.ObjectStore); isStore {
 		return store.Copy(attempt, name) // the attempt goes with the work directory
 	}

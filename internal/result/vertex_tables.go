@@ -73,7 +73,7 @@ func (r *vertexFile) changes(ids *graph.IDs, previous, parts []int32) *MoveRows 
 
 // WriteVertices has tasks write the table of vertex and part. If there are previous parts they write
 // the moves too, whose counts it adds to metrics.
-func (d *Draft) WriteVertices(rt *mr.Runtime, partition VertexPartition, metrics Metrics) error {
+func (d *Pending) WriteVertices(rt *mr.Runtime, partition VertexPartition, metrics Metrics) error {
 	vertices := partition.IDs.Len()
 	files := (vertices + fileRows - 1) / fileRows
 	p := vertexTableParams{d.Output(), partition, mr.NewDataset[MoveRows](rt, files)}
@@ -85,7 +85,7 @@ func (d *Draft) WriteVertices(rt *mr.Runtime, partition VertexPartition, metrics
 	var moved, added int64
 	var changed []int64
 	for _, r := range written {
-		if err := d.Adopt(r.File); err != nil {
+		if err := d.AddTaskFiles(r.File); err != nil {
 			return err
 		}
 		moved, added, changed = moved+r.Moved, added+r.Added, append(changed, r.Moved+r.Added)

@@ -60,12 +60,12 @@ var boundaryStage = mr.Register("dls/boundary", func(t *mr.Task, p boundaryParam
 // social graph those with weak ties. It is what makes a sweep far cheaper than a pass over the edges.
 type activeSet struct {
 	selection
-	// thin says that the vertices were few, so that their neighbours are in as well.
-	thin bool
+	// sparse says that the vertices were few, so that their neighbours are in as well.
+	sparse bool
 }
 
-// thinShare is the share of a pass, inverted, below which an active set is thin.
-const thinShare = 8
+// sparseShare is the share of a pass, inverted, below which an active set is sparse.
+const sparseShare = 8
 
 // update makes the set those among some vertices that might soon move.
 func (a *activeSet) update(s *search, among selection, sweep sweepParameters) (all boundary, err error) {
@@ -76,8 +76,8 @@ func (a *activeSet) update(s *search, among selection, sweep sweepParameters) (a
 		all.Cost, all.Crossing, all.Weight = all.Cost+share.Cost, all.Crossing+share.Crossing, all.Weight+share.Weight
 	}
 	a.Rows.Drop(s.rt)
-	a.Rows, a.Arcs, a.thin = next.Rows, all.Cost, all.Cost*thinShare < PassCost(s.Graph)
-	if err != nil || !a.thin || all.Active == 0 {
+	a.Rows, a.Arcs, a.sparse = next.Rows, all.Cost, all.Cost*sparseShare < PassCost(s.Graph)
+	if err != nil || !a.sparse || all.Active == 0 {
 		return all, err
 	}
 	marks := mr.NewColumn[uint8](s.rt, s.Graph.Vertices)

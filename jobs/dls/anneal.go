@@ -111,7 +111,7 @@ func (a *annealer) cool() error {
 			}
 		}
 		for number := range subRounds {
-			if err := a.subRound(a.Graph.Turn(o.Seed.With(sweep), number, subRounds)); err != nil {
+			if err := a.subRound(a.Graph.SubRound(o.Seed.With(sweep), number, subRounds)); err != nil {
 				return err
 			}
 		}
@@ -140,9 +140,9 @@ func (a *annealer) setProgress(progress float64) {
 }
 
 // subRound takes one round wherever a task has whole ranges, and else two.
-func (a *annealer) subRound(turn chance.Turn) error {
+func (a *annealer) subRound(sub chance.SubRound) error {
 	a.rule.Rotation++
-	p := proposeParams{Level: a.level, Active: a.active.selection, Sweep: a.sweep, Turn: turn, Commit: a.rule}
+	p := proposeParams{Level: a.level, Active: a.active.selection, Sweep: a.sweep, SubRound: sub, Commit: a.rule}
 	tasks := a.Graph.TasksFor(a.rt, a.active.Arcs/subRounds)
 	if tasks > 1 && a.rule.Ranges < a.Graph.ShardCount() {
 		p.Commit, p.Moves = commitRule{Ranges: a.rule.Ranges}, mr.NewDataset[moves](a.rt, a.rule.Ranges)
@@ -159,11 +159,11 @@ func (a *annealer) subRound(turn chance.Turn) error {
 	return err
 }
 
-// updateActiveSet finds the active vertices anew. A thin set follows the boundary by itself, and
+// updateActiveSet finds the active vertices anew. A sparse set follows the boundary by itself, and
 // needs a look at every vertex only now and then.
 func (a *annealer) updateActiveSet() error {
 	among := a.active.selection
-	if !a.active.thin || a.work-a.scanned > 4*PassCost(a.Graph) {
+	if !a.active.sparse || a.work-a.scanned > 4*PassCost(a.Graph) {
 		among = a.everyVertex()
 		a.scanned = a.work + among.Arcs
 	}
@@ -178,7 +178,7 @@ func (a *annealer) finish() error {
 		return err
 	}
 	for number := range subRounds {
-		p := gainParams{Level: a.level, Among: a.active.selection, LeastGain: 1, Turn: a.Graph.Turn(a.schedule.Seed, number, subRounds)}
+		p := gainParams{Level: a.level, Among: a.active.selection, LeastGain: 1, SubRound: a.Graph.SubRound(a.schedule.Seed, number, subRounds)}
 		if _, err := a.step(p, selection{}); err != nil {
 			return err
 		}

@@ -36,11 +36,11 @@ func (c *sweepParameters) temperatureOf(at *connectivity) float32 {
 }
 
 type proposeParams struct {
-	Level  level
-	Active selection
-	Sweep  sweepParameters
-	Turn   chance.Turn
-	Commit commitRule
+	Level    level
+	Active   selection
+	Sweep    sweepParameters
+	SubRound chance.SubRound
+	Commit   commitRule
 	// Moves takes the proposals by range. If it is zero, each task has whole ranges and commits its own.
 	Moves mr.Dataset[moves]
 }
@@ -63,8 +63,8 @@ var proposeStage = mr.Register("dls/propose", func(t *mr.Task, p proposeParams) 
 		if next := index * p.Commit.Ranges / p.Level.Graph.ShardCount(); next != current {
 			err, current = flush(), next
 		}
-		s.scan(shard, p.Turn.Keep(rows, shard.First), func(at *connectivity) {
-			s.propose(at, &p.Sweep, p.Turn.Seed.Hash(uint64(at.vertex)))
+		s.scan(shard, p.SubRound.Keep(rows, shard.First), func(at *connectivity) {
+			s.propose(at, &p.Sweep, p.SubRound.Seed.Hash(uint64(at.vertex)))
 		})
 		return err
 	})

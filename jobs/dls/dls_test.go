@@ -123,7 +123,7 @@ func TestGainsEqualARecount(t *testing.T) {
 	forSamples(t, func(t *rapid.T, s sample) {
 		search := s.search(t)
 		defer search.close()
-		p := gainParams{Level: search.level, Turn: chance.Turn{Turns: 1}, LeastGain: -1 << 62, Moves: mr.NewDataset[moves](s.rt, 1)}
+		p := gainParams{Level: search.level, SubRound: chance.SubRound{Count: 1}, LeastGain: -1 << 62, Moves: mr.NewDataset[moves](s.rt, 1)}
 		defer p.Moves.Drop(s.rt)
 		_, err := gainStage.Run(s.rt, s.graph.ShardCount(), p)
 		graphtest.Check(t, err)

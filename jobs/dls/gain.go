@@ -10,9 +10,9 @@ import (
 
 type gainParams struct {
 	Level level
-	// The vertices Among whose Turn it is propose a move that gains LeastGain or more.
+	// The vertices Among that are in the SubRound propose a move that gains LeastGain or more.
 	Among     selection
-	Turn      chance.Turn
+	SubRound  chance.SubRound
 	LeastGain int64
 	// Awake, if set, is the paper's cache: a vertex that is not marked in it is skipped, unless
 	// Everyone is set. One that has no move to propose loses its mark.
@@ -33,9 +33,9 @@ var gainStage = mr.Register("dls/gain", func(t *mr.Task, p gainParams) (bool, er
 		if awake != nil && !p.Everyone {
 			rows = slices.DeleteFunc(rows, func(row int32) bool { return awake[row] == 0 })
 		}
-		s.scan(shard, s.unpinned(p.Turn.Keep(rows, shard.First)), func(at *connectivity) {
+		s.scan(shard, s.unpinned(p.SubRound.Keep(rows, shard.First)), func(at *connectivity) {
 			var mark uint8
-			if target, link := s.strongest(at.others, p.Turn.Seed.With(int(at.vertex))); target >= 0 && link-at.own >= p.LeastGain {
+			if target, link := s.strongest(at.others, p.SubRound.Seed.With(int(at.vertex))); target >= 0 && link-at.own >= p.LeastGain {
 				s.out.add(&s.ownColumns, at.vertex, at.part, target, float32(link-at.own))
 				mark = 1
 			}
@@ -57,7 +57,7 @@ var gainStage = mr.Register("dls/gain", func(t *mr.Task, p gainParams) (bool, er
 func (s *search) step(p gainParams, moved selection) (int64, error) {
 	p.Moves = mr.NewDataset[moves](s.rt, 1)
 	defer p.Moves.Drop(s.rt)
-	if _, err := gainStage.Run(s.rt, s.Graph.TasksFor(s.rt, p.Among.Arcs/int64(p.Turn.Turns)), p); err != nil {
+	if _, err := gainStage.Run(s.rt, s.Graph.TasksFor(s.rt, p.Among.Arcs/int64(p.SubRound.Count)), p); err != nil {
 		return 0, err
 	}
 	reduce := level{Graph: s.Graph.Outline(), Wide: s.Wide, Narrow: s.Narrow}

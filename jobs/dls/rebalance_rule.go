@@ -105,15 +105,15 @@ const mostMisses = 1 << 10
 // Those that spend the migration budget come after those that do not.
 func (b *balancer) commit(m *moves, most int, made func(i int, to int32)) {
 	order, constraints := m.indices(), len(b.Scales)
-	dearness := make([]float32, len(m.Costs))
-	for i := range dearness {
+	relativeCost := make([]float32, len(m.Costs))
+	for i := range relativeCost {
 		weights := m.weightsOf(i, constraints)
-		shed := cmp.Or(b.effectOn(m.From[i], weights, -1).relief, b.sizeOf(weights), 1)
-		dearness[i] = float32(float64(max(0, m.spends(i, m.To[i]))) / shed)
+		relieved := cmp.Or(b.effectOn(m.From[i], weights, -1).relief, b.sizeOf(weights), 1)
+		relativeCost[i] = float32(float64(max(0, m.spends(i, m.To[i]))) / relieved)
 	}
 	slices.SortFunc(order, func(x, y int32) int {
-		if len(dearness) > 0 && dearness[x] != dearness[y] {
-			return cmp.Compare(dearness[x], dearness[y])
+		if len(relativeCost) > 0 && relativeCost[x] != relativeCost[y] {
+			return cmp.Compare(relativeCost[x], relativeCost[y])
 		}
 		return m.byGain(x, y)
 	})

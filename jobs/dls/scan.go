@@ -113,7 +113,7 @@ func (s *scanner) gather(shard *graph.Shard, rows []int32) (near []int32, taken 
 }
 
 // sumFew adds up a row when the parts fit the bits of a word, and lists the others in its room.
-func (s *scanner) sumFew(parts []int32, weights []int64, home int32) []int32 {
+func (s *scanner) sumFew(parts []int32, weights []int64, own int32) []int32 {
 	links, met := (*[fewParts]int64)(s.links), uint64(0)
 	if len(weights) == 0 {
 		for _, part := range parts {
@@ -127,7 +127,7 @@ func (s *scanner) sumFew(parts []int32, weights []int64, home int32) []int32 {
 		}
 	}
 	count := 0
-	for met &^= 1 << (home & (fewParts - 1)); met != 0; met &= met - 1 {
+	for met &^= 1 << (own & (fewParts - 1)); met != 0; met &= met - 1 {
 		parts[count] = int32(bits.TrailingZeros64(met))
 		count++
 	}
@@ -136,14 +136,14 @@ func (s *scanner) sumFew(parts []int32, weights []int64, home int32) []int32 {
 
 // sumMany is sumFew for any number of parts. Whether a part is new cannot be predicted, so neither
 // loop branches on it.
-func (s *scanner) sumMany(parts []int32, weights graph.Weights, home int32) []int32 {
+func (s *scanner) sumMany(parts []int32, weights graph.Weights, own int32) []int32 {
 	links := s.links
-	links[home]++
+	links[own]++
 	for i, part := range parts {
 		sum := links[part]
 		links[part], parts[i] = sum+weights.At(int32(i)), part|int32(-sum>>63)
 	}
-	links[home]--
+	links[own]--
 	count := 0
 	for _, part := range parts {
 		parts[count] = part

@@ -47,7 +47,7 @@ func (r *Refinement) Search(rt *mr.Runtime, options SearchOptions) error {
 		defer p.Awake.Drop(rt)
 	}
 	for round, change := 0, int64(-1); round < options.Rounds && change < 0; round++ {
-		p.Turn, p.Everyone = chance.Turn{Seed: options.Seed.With(round), Turns: 1}, round == 0
+		p.SubRound, p.Everyone = chance.SubRound{Seed: options.Seed.With(round), Count: 1}, round == 0
 		if change, err = s.searchRound(p, sizes); err != nil {
 			return err
 		}

@@ -12,8 +12,8 @@ func (an *annealer) tryCopy(v int32, from uint8) {
 	}
 	target := an.lighter(targets, random)
 	if an.previous != nil {
-		if home := an.previous[an.moving[0]]; home != notInGroup && targets.has(home) {
-			target = home
+		if previous := an.previous[an.moving[0]]; previous != notInGroup && targets.has(previous) {
+			target = previous
 		}
 	}
 	if energy, fits := an.route(v, from, target); fits && energy <= tolerance {

@@ -28,7 +28,7 @@ func (g *subgraph) moveBlocksGreedily(ctx context.Context) {
 
 // adjust is Algorithm 1. Each edge around the block goes, in random order, to the emptiest part that
 // it can reach at that time. If one has nowhere to go, all is undone.
-func (g *subgraph) adjust(home uint8, move *blockMove) {
+func (g *subgraph) adjust(origin uint8, move *blockMove) {
 	for _, e := range move.inner {
 		g.move(e.v, e.at, move.destination)
 	}
@@ -40,7 +40,7 @@ func (g *subgraph) adjust(home uint8, move *blockMove) {
 		if !room {
 			for _, moved := range [...][]end{move.inner, move.around[:i]} {
 				for _, e := range moved {
-					g.move(e.v, e.at, home)
+					g.move(e.v, e.at, origin)
 				}
 			}
 			return

@@ -67,7 +67,7 @@ func (e *expansion) fill(part int32, size int64) {
 	}
 }
 
-// join adds a vertex to the part. It drops placed edges from the row, so that a hub gets cheaper.
+// join adds a vertex to the part. It drops assigned edges from the row, so that a hub gets cheaper.
 func (e *expansion) join(v int32) {
 	e.latest[v] = e.part
 	free := e.row(v)[:0]

@@ -17,8 +17,8 @@ type propagationParams struct {
 	Shards []int
 }
 
-// A placedCount tells how many vertices of a shard got a part, and how many with an edge still lack one.
-type placedCount struct{ Placed, Unplaced int }
+// An assignedCount tells how many vertices of a shard got a part, and how many with an edge still lack one.
+type assignedCount struct{ Assigned, Unassigned int }
 
 // commonest returns the most frequent of the parts from 0 to k-1, or NoPart. It overwrites parts.
 func commonest(copies *edgepart.Copies, parts []int32, k int) int32 {
@@ -32,7 +32,7 @@ func commonest(copies *edgepart.Copies, parts []int32, k int) int32 {
 }
 
 // mastersStage gives each vertex the part that has most of its edges.
-var mastersStage = mr.Register("edges/previous/masters", func(t *mr.Task, p propagationParams) (count placedCount, err error) {
+var mastersStage = mr.Register("edges/previous/masters", func(t *mr.Task, p propagationParams) (count assignedCount, err error) {
 	shard, parts, err := p.Rows.Shard(t, t.Index)
 	if err != nil {
 		return count, err
@@ -44,9 +44,9 @@ var mastersStage = mr.Register("edges/previous/masters", func(t *mr.Task, p prop
 		near = append(near[:0], parts[shard.Offsets[row]:shard.Offsets[row+1]]...)
 		masters[row], degrees[row] = commonest(&copies, near, p.K), uint32(len(near))
 		if masters[row] != edgepart.NoPart {
-			count.Placed++
+			count.Assigned++
 		} else if len(near) > 0 {
-			count.Unplaced++
+			count.Unassigned++
 		}
 	}
 	p.Parts.Fill(t, int(shard.First), masters)
@@ -55,7 +55,7 @@ var mastersStage = mr.Register("edges/previous/masters", func(t *mr.Task, p prop
 })
 
 // propagateStage gives each vertex without a part that of most of its neighbours.
-var propagateStage = mr.Register("edges/previous/propagate", func(t *mr.Task, p propagationParams) (count placedCount, err error) {
+var propagateStage = mr.Register("edges/previous/propagate", func(t *mr.Task, p propagationParams) (count assignedCount, err error) {
 	shard, err := p.Rows.Graph.Shard(t, p.Shards[t.Index])
 	if err != nil {
 		return count, err
@@ -76,10 +76,10 @@ var propagateStage = mr.Register("edges/previous/propagate", func(t *mr.Task, p 
 		if part := commonest(&copies, near, p.K); part != edgepart.NoPart {
 			vertices, chosen = append(vertices, v), append(chosen, part)
 		} else {
-			count.Unplaced++
+			count.Unassigned++
 		}
 	}
-	count.Placed = len(vertices)
+	count.Assigned = len(vertices)
 	p.Parts.Set(t, vertices, chosen)
 	return count, nil
 })
@@ -122,14 +122,14 @@ func FromPrevious(rt *mr.Runtime, previous edgepart.Partition, o Options) (edgep
 }
 
 // keepUnfinished keeps the shards with unplaced vertices, and reports whether another round may place any.
-func (p *propagationParams) keepUnfinished(counts []placedCount) bool {
+func (p *propagationParams) keepUnfinished(counts []assignedCount) bool {
 	var unfinished []int
-	placed := 0
+	assigned := 0
 	for i, count := range counts {
-		if placed += count.Placed; count.Unplaced > 0 {
+		if assigned += count.Assigned; count.Unassigned > 0 {
 			unfinished = append(unfinished, p.Shards[i])
 		}
 	}
 	p.Shards = unfinished
-	return placed > 0 && len(unfinished) > 0
+	return assigned > 0 && len(unfinished) > 0
 }

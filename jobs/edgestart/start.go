@@ -34,7 +34,7 @@ type sequentialParams struct {
 	In, Out mr.Dataset[edgepart.Edges]
 }
 
-// runSequential runs a sequential method, which emits its placed edges to Out through an [edgeSink].
+// runSequential runs a sequential method, which emits its assigned edges to Out through an [edgeSink].
 func runSequential(rt *mr.Runtime, stage mr.Stage[sequentialParams, bool], p sequentialParams) (edgepart.Partition, error) {
 	p.Out = mr.NewDataset[edgepart.Edges](rt, p.Source.Graph.ShardCount())
 	defer p.Out.Drop(rt)

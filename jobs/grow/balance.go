@@ -17,7 +17,7 @@ import (
 // allows from above stops there, and stays connected. A lighter one jumps.
 type roundRobin struct {
 	*state
-	enough    int64 // the load at which a enclosed part stops
+	enough    int64 // the load at which an enclosed part stops
 	turns     byLoad
 	seed      chance.Seed
 	restarts  []int32 // what remains of the order in which enclosed parts jump

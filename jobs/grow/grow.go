@@ -29,7 +29,7 @@ type Options struct {
 	K int
 	// Limit is the most that a part may weigh. The graph's total weight sets no limit.
 	Limit int64
-	// Seed decides only where a enclosed part of [Balance] jumps.
+	// Seed decides only where an enclosed part of [Balance] jumps.
 	Seed chance.Seed
 }
 

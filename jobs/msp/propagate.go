@@ -61,7 +61,7 @@ func PropagateLabels(rt *mr.Runtime, g graph.Graph, options Propagation) (Cluste
 		moved = 0
 		for number := 0; number < options.SubRounds && err == nil; number++ {
 			var admitted int
-			admitted, err = c.subRound(rt, o, g.Turn(options.Seed.With(round), number, options.SubRounds))
+			admitted, err = c.subRound(rt, o, g.SubRound(options.Seed.With(round), number, options.SubRounds))
 			moved += admitted
 		}
 	}
@@ -105,16 +105,16 @@ var singletonStage = mr.Register("msp/singletons", func(t *mr.Task, p singletonP
 })
 
 type proposeParams struct {
-	State  clustering
-	Turn   chance.Turn
-	Ranges nameRanges
-	Joins  mr.Dataset[joins]
+	State    clustering
+	SubRound chance.SubRound
+	Ranges   nameRanges
+	Joins    mr.Dataset[joins]
 }
 
-func (c clustering) subRound(rt *mr.Runtime, o *owners, turn chance.Turn) (admitted int, err error) {
-	p := proposeParams{c, turn, o.Ranges, mr.NewDataset[joins](rt, o.Ranges.Count)}
+func (c clustering) subRound(rt *mr.Runtime, o *owners, sub chance.SubRound) (admitted int, err error) {
+	p := proposeParams{c, sub, o.Ranges, mr.NewDataset[joins](rt, o.Ranges.Count)}
 	defer p.Joins.Drop(rt)
-	if _, err := proposeStage.Run(rt, c.Graph.TasksFor(rt, 4*c.Graph.Arcs/int64(turn.Turns)), p); err != nil {
+	if _, err := proposeStage.Run(rt, c.Graph.TasksFor(rt, 4*c.Graph.Arcs/int64(sub.Count)), p); err != nil {
 		return 0, err
 	}
 	return o.admit(rt, p.Joins)
@@ -123,17 +123,17 @@ func (c clustering) subRound(rt *mr.Runtime, o *owners, turn chance.Turn) (admit
 type proposalBuffer struct{ byRange []joins }
 
 var proposeStage = mr.Register("msp/propose", func(t *mr.Task, p proposeParams) (bool, error) {
-	r, held := newRater(t, p.State, p.Turn.Seed), &mr.Buffer[proposalBuffer](t).byRange
+	r, held := newRater(t, p.State, p.SubRound.Seed), &mr.Buffer[proposalBuffer](t).byRange
 	for len(*held) < p.Ranges.Count {
 		*held = append(*held, joins{})
 	}
 	proposals := (*held)[:p.Ranges.Count]
 	err := p.State.Graph.EachShard(t, func(shard *graph.Shard) error {
-		r.rows, r.sizes = p.Turn.Keep(shard.AllRows(r.rows), shard.First), shard.Own(t, p.State.Graph.Weights)
+		r.rows, r.sizes = p.SubRound.Keep(shard.AllRows(r.rows), shard.First), shard.Own(t, p.State.Graph.Weights)
 		r.rate(shard, true, func(v, cluster int32) {
 			own := r.labels[v]
 			proposals[p.Ranges.of(cluster)].add(v, own, cluster, r.quantizer.units(r.sizes.At(v-shard.First)))
-			if own == v && cluster > v && p.Turn.Has(cluster) {
+			if own == v && cluster > v && p.SubRound.Has(cluster) {
 				proposals[p.Ranges.of(v)].bar(cluster, v)
 			}
 		})

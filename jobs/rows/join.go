@@ -20,11 +20,11 @@ const (
 )
 
 type keysParams struct {
-	Input   input
-	Parts   Parts
-	Placed  mr.Dataset[rowParts]
-	Index   mr.Dataset[index] // for a map-side join
-	Buckets shuffle           // for a reduce-side one
+	Input    input
+	Parts    Parts
+	RowParts mr.Dataset[rowParts]
+	Index    mr.Dataset[index] // for a map-side join
+	Buckets  shuffle           // for a reduce-side one
 }
 
 // Locations tells the engine which files the tasks must reach.
@@ -75,7 +75,7 @@ var mapSideStage = mr.Register("rows/join", func(t *mr.Task, p keysParams) (resu
 	if err != nil {
 		return result, err
 	}
-	out := rowPartsWriter{task: t, to: p.Placed, piece: t.Index}
+	out := rowPartsWriter{task: t, to: p.RowParts, piece: t.Index}
 	l := lookup{parts: &p.Parts, index: whole, answer: func(_ int, row int64, part int32) error { return out.add(row, part) }}
 	result.Stats, err = p.eachKey(t, func(row int64, key []byte) error { return l.add(t.Index, row, key) })
 	err = cmp.Or(err, l.flush(), out.flush())
@@ -124,7 +124,7 @@ var answerStage = mr.Register("rows/answer", func(t *mr.Task, p answerParams) (r
 type sortParams struct {
 	Answers     shuffle
 	FirstChunks []int
-	Placed      mr.Dataset[rowParts]
+	RowParts    mr.Dataset[rowParts]
 }
 
 // sortStage puts one chunk's answers back into the order of the rows.
@@ -137,7 +137,7 @@ var sortStage = mr.Register("rows/sort", func(t *mr.Task, p sortParams) (bool, e
 	})
 	slices.Sort(answers)
 	next, _ := slices.BinarySearch(p.FirstChunks, t.Index+1)
-	out := rowPartsWriter{task: t, to: p.Placed, piece: next - 1}
+	out := rowPartsWriter{task: t, to: p.RowParts, piece: next - 1}
 	firstRow := int64(t.Index-p.FirstChunks[out.piece]) * chunkRows
 	for i := 0; i < len(answers) && err == nil; i++ {
 		err = out.add(firstRow+int64(answers[i]>>32), int32(uint32(answers[i])))
@@ -147,14 +147,14 @@ var sortStage = mr.Register("rows/sort", func(t *mr.Task, p sortParams) (bool, e
 
 // join finds the parts of each piece's rows. Only keys and row numbers are shuffled, so the rows
 // keep their order whichever way the memory has the join go.
-func (j *job) join(placed mr.Dataset[rowParts]) error {
+func (j *job) join(partsOfRows mr.Dataset[rowParts]) error {
 	rt := j.rt
 	entries := newShuffle(rt, j.buckets())
 	defer entries.drop(rt)
 	if _, err := entriesStage.Run(rt, len(j.Parts.Files), entriesParams{j.Parts, entries}); err != nil {
 		return err
 	}
-	params := keysParams{Input: j.input, Parts: j.Parts.withoutFiles(), Placed: placed}
+	params := keysParams{Input: j.input, Parts: j.Parts.withoutFiles(), RowParts: partsOfRows}
 	if entries.Destinations > 1 {
 		return j.joinByShuffle(params, &entries)
 	}
@@ -213,7 +213,7 @@ func (j *job) joinByShuffle(params keysParams, entries *shuffle) error {
 	if err := cmp.Or(j.checkMissing(answered), answers.finish(rt)); err != nil {
 		return err
 	}
-	_, err = sortStage.Run(rt, chunks, sortParams{answers, firstChunks, params.Placed})
+	_, err = sortStage.Run(rt, chunks, sortParams{answers, firstChunks, params.RowParts})
 	return err
 }
 

@@ -16,7 +16,7 @@ type routeParams struct {
 	Columns table.Schema // those inside the files
 	// Constants end each row of a file: the values of the columns in its directories' names.
 	Constants [][]byte
-	Placed    mr.Dataset[rowParts]
+	RowParts  mr.Dataset[rowParts]
 	Slices    int // of each part, each with the rows of consecutive pieces
 	Out       shuffle
 }
@@ -34,11 +34,11 @@ var routeStage = mr.Register("rows/route", func(t *mr.Task, p routeParams) (rout
 	piece := p.Input.Pieces[t.Index]
 	file := &p.Input.Files[piece.File]
 	r := &router{
-		placed: newRowPartsReader(t, p.Placed), out: p.Out.sender(t, 0),
+		partsOfRows: newRowPartsReader(t, p.RowParts), out: p.Out.sender(t, 0),
 		constants: p.Constants[piece.File], slices: p.Slices, slice: t.Index * p.Slices / t.Tasks,
 	}
 	err := format.ReadRows(t.Context(), file, piece.Split, p.Input.Options, p.Columns, r)
-	if closeErr := r.placed.close(); err == nil && closeErr != nil {
+	if closeErr := r.partsOfRows.close(); err == nil && closeErr != nil {
 		err = fmt.Errorf("%s: %w", file.Name, closeErr)
 	}
 	if refused, ok := errors.AsType[*format.RowError](err); ok {
@@ -51,7 +51,7 @@ var routeStage = mr.Register("rows/route", func(t *mr.Task, p routeParams) (rout
 
 // A router is the [format.RowSink] of one piece.
 type router struct {
-	placed        *rowPartsReader
+	partsOfRows   *rowPartsReader
 	out           *sender
 	constants     []byte
 	slices, slice int
@@ -61,7 +61,7 @@ type router struct {
 }
 
 func (r *router) Wants(number int64) bool {
-	r.parts = r.placed.of(number)
+	r.parts = r.partsOfRows.of(number)
 	return len(r.parts) > 0
 }
 

@@ -43,9 +43,9 @@ func (p Parts) withoutFiles() Parts {
 	return p
 }
 
-// An Output is the place of the table: in a draft, below Dir, in directories named Column=N.
+// An Output is the place of the table: in a pending result, below Dir, in directories named Column=N.
 type Output struct {
-	Draft       result.Output
+	Pending     result.Output
 	Dir, Column string
 }
 
@@ -95,9 +95,9 @@ func Run(rt *mr.Runtime, options Options) (*Written, error) {
 
 func (j *job) run() (*Written, error) {
 	rt, pieces := j.rt, len(j.input.Pieces)
-	route := routeParams{Input: j.input, Placed: mr.NewDataset[rowParts](rt, pieces)}
-	defer route.Placed.Drop(rt)
-	err := j.join(route.Placed)
+	route := routeParams{Input: j.input, RowParts: mr.NewDataset[rowParts](rt, pieces)}
+	defer route.RowParts.Drop(rt)
+	err := j.join(route.RowParts)
 	if err != nil {
 		return nil, err
 	}

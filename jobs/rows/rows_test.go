@@ -40,20 +40,20 @@ func splitText(t *testing.T, run mr.Options, text string, k int, grain int64) (m
 	stored, err := storeFile(dir, hdfsio.TableColumn{Name: "source", Values: ids},
 		hdfsio.TableColumn{Name: "target", Values: ids}, hdfsio.TableColumn{Name: "part", Values: parts})
 	graphtest.Check(t, err)
-	draft, err := result.Begin(result.Target{Location: dir + "/out"})
+	pending, err := result.Begin(result.Target{Location: dir + "/out"})
 	graphtest.Check(t, err)
-	defer draft.Close()
+	defer pending.Close()
 	written, err := Run(rt, Options{
 		Files: files, Format: format.Options{EdgesOnce: true}, grain: grain,
-		Parts: Parts{Name: "parts", K: k, By: ByBoth, Files: []ResultFile{stored}}, Output: Output{Draft: draft.Output(), Column: "part"},
+		Parts: Parts{Name: "parts", K: k, By: ByBoth, Files: []ResultFile{stored}}, Output: Output{Pending: pending.Output(), Column: "part"},
 	})
 	if err != nil {
 		return nil, err
 	}
-	graphtest.Check(t, draft.Adopt(written.Files...))
+	graphtest.Check(t, pending.AddTaskFiles(written.Files...))
 	contents := map[string]string{}
 	for _, file := range written.Files {
-		data, err := os.ReadFile(draft.Dir() + "/" + file.Name)
+		data, err := os.ReadFile(pending.Dir() + "/" + file.Name)
 		graphtest.Check(t, err)
 		contents[file.Name] = string(data)
 	}

@@ -28,7 +28,7 @@ var storeStage = mr.Register("rows/store", func(t *mr.Task, p storeParams) (Resu
 		sources, targets, parts = append(sources, u), append(targets, v), append(parts, part)
 	}
 	if p.Edges {
-		if err := p.Placement.Edges().EachPlaced(t, t.Index, add); err != nil {
+		if err := p.Placement.Edges().EachWithPart(t, t.Index, add); err != nil {
 			return ResultFile{}, err
 		}
 	} else {

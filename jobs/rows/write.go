@@ -26,7 +26,7 @@ type writeParams struct {
 	K       int
 }
 
-// directory names a part's directory in the draft. Part K has the rows without one.
+// directory names a part's directory in the pending result. Part K has the rows without one.
 func (p writeParams) directory(part int) string {
 	if part == p.K {
 		return path.Join(p.To.Dir, p.To.Column+"="+hiveNull)
@@ -35,7 +35,7 @@ func (p writeParams) directory(part int) string {
 }
 
 // Locations tells the engine which files the tasks must reach.
-func (p writeParams) Locations() []string { return p.To.Draft.Locations() }
+func (p writeParams) Locations() []string { return p.To.Pending.Locations() }
 
 // writeStage writes one slice of a part. One without rows gets no file.
 var writeStage = mr.Register("rows/write", func(t *mr.Task, p writeParams) (files []result.Written, err error) {
@@ -61,7 +61,7 @@ var writeStage = mr.Register("rows/write", func(t *mr.Task, p writeParams) (file
 	}
 	for more() {
 		name := path.Join(p.directory(t.Index/p.Slices), fmt.Sprintf("rows-%05d-%03d.parquet", t.Index%p.Slices, len(files)))
-		file, err := p.To.Draft.WriteCounted(name, func(out io.Writer) (rows int64, err error) {
+		file, err := p.To.Pending.WriteCounted(name, func(out io.Writer) (rows int64, err error) {
 			writer, err := table.NewWriter(out, p.Columns)
 			for written := 0; err == nil && written < fileBytes && more(); rows++ {
 				var row []byte

@@ -111,11 +111,11 @@ var gatherStage = mr.Register("simulate/pagerank", func(t *mr.Task, p rankParams
 // RankVertices is PageRank with a damping of 0.85, in one pass over the arcs for each iteration.
 // Rank flows in proportion to edge weight, and a vertex with no way out spreads its own over all.
 // Each process holds every vertex's contribution, and the driver only sums.
-func RankVertices(rt *mr.Runtime, placed placement.Placement, options PageRankOptions) (Ranking, error) {
-	n, shards := placed.Graph.Vertices, placed.Graph.ShardCount()
-	p := rankParams{Placement: placed, Ranks: mr.NewColumn[float64](rt, n), Contributions: mr.NewColumn[float64](rt, n)}
+func RankVertices(rt *mr.Runtime, partition placement.Placement, options PageRankOptions) (Ranking, error) {
+	n, shards := partition.Graph.Vertices, partition.Graph.ShardCount()
+	p := rankParams{Placement: partition, Ranks: mr.NewColumn[float64](rt, n), Contributions: mr.NewColumn[float64](rt, n)}
 	defer p.Contributions.Drop(rt)
-	out := Ranking{Traffic: newTraffic(placed.K), Ranks: p.Ranks}
+	out := Ranking{Traffic: newTraffic(partition.K), Ranks: p.Ranks}
 	shares, err := evenRanksStage.Run(rt, shards, p)
 	for ; err == nil; out.Iterations++ {
 		change, dangling := out.take(shares)

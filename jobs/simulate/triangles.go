@@ -152,16 +152,16 @@ func (c *triangleFinder) intersectRow(row int32, other *forwardLists, lo, hi int
 func pairs(degree uint32) float64 { return float64(int64(degree) * (int64(degree) - 1) / 2) }
 
 // Triangles counts each triangle once, in O(edges^1.5) time at worst. Weights play no part.
-func Triangles(rt *mr.Runtime, placed placement.Placement) (TriangleCounts, error) {
-	shards := placed.Graph.ShardCount()
-	p := triangleParams{placed, mr.NewColumn[uint32](rt, placed.Graph.Vertices), mr.NewDataset[forwardLists](rt, shards)}
+func Triangles(rt *mr.Runtime, partition placement.Placement) (TriangleCounts, error) {
+	shards := partition.Graph.ShardCount()
+	p := triangleParams{partition, mr.NewColumn[uint32](rt, partition.Graph.Vertices), mr.NewDataset[forwardLists](rt, shards)}
 	defer p.Degrees.Drop(rt)
 	defer p.Forward.Drop(rt)
 	wedgesByShard, err := neighboursStage.Run(rt, shards, p)
 	if err != nil {
 		return TriangleCounts{}, err
 	}
-	sum := TriangleCounts{Traffic: newTraffic(placed.K)}
+	sum := TriangleCounts{Traffic: newTraffic(partition.K)}
 	for _, stage := range []mr.Stage[triangleParams, TriangleCounts]{orientStage, triangleStage} {
 		shares, err := stage.Run(rt, shards, p)
 		if err != nil {
@@ -178,7 +178,7 @@ func Triangles(rt *mr.Runtime, placed placement.Placement) (TriangleCounts, erro
 	for _, share := range wedgesByShard {
 		wedges += share
 	}
-	sum.Clustering /= float64(placed.Graph.Vertices)
+	sum.Clustering /= float64(partition.Graph.Vertices)
 	sum.Transitivity = 3 * float64(sum.Triangles) / max(wedges, 1)
 	return sum, nil
 }

@@ -48,15 +48,15 @@ const blockCost = 1 << 20
 //
 // A round takes each walker as far as it stays within a block of shards, and then shuffles it to
 // its next block, so there are at most as many rounds as steps. Chance is a hash of (walker, step).
-func Walk(rt *mr.Runtime, placed placement.Placement, options WalkOptions) (Walks, error) {
-	g := placed.Graph
+func Walk(rt *mr.Runtime, partition placement.Placement, options WalkOptions) (Walks, error) {
+	g := partition.Graph
 	perBlock := max(1, int(blockCost*int64(g.ShardCount())/(g.Arcs+int64(g.Vertices))))
-	return walkInBlocks(rt, placed, options, perBlock)
+	return walkInBlocks(rt, partition, options, perBlock)
 }
 
-func walkInBlocks(rt *mr.Runtime, placed placement.Placement, options WalkOptions, perBlock int) (Walks, error) {
-	shards := placed.Graph.ShardCount()
-	p := walkParams{WalkOptions: options, Placement: placed, ArcSums: mr.NewDataset[prefixSums](rt, shards)}
+func walkInBlocks(rt *mr.Runtime, partition placement.Placement, options WalkOptions, perBlock int) (Walks, error) {
+	shards := partition.Graph.ShardCount()
+	p := walkParams{WalkOptions: options, Placement: partition, ArcSums: mr.NewDataset[prefixSums](rt, shards)}
 	for first := 0; first < shards; first += perBlock {
 		p.Blocks = append(p.Blocks, first)
 	}
@@ -64,7 +64,7 @@ func walkInBlocks(rt *mr.Runtime, placed placement.Placement, options WalkOption
 	p.To = mr.NewDataset[walkers](rt, len(p.Blocks)-1)
 	defer func() { p.ArcSums.Drop(rt); p.From.Drop(rt); p.To.Drop(rt) }()
 
-	sum := Walks{newTraffic(placed.K), map[int32]int64{}}
+	sum := Walks{newTraffic(partition.K), map[int32]int64{}}
 	shares, err := start(rt, p)
 	for err == nil {
 		if p.Busy = sum.take(shares, p.To.Partitions); len(p.Busy) == 0 {

@@ -56,7 +56,7 @@ func Memory(size graph.Size) int64 {
 	return mr.MemoryFor(partBytes*size.Vertices + (hubArcBytes+size.IDBytes)*size.LargestDegree)
 }
 
-// Write has a task write each part's tables, for the draft to adopt.
+// Write has a task write each part's tables, for the pending result to take in.
 func (s *Subgraphs) Write(rt *mr.Runtime, files Files) ([]result.Written, error) {
 	parts, err := writeStage.Run(rt, s.partition.K, writeParams{files, s.partition, s.weighted, s.given, s.both})
 	return slices.Concat(parts...), err

@@ -9,7 +9,7 @@ import (
 	"kerf/mr"
 )
 
-// A Flaw is a way in which a list of placed edges can fail to match a graph.
+// A Flaw is a way in which a list of assigned edges can fail to match a graph.
 type Flaw int
 
 // The flaws.
@@ -104,7 +104,7 @@ var alignStage = mr.Register("edges/align", func(t *mr.Task, p assembleParams) (
 	return first, p.Result.Columns.Emit(t, t.Index, &Column{parts})
 })
 
-// Assemble turns lists of placed edges, in any order, into a partition, by one shuffle. It uses up
+// Assemble turns lists of assigned edges, in any order, into a partition, by one shuffle. It uses up
 // the lists. The partition has k parts, or more if the lists name more. Unless each edge is listed
 // exactly once, the error is a [*MismatchError] for the flawed edge that sorts first.
 func Assemble(rt *mr.Runtime, s Source, k int, lists mr.Dataset[Edges]) (Partition, error) {

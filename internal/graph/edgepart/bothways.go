@@ -22,7 +22,7 @@ var doubleStage = mr.Register("edges/double", func(t *mr.Task, p bothWaysParams)
 	if p.From.K == 0 {
 		err = p.From.EachEdge(t, t.Index, func(u, v int32) { send(u, v, NoPart) })
 	} else {
-		err = p.From.EachPlaced(t, t.Index, send)
+		err = p.From.EachWithPart(t, t.Index, send)
 	}
 	if err != nil {
 		return false, err

@@ -55,7 +55,7 @@ func Compare(rt *mr.Runtime, previous, now Partition) (Changes, error) {
 }
 
 var commonStage = mr.Register("edges/common", func(t *mr.Task, p Partition) (common int64, err error) {
-	err = p.EachPlaced(t, t.Index, func(_, _, part int32) {
+	err = p.EachWithPart(t, t.Index, func(_, _, part int32) {
 		if part != NoPart {
 			common++
 		}
@@ -72,7 +72,7 @@ func Common(rt *mr.Runtime, previous Partition) (common int64, err error) {
 	return common, err
 }
 
-// NamedEdges is a batch of placed edges under the user's ids. Ints, Text and Ends are a [graph.IDs]
+// NamedEdges is a batch of assigned edges under the user's ids. Ints, Text and Ends are a [graph.IDs]
 // with each edge's source and then its target.
 type NamedEdges struct {
 	Ints, Ends []int64

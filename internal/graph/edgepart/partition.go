@@ -85,8 +85,8 @@ func (p Partition) Shard(scope mr.Scope, index int) (*graph.Shard, []int32, erro
 	return shard, column.Parts, nil
 }
 
-// EachPlaced visits the edges that lead from a shard, in ascending order, with their parts.
-func (p Partition) EachPlaced(scope mr.Scope, index int, visit func(u, v, part int32)) error {
+// EachWithPart visits the edges that lead from a shard, in ascending order, with their parts.
+func (p Partition) EachWithPart(scope mr.Scope, index int, visit func(u, v, part int32)) error {
 	shard, parts, err := p.Shard(scope, index)
 	if err != nil {
 		return err
@@ -148,7 +148,7 @@ func ByPart(rt *mr.Runtime, p, previous Partition) (mr.Dataset[Edges], PartSizes
 
 var loadsStage = mr.Register("edges/loads", func(t *mr.Task, p Partition) ([]int64, error) {
 	loads := make([]int64, p.K)
-	return loads, p.EachPlaced(t, t.Index, func(_, _, part int32) { loads[part]++ })
+	return loads, p.EachWithPart(t, t.Index, func(_, _, part int32) { loads[part]++ })
 })
 
 // Loads returns each part's number of edges.

@@ -5,7 +5,7 @@ import "kerf/mr"
 // NoPart is the part of an edge that has none.
 const NoPart = -1
 
-// Edges is a batch of placed edges. Parts is empty if each edge has [NoPart].
+// Edges is a batch of assigned edges. Parts is empty if each edge has [NoPart].
 type Edges struct{ Sources, Targets, Parts []int32 }
 
 // Part returns the part of the batch's edge i.
@@ -63,16 +63,16 @@ func (r *Router) Close() error {
 }
 
 func (r *Router) flush() {
-	sizes, placed := make([]int32, r.to.Partitions), false
+	sizes, hasParts := make([]int32, r.to.Partitions), false
 	for _, e := range r.held.edges {
 		sizes[e.partition]++
-		placed = placed || e.part != NoPart
+		hasParts = hasParts || e.part != NoPart
 	}
 	batches := make([]*Edges, len(sizes))
 	for partition, size := range sizes {
 		if size > 0 {
 			batches[partition] = &Edges{Sources: make([]int32, size), Targets: make([]int32, size)}
-			if placed {
+			if hasParts {
 				batches[partition].Parts = make([]int32, size)
 			}
 		}
@@ -81,7 +81,7 @@ func (r *Router) flush() {
 	for _, e := range r.held.edges {
 		batch, at := batches[e.partition], sizes[e.partition]
 		batch.Sources[at], batch.Targets[at] = e.u, e.v
-		if placed {
+		if hasParts {
 			batch.Parts[at] = e.part
 		}
 		sizes[e.partition]++

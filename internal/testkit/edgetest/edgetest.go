@@ -105,7 +105,7 @@ func Build(t graphtest.T, rt *mr.Runtime, directed bool, k int, edges []Edge) ed
 func Read(t graphtest.T, rt *mr.Runtime, p edgepart.Partition) (edges []Edge) {
 	t.Helper()
 	for shard := range p.Graph.ShardCount() {
-		graphtest.Check(t, p.EachPlaced(rt, shard, func(u, v, part int32) { edges = append(edges, Edge{u, v, part}) }))
+		graphtest.Check(t, p.EachWithPart(rt, shard, func(u, v, part int32) { edges = append(edges, Edge{u, v, part}) }))
 	}
 	return edges
 }

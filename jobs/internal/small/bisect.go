@@ -39,12 +39,12 @@ func (b *bisector) bisect(g *Graph, limits []Halves) Bisection {
 		return b.grow(g, limits)
 	}
 	// Heavy vertices cannot be balanced finely, and the finer graphs will see to it.
-	loose := slices.Clone(limits)
-	for i, h := range loose {
+	relaxed := slices.Clone(limits)
+	for i, h := range relaxed {
 		margin := (h.Targets[0] + h.Targets[1]) / int64(2*count)
-		loose[i].Limits = [2]int64{max(h.Limits[0], h.Targets[0]+margin), max(h.Limits[1], h.Targets[1]+margin)}
+		relaxed[i].Limits = [2]int64{max(h.Limits[0], h.Targets[0]+margin), max(h.Limits[1], h.Targets[1]+margin)}
 	}
-	coarse := b.bisect(merge(g, supers, count, &b.sums), loose)
+	coarse := b.bisect(merge(g, supers, count, &b.sums), relaxed)
 	sides := make([]uint8, g.Len())
 	for v, super := range supers {
 		sides[v] = coarse.Sides[super]

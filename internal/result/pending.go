@@ -27,9 +27,9 @@ const (
 	fileRows  = 16 * batchRows
 )
 
-// A Draft is a result that is being written. Nobody sees it before [Draft.Commit].
+// A Pending is a result that is being written. Nobody sees it before [Pending.Commit].
 // Its files may be written from several goroutines.
-type Draft struct {
+type Pending struct {
 	resultDir
 	location string // as the user wrote it
 	target   location.Location
@@ -40,7 +40,7 @@ type Draft struct {
 
 	// In an object store:
 	earlierWork string // the work directory of the result that was there, if its files were never copied
-	published   bool   // readers may be led to the draft
+	published   bool   // readers may be led to the pending result
 
 	mu    sync.Mutex
 	files []File
@@ -54,8 +54,8 @@ type Target struct {
 	Nightly   bool     // the location is in a directory of nightly results, whose lock the run holds
 }
 
-// Begin checks that a result may and can be written, so call it before the work, and defer [Draft.Close].
-func Begin(target Target) (*Draft, error) {
+// Begin checks that a result may and can be written, so call it before the work, and defer [Pending.Close].
+func Begin(target Target) (*Pending, error) {
 	if target.Location == "" {
 		return nil, fault.BadInput("no output directory given")
 	}
@@ -66,7 +66,7 @@ func Begin(target Target) (*Draft, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Draft{resultDir: resultDir{at.FS, at.Path}, location: target.Location, target: at}
+	d := &Pending{resultDir: resultDir{at.FS, at.Path}, location: target.Location, target: at}
 	d.token = owner.NewToken()
 	d.work = d.workDir(d.token)
 	if !target.Nightly {
@@ -85,8 +85,8 @@ func Begin(target Target) (*Draft, error) {
 	return d, nil
 }
 
-// makeDir gives the draft the mode of the directory that it will replace.
-func (d *Draft) makeDir() error {
+// makeDir gives the pending result the mode of the directory that it will replace.
+func (d *Pending) makeDir() error {
 	if err := d.fs.Mkdir(d.Dir()); err != nil {
 		return fmt.Errorf("cannot write %s: %w", d.location, err)
 	}
@@ -97,24 +97,24 @@ func (d *Draft) makeDir() error {
 	return nil
 }
 
-// FS returns the file system that the draft is on.
-func (d *Draft) FS() hdfsio.FS { return d.fs }
+// FS returns the file system that the pending result is on.
+func (d *Pending) FS() hdfsio.FS { return d.fs }
 
-// Dir returns the draft's directory on [Draft.FS].
-func (d *Draft) Dir() string { return path.Join(d.work, draftName) }
+// Dir returns the pending result's directory on [Pending.FS].
+func (d *Pending) Dir() string { return path.Join(d.work, draftName) }
 
-// Location returns the draft's directory as a location, for tasks that write into it.
-func (d *Draft) Location() string { return d.target.Prefix + d.Dir() }
+// Location returns the pending result's directory as a location, for tasks that write into it.
+func (d *Pending) Location() string { return d.target.Prefix + d.Dir() }
 
-// Add enters a file that was written into [Draft.Dir] by other means.
-func (d *Draft) Add(name string, rows int64, extent hdfsio.Extent) {
+// Add enters a file that was written into [Pending.Dir] by other means.
+func (d *Pending) Add(name string, rows int64, extent hdfsio.Extent) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.files = append(d.files, File{Name: name, Rows: rows, Length: extent.Length, CRC32C: extent.Checksum})
 }
 
 // Files lists what has been written so far, in no order.
-func (d *Draft) Files() []File {
+func (d *Pending) Files() []File {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	return slices.Clone(d.files)
@@ -125,7 +125,7 @@ func TableFile(table string, index int) string { return fmt.Sprintf("%s-%05d.arr
 
 // WriteTable writes a table, in as many files as its size needs, side by side. It calls columns,
 // from several goroutines, for the rows from lo up to hi.
-func (d *Draft) WriteTable(ctx context.Context, table string, rows int, columns func(lo, hi int) []hdfsio.TableColumn) error {
+func (d *Pending) WriteTable(ctx context.Context, table string, rows int, columns func(lo, hi int) []hdfsio.TableColumn) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(min(runtime.GOMAXPROCS(0), 8))
 	for first := 0; first == 0 || first < rows; first += fileRows {
@@ -152,7 +152,7 @@ func (d *Draft) WriteTable(ctx context.Context, table string, rows int, columns 
 type AddRows func(rows int, columns ...hdfsio.TableColumn) error
 
 // WriteTableFile writes one Arrow file. fill must add at least one batch, if only an empty one.
-func (d *Draft) WriteTableFile(name string, fill func(AddRows) error) error {
+func (d *Pending) WriteTableFile(name string, fill func(AddRows) error) error {
 	return d.create(name, func(file io.Writer) error {
 		rows, extent, err := writeTable(file, fill)
 		d.Add(name, rows, extent)
@@ -173,7 +173,7 @@ func writeTable(file io.Writer, fill func(AddRows) error) (total int64, extent h
 }
 
 // WriteFile writes a small file whole.
-func (d *Draft) WriteFile(name string, data []byte) error {
+func (d *Pending) WriteFile(name string, data []byte) error {
 	return d.create(name, func(file io.Writer) error {
 		d.Add(name, 0, extentOf(data))
 		_, err := file.Write(data)
@@ -181,7 +181,7 @@ func (d *Draft) WriteFile(name string, data []byte) error {
 	})
 }
 
-func (d *Draft) create(name string, write func(io.Writer) error) error {
+func (d *Pending) create(name string, write func(io.Writer) error) error {
 	if err := location.Create(d.fs, path.Join(d.Dir(), name), write); err != nil {
 		return fmt.Errorf("cannot write %s of %s: %w", name, d.location, err)
 	}
