@@ -50,6 +50,8 @@ type Options struct {
 	Needs func(graph.Size) int64
 
 	grain int // tests shrink the splits and buckets with it
+	// sample, if set, chooses the files to open, and then only the top of a stream is kept.
+	sample func([]format.File) []format.File
 }
 
 func (o Options) warn(warnings ...string) error {
@@ -91,7 +93,7 @@ func (s *sources) read(rt *mr.Runtime, opts Options) (*Input, error) {
 	}
 	defer func() { raw.Records.Drop(rt) }()
 	if raw.ids == 0 {
-		return nil, fault.BadInput("%s: no vertices: the input holds no edges", strings.Join(opts.Inputs, ", "))
+		return nil, errNoEdges(opts)
 	}
 	sampled := raw.sortSample(1 + int(raw.arcs(opts))/bucketArcs(rt, raw.arcs(opts), opts))
 	numbers, err := numberVertices(rt, raw, sampled, opts)
@@ -107,6 +109,10 @@ func (s *sources) read(rt *mr.Runtime, opts Options) (*Input, error) {
 		return nil, err
 	}
 	return in, nil
+}
+
+func errNoEdges(opts Options) error {
+	return fault.BadInput("%s: no vertices: the input holds no edges", strings.Join(opts.Inputs, ", "))
 }
 
 // build runs the jobs that follow the numbering.

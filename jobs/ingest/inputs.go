@@ -54,7 +54,9 @@ func inspectInputs(rt *mr.Runtime, opts Options, lists, tables []format.File) ([
 	if err != nil {
 		return nil, err
 	}
-	listed = without(listed, slices.Concat(lists, tables))
+	if listed = without(listed, slices.Concat(lists, tables)); opts.sample != nil {
+		listed = opts.sample(listed)
+	}
 	for _, list := range lists {
 		list.VerticesOnly = true
 		listed = append(listed, list)
@@ -89,7 +91,7 @@ func listFiles(rt *mr.Runtime, inputs []string, opts Options) ([]format.File, er
 	}
 	for i := range files {
 		if files[i].Size == source.Stream {
-			if err := keepStream(rt, &files[i], opts.Stdin); err != nil {
+			if err := keepStream(rt, &files[i], opts); err != nil {
 				return nil, fmt.Errorf("copying %s to the scratch directory: %w", files[i].Name, err)
 			}
 		}
@@ -98,7 +100,8 @@ func listFiles(rt *mr.Runtime, inputs []string, opts Options) ([]format.File, er
 }
 
 // keepStream copies standard input or a pipe to a scratch file, which takes its place.
-func keepStream(rt *mr.Runtime, file *format.File, in io.Reader) (err error) {
+func keepStream(rt *mr.Runtime, file *format.File, opts Options) (err error) {
+	in := opts.Stdin
 	if file.Location != source.Stdin {
 		pipe, err := os.Open(file.Location)
 		if err != nil {
@@ -125,6 +128,9 @@ func keepStream(rt *mr.Runtime, file *format.File, in io.Reader) (err error) {
 	var size int64
 	copied := make(chan error, 1)
 	go func() {
+		if opts.sample != nil {
+			in = format.TopOfStream(in)
+		}
 		var err error
 		size, err = io.Copy(out, in)
 		copied <- cmp.Or(err, out.Close())
