@@ -203,7 +203,7 @@ func (run *nightlyRun) underLock(ctx context.Context, root nightly.Root) error {
 	}
 	name := run.state.NameFor(run.dump)
 	if err := lock.Explain(run.publish(ctx, lock, name)); errors.Is(err, errSameGraph) {
-		run.state.AddTaskFiles(run.dump)
+		run.state.Adopt(run.dump)
 	} else if err != nil {
 		_ = lock.Record(run.state.History.With(nightly.FailedNight(name, run.started, err))) // err matters more
 		return err
