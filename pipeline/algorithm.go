@@ -41,13 +41,14 @@ type problem struct {
 	graph graph.Graph // with the vertex weights that --balance chose
 	k     int
 	// limits has one for each of the graph's constraints. With lowerYields, the lower ones are a wish.
-	limits      []graph.Limits
-	lowerYields bool
-	imbalance   float64      // what the upper limits came from
-	fixed       graph.Labels // the part that each vertex is pinned to, or -1; zero if none is
-	seed        chance.Seed
-	preset      string
-	params      params
+	limits            []graph.Limits
+	lowerYields       bool
+	imbalance         float64      // what the upper limits came from
+	fixed             graph.Labels // the part that each vertex is pinned to, or -1; zero if none is
+	connected, volume bool
+	seed              chance.Seed
+	preset            string
+	params            params
 }
 
 // A solution is an algorithm's answer. The caller checks it: no part may be empty or pass the limit.

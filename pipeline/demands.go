@@ -18,7 +18,14 @@ const (
 	flagPartSizes = "--part-sizes"
 	flagSeveral   = "several things in --balance"
 	flagPin       = "--pin"
+	flagConnected = "--connected"
+	flagVolume    = "--objective volume"
 )
+
+const objectiveCut, objectiveVolume = "cut", "volume"
+
+// Objectives lists the values of [PartitionOptions.Objective].
+func Objectives() []string { return []string{objectiveCut, objectiveVolume} }
 
 // planDemands checks what is asked of the parts, and that the algorithm can see to it.
 func (run *partitionRun) planDemands() (err error) {
@@ -29,7 +36,12 @@ func (run *partitionRun) planDemands() (err error) {
 	if set.PartSizes, err = run.partSizes(); err != nil {
 		return err
 	}
-	switch set.Pins = run.Pins; {
+	if objective, err := choose("--objective", run.Objective, objectiveCut, Objectives()); err != nil {
+		return err
+	} else if objective != objectiveCut {
+		set.Objective = objective
+	}
+	switch set.Pins, set.Connected = run.Pins, run.Connected; {
 	case run.MinPart != nil && *run.MinPart > 1:
 		return fault.BadInput("--min-part is a share of an even part from 0 to 1, such as 0.9, not %v", *run.MinPart)
 	case run.MinPart != nil:
@@ -43,6 +55,7 @@ func (run *partitionRun) planDemands() (err error) {
 	}{
 		{flagMinPart, valueOr(run.MinPart, 0) > 0}, {flagPartSizes, set.PartSizes != nil},
 		{flagSeveral, strings.Contains(set.Balance, ",")}, {flagPin, set.Pins != ""},
+		{flagConnected, set.Connected}, {flagVolume, set.Objective == objectiveVolume},
 	} {
 		if demand.given && !slices.Contains(run.algorithm.honours, demand.flag) {
 			return fault.BadInput("--algorithm %s cannot honour %s; %s can", set.Algorithm, demand.flag, defaultAlgorithm)
@@ -81,6 +94,7 @@ func (run *partitionRun) pose(s *session, made *partition) (err error) {
 	made.problem = problem{
 		graph: in.graph, k: len(made.filled), lowerYields: set.MinPartYields, imbalance: set.Imbalance,
 		seed: chance.Seed(set.Seed), preset: set.Preset, params: set.Params,
+		connected: set.Connected, volume: set.Objective == objectiveVolume,
 	}
 	for _, c := range made.constraints {
 		all, kept := made.rule.limits(c.Total), graph.Limits{}

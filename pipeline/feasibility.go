@@ -8,6 +8,7 @@ import (
 	"kerf/internal/fault"
 	"kerf/internal/graph"
 	"kerf/internal/result"
+	"kerf/jobs/pieces"
 	"kerf/mr"
 )
 
@@ -159,7 +160,7 @@ func (made *partition) checkParts(rt *mr.Runtime, judged []result.Constraint, si
 	if empty := slices.IndexFunc(made.filled, func(part int32) bool { return sizes[part] == 0 }); empty >= 0 {
 		tooHeavy = fmt.Sprintf("part %d is empty", made.filled[empty])
 	}
-	if tooHeavy != "" && made.graph.Weights.ID == 0 {
+	if tooHeavy != "" && made.graph.Weights.ID == 0 && !made.connected {
 		return fmt.Errorf("internal error: %s", tooHeavy)
 	}
 	if tooHeavy != "" || tooLight != "" && !made.lowerYields {
@@ -167,6 +168,9 @@ func (made *partition) checkParts(rt *mr.Runtime, judged []result.Constraint, si
 	}
 	if tooLight != "" {
 		reason := "the weights and pins that it could not be met with"
+		if made.connected {
+			reason = flagConnected
+		}
 		if made.previous != nil {
 			reason = "the budget of moves; later runs fill the part further where they can"
 		}
@@ -193,6 +197,9 @@ func (made *partition) refuse(rt *mr.Runtime, loads [][]int64, tooHeavy, tooLigh
 		}
 		broken = tooHeavy
 	}
+	if made.connected {
+		return fault.Unbalanced("found no %d connected parts within the limits: in the best, %s; %s would have room for those, or leave out %s", made.k, broken, advice, flagConnected)
+	}
 	return fault.Unbalanced("found no way to pack the vertices' weights into %d parts: in the best, %s; %s would do", made.k, broken, advice)
 }
 
@@ -208,4 +215,26 @@ func (made *partition) brokenPins(rt *mr.Runtime, parts graph.Labels) (broken in
 		}
 	}
 	return broken, err
+}
+
+// checkConnected refuses parts that are in pieces against --connected, and says what the flag means
+// on a graph that is not connected.
+func (made *partition) checkConnected(rt *mr.Runtime) error {
+	if !made.connected {
+		return nil
+	}
+	finder := pieces.Finder{Graph: made.graph}
+	defer finder.Close(rt)
+	found, err := finder.Count(rt, made.parts)
+	switch {
+	case err != nil:
+		return err
+	case found.Strays > 0 && made.pins.ID == 0:
+		return fmt.Errorf("internal error: %d pieces are apart from their parts", found.Strays)
+	case found.Strays > 0:
+		return fault.Unbalanced("found no way to connect the pins of each part: %d pieces stay apart, behind the pins of other parts and the paths between them; pin fewer vertices, or leave out %s", found.Strays, flagConnected)
+	case found.Components > 1:
+		made.notes = append(made.notes, fmt.Sprintf("the graph has %d components, so %s gives each part at most one piece of each", found.Components, flagConnected))
+	}
+	return nil
 }

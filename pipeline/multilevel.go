@@ -9,7 +9,7 @@ import (
 
 func init() {
 	anyLimits := []string{flagMinPart, flagPartSizes, flagSeveral}
-	registerAlgorithm("multilevel", algorithm{keepsLimit: true, honours: append([]string{flagPin}, anyLimits...), run: withoutParams(multilevel.Partition)})
+	registerAlgorithm("multilevel", algorithm{keepsLimit: true, honours: append([]string{flagPin, flagConnected, flagVolume}, anyLimits...), run: withoutParams(multilevel.Partition)})
 	registerAlgorithm("hash", algorithm{keepsLimit: true, honours: anyLimits, run: withoutParams(multilevel.Hash)})
 	registerAlgorithm("msp", algorithm{params: params{"rounds": 10, "coarsest": 1000, "starts": 16}, keepsLimit: true, honours: []string{flagMinPart}, run: runMSP})
 	registerAlgorithm("dls", algorithm{params: params{"rounds": 15, "truncation": 0.95, "cache": 1}, keepsLimit: true, honours: anyLimits, run: runDLS})
@@ -20,7 +20,10 @@ func (s *session) multilevel() *multilevel.Run {
 }
 
 func (p problem) multilevel() multilevel.Problem {
-	return multilevel.Problem{Graph: p.graph, K: p.k, Limits: p.limits, LowerYields: p.lowerYields, Pins: p.fixed, Seed: p.seed, Preset: p.preset}
+	return multilevel.Problem{
+		Graph: p.graph, K: p.k, Limits: p.limits, LowerYields: p.lowerYields, Pins: p.fixed,
+		Connected: p.connected, Volume: p.volume, Seed: p.seed, Preset: p.preset,
+	}
 }
 
 func solutionOf(a multilevel.Answer, err error) (solution, error) {

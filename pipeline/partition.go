@@ -46,6 +46,12 @@ type PartitionOptions struct {
 	Balance string
 	// Pins is a table of "vertex part". Each of its vertices ends in that part.
 	Pins string
+	// Connected makes each part one connected piece. On a graph of several components, a part has at
+	// most one piece in each.
+	Connected bool
+	// Objective is one of [Objectives]: "cut", the default, or "volume", the sum over the vertices of
+	// the other parts among their neighbours.
+	Objective string
 	// Algorithm is one of [Algorithms]. The default is "multilevel".
 	Algorithm string
 	// Preset is one of [Presets], and trades time for cut. The default is "default".
@@ -147,7 +153,7 @@ func (run *partitionRun) fill(ctx context.Context, pending *result.Pending, comm
 	}
 	defer s.close()
 	s.needs = func(size graph.Size) int64 {
-		least := multilevel.MemoryFor(size, s.rt.Processes())
+		least := multilevel.MemoryFor(size, s.rt.Processes(), run.Connected, run.settings.Objective == objectiveVolume)
 		if most := run.algorithm.mostMemory; most != nil && s.rt.Memory() < least {
 			return max(least, most(size)) // the advice must not meet a second refusal
 		}

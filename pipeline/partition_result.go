@@ -9,6 +9,7 @@ import (
 
 	"kerf/internal/graph"
 	"kerf/internal/graph/placement"
+	"kerf/internal/multilevel"
 	"kerf/internal/result"
 	"kerf/jobs/sketch"
 )
@@ -38,6 +39,11 @@ func (run *partitionRun) write(s *session, pending *result.Pending, made *partit
 		return nil, err
 	}
 	manifest := run.describe(made, measures, judged)
+	if made.volume {
+		if manifest.Metrics["communication_volume"], err = multilevel.Volume(s.multilevel(), made.graph, parts, run.K); err != nil {
+			return nil, err
+		}
+	}
 	tables := result.VertexPartition{IDs: made.input.vertexIDs, Parts: parts}
 	if made.previous != nil {
 		tables.Previous, tables.Removed = made.previous.Parts, made.previous.Removed
@@ -64,6 +70,9 @@ func (run *partitionRun) write(s *session, pending *result.Pending, made *partit
 func (made *partition) check(s *session, measures graph.Measures) ([]result.Constraint, error) {
 	if broken, err := made.brokenPins(s.rt, made.parts); err != nil || broken > 0 {
 		return nil, cmp.Or(err, fmt.Errorf("internal error: %d vertices left their pins", broken))
+	}
+	if err := made.checkConnected(s.rt); err != nil {
+		return nil, err
 	}
 	judged, err := judgeParts(s.rt, made.graph, made.constraints, made.rule, made.parts)
 	if err != nil {

@@ -151,7 +151,7 @@ func (run *partitionRun) unchanged(s *session, made *partition) (bool, error) {
 	then, now := before.Options, run.settings
 	if then.K != now.K || then.Imbalance != now.Imbalance || then.Balance != now.Balance || then.Seed != now.Seed ||
 		then.Algorithm != now.Algorithm || then.Preset != now.Preset || !maps.Equal(then.Params, now.Params) ||
-		!slices.Equal(then.PartSizes, now.PartSizes) {
+		!slices.Equal(then.PartSizes, now.PartSizes) || then.Connected != now.Connected || then.Objective != now.Objective {
 		return false, nil
 	}
 	// The weights and the pins come from other files, which may have changed.

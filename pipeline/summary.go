@@ -116,6 +116,9 @@ func (s *Summary) describeCut(text *summaryText) {
 	}
 	text.row("cut", "%s, %s of %s%s", withCommas(s.Cut), percent(m.Metrics.Number("cut_share")), of,
 		hashingWould(m.Metrics, "hash_cut_share", "cut %.1f%%", 100))
+	if m.Metrics["communication_volume"] != nil {
+		text.row("volume", "%s copies of vertices in other parts", withCommas(m.Metrics.Number("communication_volume")))
+	}
 	text.balance(m.Parts.Constraints, "; edge imbalance "+percent(s.EdgeImbalance))
 	s.describeMoves(text, "vertices")
 }

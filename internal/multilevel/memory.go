@@ -13,7 +13,18 @@ const wholeBytes, ownedBytes = 9, 8
 // freeArcs fit in what the runtime sets aside for a process.
 const shardBytes, freeArcs = 24, 1 << 16
 
+// The search for pieces holds a part, a piece and a way back for each vertex, and a search for low
+// volume two sets of parts.
+const connectedBytes, volumeBytes = 13, 20
+
 // MemoryFor returns the least memory in which so many processes partition a graph of this size.
-func MemoryFor(size graph.Size, processes int) int64 {
-	return mr.MemoryFor(wholeBytes*size.Vertices + ownedBytes*size.Vertices/int64(processes) + shardBytes*max(0, size.ShardCost()-freeArcs))
+func MemoryFor(size graph.Size, processes int, connected, volume bool) int64 {
+	whole, owned := int64(wholeBytes), int64(ownedBytes)
+	if connected {
+		whole, owned = connectedBytes, 2*ownedBytes
+	}
+	if volume {
+		whole, owned = volumeBytes, volumeBytes
+	}
+	return mr.MemoryFor(whole*size.Vertices + owned*size.Vertices/int64(processes) + shardBytes*max(0, size.ShardCost()-freeArcs))
 }

@@ -26,6 +26,8 @@ type cycleSettings struct {
 	// drawn keeps each vertex's cluster on a small level, for the report.
 	drawn        bool
 	coarse, fine dls.Schedule
+	// volume follows fine where communication volume is the objective.
+	volume dls.Schedule
 }
 
 // A preset holds the settings that a preset's name gives for one graph.
@@ -73,6 +75,7 @@ func presetFor(name string, g graph.Graph) preset {
 		r.first.sparsification, r.first.fine.LeastSweeps = 1, 60
 		r.first.fine.Work = units(20)
 	}
+	r.first.volume = dls.Schedule{Temperature: 0.4, Work: 3 * r.first.fine.Work, LeastSweeps: r.first.fine.LeastSweeps / 2, MostSweeps: r.first.fine.MostSweeps}
 	r.again = r.first
 	r.again.depth, r.again.growth, r.again.sparsification, r.again.rounds, r.again.repetitions = 4, 16, 1, 2, 1
 	r.again.coarse.Temperature, r.again.coarse.MostSweeps = 0.3, 100

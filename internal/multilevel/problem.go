@@ -37,7 +37,11 @@ type Problem struct {
 	// LowerYields says that the lower limits are a wish, for which no budget of moves is passed.
 	LowerYields bool
 	// Pins, if set, has the part that each vertex must end in, or NoPart.
-	Pins   graph.Labels
+	Pins graph.Labels
+	// Connected asks that no part have two pieces in one component of the graph.
+	Connected bool
+	// Volume makes communication volume the objective, instead of the cut.
+	Volume bool
 	Seed   chance.Seed
 	Preset string
 }
@@ -66,4 +70,10 @@ func (p Problem) refinement(parts graph.Labels) *dls.Refinement {
 func Rebalance(s *Run, p Problem, parts graph.Labels) error {
 	_, err := p.refinement(parts).Rebalance(s.Runtime)
 	return err
+}
+
+// Volume returns the communication volume of k parts.
+func Volume(s *Run, g graph.Graph, parts graph.Labels, k int) (int64, error) {
+	found, err := (&dls.Refinement{Graph: g.Under(g.Balanced()[0]), Parts: parts, Limits: graph.EvenLimits(k, 0)}).Measure(s.Runtime)
+	return found.Volume, err
 }

@@ -50,6 +50,9 @@ func Repartition(s *Run, p Problem, moves Moves) (Answer, error) {
 	}
 	migration.Budget = moves.Budget - moves.Dissolved
 	frugal, needed, err := c.fewestMoves(start, migration)
+	if err == nil && p.Connected {
+		needed, err = c.connectFrugally(frugal, migration, needed)
+	}
 	if err != nil {
 		return Answer{}, err
 	}
@@ -159,9 +162,9 @@ func (c vCycle) improveWithinBudget(start, frugal graph.Labels, m dls.Migration,
 		}
 		last := d.Work
 		// The last repair of the balance may overspend. The next V-cycle then leaves it more.
-		if over := d.Balance.Spent - allowed; over > 0 || d.Balance.Excess > 0 || d.Balance.Deficit > 0 && !c.problem.LowerYields {
+		if over := d.Balance.Spent - allowed; over > 0 || d.Balance.Excess+d.Strays > 0 || d.Balance.Deficit > 0 && !c.problem.LowerYields {
 			m.Budget = max(0, m.Budget-2*int(max(over, 0)))
-		} else if best.Spans == nil || d.Cut < best.Cut {
+		} else if best.Spans == nil || d.Cost < best.Cost {
 			best, d = d, best
 		}
 		d.drop(c.Runtime)

@@ -24,9 +24,11 @@ type figures struct {
 	Spans   []int32
 	Prices  []float64
 	Balance dls.Balance
-	// Work is the arcs that were read to get here.
-	Cut, Work int64
-	Levels    levelColumns
+	// Strays counts the pieces that pins keep apart from their parts, if those are to be connected.
+	Strays int64
+	// Cost is the objective: the cut, or on the input perhaps the volume. Work is the arcs that were read to get here.
+	Cut, Cost, Work int64
+	Levels          levelColumns
 }
 
 // drop does nothing to nil.
@@ -38,12 +40,14 @@ func (d *solution) drop(rt *mr.Runtime) {
 }
 
 // perfect reports whether d is balanced and cuts nothing, so that no V-cycle can improve it.
-func (d *solution) perfect() bool { return d.Cut == 0 && d.Balance.Excess+d.Balance.Deficit == 0 }
+func (d *solution) perfect() bool {
+	return d.Cut == 0 && d.Balance.Excess+d.Balance.Deficit+d.Strays == 0
+}
 
-// rank returns first the solution that is nearer to balance, or else cuts less, or else is a.
+// rank returns first the solution that is nearer to balance, or else costs less, or else is a.
 // That one carries the work of both.
 func rank(a, b *solution) (winner, loser *solution) {
-	if cmp.Or(cmp.Compare(b.Balance.Excess, a.Balance.Excess), cmp.Compare(b.Balance.Deficit, a.Balance.Deficit), cmp.Compare(b.Cut, a.Cut)) < 0 {
+	if cmp.Or(cmp.Compare(b.Strays, a.Strays), cmp.Compare(b.Balance.Excess, a.Balance.Excess), cmp.Compare(b.Balance.Deficit, a.Balance.Deficit), cmp.Compare(b.Cost, a.Cost)) < 0 {
 		a, b = b, a
 	}
 	a.Work += b.Work

@@ -197,9 +197,22 @@ func (c vCycle) refine(f level, d *solution) (dls.Cuts, error) {
 	}
 	schedule.Exact, schedule.Seed = f.depth == 0, f.seed.With(3)
 	did, err := r.Anneal(c.Runtime, schedule)
-	d.Prices, d.Cut, d.Balance, d.Work = r.Prices, did.After, did.Balance, d.Work+did.Work
+	if r.Volume = c.problem.Volume && f.depth == 0; r.Volume && err == nil {
+		first := did
+		schedule, r.Prices = c.volume, nil
+		schedule.Exact, schedule.Seed = true, f.seed.With(6)
+		did, err = r.Anneal(c.Runtime, schedule)
+		did.Before, did.Work = first.Before, did.Work+first.Work
+	}
+	if c.problem.Connected && err == nil {
+		d.Strays, err = c.connect(r, schedule, &did)
+	}
+	d.Prices, d.Cut, d.Cost, d.Balance, d.Work = r.Prices, did.After, did.After, did.Balance, d.Work+did.Work
+	if r.Volume {
+		d.Cost = did.Volume
+	}
 	if f.depth > 0 {
-		d.Balance = dls.Balance{} // finer levels will mend it
+		d.Balance, d.Strays = dls.Balance{}, 0 // finer levels will mend them
 	}
 	return did.Cuts, err
 }

@@ -100,6 +100,8 @@ type Options struct {
 	MinPartYields bool      `json:"min_part_yields,omitempty"`
 	PartSizes     []float64 `json:"part_sizes,omitempty"` // nil if all are equal
 	Pins          string    `json:"pins,omitempty"`
+	Connected     bool      `json:"connected,omitempty"`
+	Objective     string    `json:"objective,omitempty"` // empty for the cut
 }
 
 // Graph describes the cleaned graph, and what cleaning dropped.

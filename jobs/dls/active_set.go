@@ -24,6 +24,8 @@ type boundary struct {
 	Active, Cost int64
 	// Crossing is the weight of the arcs that leave their parts, and Weight that of all arcs.
 	Crossing, Weight int64
+	// Volume is their communication volume.
+	Volume int64
 	// Densest is the most edge weight that a vertex has for a unit of its own.
 	Densest float32
 }
@@ -33,11 +35,12 @@ var boundaryStage = mr.Register("dls/boundary", func(t *mr.Task, p boundaryParam
 	err = s.eachShard(t, p.Among, func(index int, shard *graph.Shard, rows []int32) error {
 		s.kept = s.kept[:0]
 		s.scan(shard, rows, func(at *connectivity) {
+			found.Crossing, found.Weight, found.Volume = found.Crossing+at.strength-at.own, found.Weight+at.strength, found.Volume+int64(len(at.others))
+			s.byVolume(at)
 			var best int64
 			for _, part := range at.others {
 				best = max(best, s.take(part))
 			}
-			found.Crossing, found.Weight = found.Crossing+at.strength-at.own, found.Weight+at.strength
 			size := s.weigh(at.row)
 			if float32(at.strength) > found.Densest*max(size, 1) {
 				found.Densest = float32(at.strength) / max(size, 1)
@@ -72,23 +75,30 @@ func (a *activeSet) update(s *search, among selection, sweep sweepParameters) (a
 	next := s.newSelection()
 	shares, err := boundaryStage.Run(s.rt, s.Graph.TasksFor(s.rt, among.Arcs), boundaryParams{s.level, among, next, sweep})
 	for _, share := range shares {
-		all.Densest, all.Active = max(all.Densest, share.Densest), all.Active+share.Active
+		all.Densest, all.Active, all.Volume = max(all.Densest, share.Densest), all.Active+share.Active, all.Volume+share.Volume
 		all.Cost, all.Crossing, all.Weight = all.Cost+share.Cost, all.Crossing+share.Crossing, all.Weight+share.Weight
 	}
 	a.Rows.Drop(s.rt)
-	a.Rows, a.Arcs, a.sparse = next.Rows, all.Cost, all.Cost*sparseShare < PassCost(s.Graph)
+	a.Rows, a.Vertices, a.Arcs, a.sparse = next.Rows, all.Active, all.Cost, all.Cost*sparseShare < PassCost(s.Graph)
 	if err != nil || !a.sparse || all.Active == 0 {
 		return all, err
 	}
-	marks := mr.NewColumn[uint8](s.rt, s.Graph.Vertices)
-	defer marks.Drop(s.rt)
-	if err := s.markNeighbours(a.selection, marks, true); err != nil {
-		return all, err
-	}
+	wider, err := s.withNeighbours(a.selection, s.Pinned)
 	a.Rows.Drop(s.rt)
-	a.selection = s.newSelection()
-	p := markParams{Level: level{Graph: s.Graph.Outline(), Pinned: s.Pinned}, Of: a.selection, Marks: marks}
-	counts, err := listMarkedStage.Run(s.rt, s.Graph.TasksFor(s.rt, all.Cost/4), p)
-	a.Arcs = all.Cost / all.Active * graph.Weights(counts).Sum()
+	a.selection = wider
 	return all, err
+}
+
+// withNeighbours returns a new selection of some vertices and their neighbours, without the pinned.
+func (s *search) withNeighbours(of selection, pinned graph.Labels) (selection, error) {
+	marks, wider := mr.NewColumn[uint8](s.rt, s.Graph.Vertices), s.newSelection()
+	defer marks.Drop(s.rt)
+	if err := s.markNeighbours(of, marks, true); err != nil {
+		return wider, err
+	}
+	p := markParams{Level: level{Graph: s.Graph.Outline(), Pinned: pinned}, Of: wider, Marks: marks}
+	counts, err := listMarkedStage.Run(s.rt, s.Graph.TasksFor(s.rt, of.Arcs/4), p)
+	wider.Vertices = graph.Weights(counts).Sum()
+	wider.Arcs = of.Arcs / max(of.Vertices, 1) * wider.Vertices
+	return wider, err
 }

@@ -1,9 +1,11 @@
 package dls
 
 import (
+	"cmp"
 	"slices"
 
 	"kerf/internal/chance"
+	"kerf/internal/graph"
 	"kerf/mr"
 )
 
@@ -28,6 +30,8 @@ type Refined struct {
 	Balance
 	// Work is the arcs read.
 	Work int64
+	// Volume is the communication volume afterwards, if that is what was lowered.
+	Volume int64
 }
 
 const (
@@ -48,6 +52,8 @@ type annealer struct {
 	rule     commitRule
 	sweep    sweepParameters
 	active   activeSet
+	// affected has the neighbourhoods that moves of the active vertices can change.
+	affected selection
 	// work is the arcs read so far, and scanned what it was at the last look at every vertex.
 	work, scanned int64
 }
@@ -63,7 +69,10 @@ func (r *Refinement) Anneal(rt *mr.Runtime, schedule Schedule) (Refined, error) 
 		return Refined{}, err
 	}
 	a := &annealer{search: s, schedule: schedule}
-	defer func() { a.active.Rows.Drop(rt) }()
+	defer func() {
+		a.active.Rows.Drop(rt)
+		a.affected.Rows.Drop(rt)
+	}()
 	start, startHasEmpty := s.balance(), slices.Contains(s.Now.Counts, 0)
 	before, err := a.open(r)
 	if err == nil {
@@ -75,17 +84,32 @@ func (r *Refinement) Anneal(rt *mr.Runtime, schedule Schedule) (Refined, error) 
 	if err != nil {
 		return Refined{}, err
 	}
-	change, err := s.cutChange()
-	did := Refined{Cuts{before, before + change}, s.balance(), a.work + PassCost(s.Graph)}
-	if err != nil || change > 0 && !startHasEmpty && start.Excess <= did.Excess && start.Deficit <= did.Deficit {
-		did.After, did.Balance = before, start
+	did, cut := Refined{Balance: s.balance(), Work: a.work + PassCost(s.Graph)}, before.Crossing/2
+	var worse bool
+	if r.Volume {
+		var after boundary
+		after, err = s.measure()
+		did.Cuts, did.Volume, worse = Cuts{cut, after.Crossing / 2}, after.Volume, after.Volume > before.Volume
+	} else {
+		var change int64
+		change, err = s.cutChange()
+		did.Cuts, worse = Cuts{cut, cut + change}, change > 0
+	}
+	if err != nil || worse && !startHasEmpty && start.Excess <= did.Excess && start.Deficit <= did.Deficit && start.Spent <= max(did.Spent, a.rule.Multipliers.Migration.Budget) {
+		did.After, did.Volume, did.Balance = cut, before.Volume, start
 		return did, err
 	}
 	return did, s.keep()
 }
 
-// open looks at every vertex and sets up the multipliers. It returns the cut.
-func (a *annealer) open(r *Refinement) (int64, error) {
+// open looks at every vertex and sets up the multipliers.
+func (a *annealer) open(r *Refinement) (boundary, error) {
+	if r.Volume {
+		a.Near = neighbourhoods{mr.NewColumn[uint64](a.rt, a.Graph.Vertices), mr.NewColumn[uint64](a.rt, a.Graph.Vertices)}
+		if err := a.updateNeighbourhoods(a.everyVertex()); err != nil {
+			return boundary{}, err
+		}
+	}
 	if len(r.Prices) != len(a.Upper) {
 		r.Prices = make([]float64, len(a.Upper))
 	}
@@ -96,9 +120,25 @@ func (a *annealer) open(r *Refinement) (int64, error) {
 		m.Migration.Budget = int64(r.Migration.Budget)
 	}
 	a.setProgress(0)
-	found, err := a.active.update(a.search, a.everyVertex(), a.sweep)
-	m.calibrate(a.Graph, found)
-	return found.Crossing / 2, err
+	found, err := a.findActive(a.everyVertex())
+	if r.Volume {
+		m.calibrate(a.Graph, boundary{Crossing: found.Volume, Weight: a.Graph.Arcs, Densest: found.Densest})
+	} else {
+		m.calibrate(a.Graph, found)
+	}
+	return found, err
+}
+
+func (a *annealer) findActive(among selection) (boundary, error) {
+	found, err := a.active.update(a.search, among, a.sweep)
+	if err != nil || a.Near.Present.ID == 0 {
+		return found, err
+	}
+	a.affected.Rows.Drop(a.rt)
+	if a.affected = a.everyVertex(); a.active.sparse {
+		a.affected, err = a.withNeighbours(a.active.selection, graph.Labels{})
+	}
+	return found, err
 }
 
 func (a *annealer) cool() error {
@@ -115,7 +155,7 @@ func (a *annealer) cool() error {
 				return err
 			}
 		}
-		a.work += a.active.Arcs + int64(subRounds*(len(a.Upper)*rowCost+subRoundCost))
+		a.work += a.active.Arcs + subRounds*a.affected.Arcs + int64(subRounds*(len(a.Upper)*rowCost+subRoundCost))
 		done := float64(sweep)
 		progress = min(max(float64(a.work)/float64(o.Work+1), done/float64(o.MostSweeps)), done/float64(o.LeastSweeps))
 	}
@@ -156,7 +196,7 @@ func (a *annealer) subRound(sub chance.SubRound) error {
 	a.rule.Multipliers.Weights = a.partWeights
 	a.rule.Multipliers.learn()
 	a.rule.Multipliers.quote(&a.sweep)
-	return err
+	return cmp.Or(err, a.updateNeighbourhoods(a.affected))
 }
 
 // updateActiveSet finds the active vertices anew. A sparse set follows the boundary by itself, and
@@ -168,13 +208,15 @@ func (a *annealer) updateActiveSet() error {
 		a.scanned = a.work + among.Arcs
 	}
 	a.work += among.Arcs
-	_, err := a.active.update(a.search, among, a.sweep)
+	_, err := a.findActive(among)
 	return err
 }
 
 // finish makes the limits hold, and lets dLS take the gains that only exchanges and cycles can.
 func (a *annealer) finish() error {
-	if err := a.rebalance(a.active.selection); err != nil || a.Previous.ID != 0 {
+	byVolume := a.Near.Present.ID != 0
+	a.dropNeighbourhoods()
+	if err := a.rebalance(a.active.selection); err != nil || a.Previous.ID != 0 || byVolume {
 		return err
 	}
 	for number := range subRounds {

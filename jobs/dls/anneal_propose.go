@@ -32,7 +32,7 @@ type sweepParameters struct {
 // temperatureOf grows with the root of a vertex's ties to its part, as the noise in them does, so
 // that hubs and heavy super-vertices move when leaves do.
 func (c *sweepParameters) temperatureOf(at *connectivity) float32 {
-	return c.Temperature * float32(math.Sqrt(float64(max(float32(at.own), at.edge)*at.edge)))
+	return c.Temperature * float32(math.Sqrt(float64(at.ties*at.edge)))
 }
 
 type proposeParams struct {
@@ -64,6 +64,7 @@ var proposeStage = mr.Register("dls/propose", func(t *mr.Task, p proposeParams) 
 			err, current = flush(), next
 		}
 		s.scan(shard, p.SubRound.Keep(rows, shard.First), func(at *connectivity) {
+			s.byVolume(at)
 			s.propose(at, &p.Sweep, p.SubRound.Seed.Hash(uint64(at.vertex)))
 		})
 		return err
@@ -97,6 +98,9 @@ func (s *scanner) propose(at *connectivity, c *sweepParameters, random uint64) {
 	}
 	if best != at.part {
 		s.out.add(&s.ownColumns, at.vertex, at.part, best, bestPull-stay)
+		return
+	}
+	if !s.mayJump(at) {
 		return
 	}
 	// Without noise, a vertex may also jump to a part that it does not touch.

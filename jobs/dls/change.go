@@ -45,3 +45,26 @@ func (s *search) cutChange() (int64, error) {
 	shares, err := changeStage.Run(s.rt, s.Graph.TasksFor(s.rt, s.Graph.Arcs/8), copyParams{s.level, s.start})
 	return graph.Weights(shares).Sum() / 2, err
 }
+
+var measureStage = mr.Register("dls/measure", func(t *mr.Task, l level) (found boundary, err error) {
+	s := newScanner(t, l)
+	err = eachSelected(t, l.Graph, selection{}, func(_ int, shard *graph.Shard, rows []int32) error {
+		s.scan(shard, rows, func(at *connectivity) {
+			found.Crossing, found.Volume = found.Crossing+at.strength-at.own, found.Volume+int64(len(at.others))
+			for _, part := range at.others {
+				s.take(part)
+			}
+		})
+		return nil
+	})
+	return found, err
+})
+
+// measure returns the crossing weight and the volume of the whole graph.
+func (s *search) measure() (all boundary, err error) {
+	shares, err := measureStage.Run(s.rt, s.Graph.TasksFor(s.rt, s.Graph.Arcs), s.level)
+	for _, share := range shares {
+		all.Crossing, all.Volume = all.Crossing+share.Crossing, all.Volume+share.Volume
+	}
+	return all, err
+}

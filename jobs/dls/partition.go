@@ -22,6 +22,10 @@ type Refinement struct {
 	Pinned graph.Labels
 	// Migration, if set, bounds the moves. Only a repair of the balance may overspend.
 	Migration *Migration
+	// Volume makes Anneal lower the communication volume instead of the cut.
+	Volume bool
+	// NoJumps lets a vertex with edges go only to a part that it touches, even if the limits then fail.
+	NoJumps bool
 	// Prices are the Lagrange multipliers of the limits: what a unit of weight in each part is worth
 	// in cut. Anneal keeps them up to date, and a finer level may start from a coarser one's.
 	Prices []float64
@@ -55,6 +59,9 @@ type level struct {
 	Narrow mr.Column[uint8]
 
 	Pinned, Previous, Costs graph.Labels
+	NoJumps                 bool
+	// Near is zero unless the search lowers the volume.
+	Near neighbourhoods
 }
 
 // publish moves vertices to other parts. It keeps neither slice.
@@ -87,7 +94,7 @@ type search struct {
 // the search, even after an error.
 func newSearch(rt *mr.Runtime, r *Refinement) (*search, error) {
 	g, k := r.Graph, len(r.Limits[0].Upper)
-	s := &search{rt: rt, level: level{Graph: g, K: k, Pinned: r.Pinned}, partWeights: newPartWeights(g, r.Limits), start: r.Parts}
+	s := &search{rt: rt, level: level{Graph: g, K: k, Pinned: r.Pinned, NoJumps: r.NoJumps}, partWeights: newPartWeights(g, r.Limits), start: r.Parts}
 	if r.Migration != nil {
 		s.Previous, s.Costs = r.Migration.Previous, r.Migration.Costs
 	}
@@ -104,6 +111,13 @@ func newSearch(rt *mr.Runtime, r *Refinement) (*search, error) {
 func (s *search) close() {
 	s.Wide.Drop(s.rt)
 	s.Narrow.Drop(s.rt)
+	s.dropNeighbourhoods()
+}
+
+func (s *search) dropNeighbourhoods() {
+	s.Near.Present.Drop(s.rt)
+	s.Near.Single.Drop(s.rt)
+	s.Near = neighbourhoods{}
 }
 
 // outline is the level for a stage that reads no edges, which may then leave memory.
@@ -203,4 +217,15 @@ func (r *Refinement) Loads(rt *mr.Runtime) ([]int64, error) {
 	s, err := newSearch(rt, r)
 	s.close()
 	return s.Now.Loads, err
+}
+
+// Measure returns the figures of the parts as they are, in one pass over the edges.
+func (r *Refinement) Measure(rt *mr.Runtime) (Refined, error) {
+	s, err := newSearch(rt, r)
+	defer s.close()
+	if err != nil {
+		return Refined{}, err
+	}
+	found, err := s.measure()
+	return Refined{Cuts{found.Crossing / 2, found.Crossing / 2}, s.balance(), PassCost(s.Graph), found.Volume}, err
 }

@@ -39,6 +39,9 @@ const mostForced = 32
 
 // rebalance tries some likely vertices first, and then all.
 func (s *search) rebalance(likely selection) error {
+	if s.NoJumps {
+		return s.repair(likely, lessHarm)
+	}
 	if err := s.repair(likely, forced); err != nil || s.balance().Excess == 0 {
 		return err
 	}
@@ -99,7 +102,7 @@ func (s *search) rebalanceRound(among selection, e effort) (moved int64, err err
 	if _, err := rebalanceProposeStage.Run(s.rt, s.Graph.TasksFor(s.rt, among.Arcs), p); err != nil {
 		return 0, err
 	}
-	p.Level, p.Among = level{Wide: s.Wide, Narrow: s.Narrow}, selection{}
+	p.Level, p.Among = level{Wide: s.Wide, Narrow: s.Narrow, NoJumps: s.NoJumps}, selection{}
 	done, err := rebalanceCommitStage.Run(s.rt, 1, p)
 	if err != nil {
 		return 0, err
@@ -118,7 +121,7 @@ func mostSent(shard *graph.Shard) int { return max(shard.Rows()/sentShare, least
 // that would be taken if there were no others.
 var rebalanceProposeStage = mr.Register("dls/rebalance-propose", func(t *mr.Task, p rebalanceParams) (bool, error) {
 	s, sent := newScanner(t, p.Level), &moves{}
-	b := newBalancer(p.Weights, p.Effort)
+	b := newBalancer(p.Weights, p)
 	weights, anyDeficit := make([]int64, len(b.Scales)), b.balance().Deficit > 0
 	weigh := func(row int32) []int64 {
 		for j := range weights {
@@ -132,7 +135,7 @@ var rebalanceProposeStage = mr.Register("dls/rebalance-propose", func(t *mr.Task
 			return leaving.relief == 0 && !anyDeficit || leaving.harm > 0 && p.Effort == harmless
 		})
 		s.scan(shard, rows, func(at *connectivity) { s.proposeRelief(at, b, weigh(at.row)) })
-		trial := newBalancer(p.Weights.clone(), p.Effort)
+		trial := newBalancer(p.Weights.clone(), p)
 		trial.commit(&s.out, mostSent(shard), func(i int, _ int32) { sent.copyFrom(&s.out, i, i+1) })
 		s.out.reset()
 		return nil
@@ -162,6 +165,9 @@ func (s *scanner) proposeRelief(at *connectivity, b *balancer, weights []int64) 
 		}
 	}
 	if to == anyPart {
+		if !s.mayJump(at) {
+			return
+		}
 		e := leaving.plus(b.effectOn(b.neediest(weights), weights, 1))
 		if e.relief == 0 || len(weights) == 1 && !b.accepts(e) {
 			return
@@ -174,7 +180,7 @@ func (s *scanner) proposeRelief(at *connectivity, b *balancer, weights []int64) 
 // rebalanceCommitStage is the move reduce of rebalancing: it takes the best moves until the limits hold.
 var rebalanceCommitStage = mr.Register("dls/rebalance-commit", func(t *mr.Task, p rebalanceParams) (reduced, error) {
 	proposed, err := gatherMoves(t, p.Moves)
-	b := newBalancer(p.Weights.clone(), p.Effort)
+	b := newBalancer(p.Weights.clone(), p)
 	var done committed
 	b.commit(proposed, len(proposed.Vertices), func(i int, to int32) { done.add(proposed.Vertices[i], to) })
 	p.Level.publish(t, done.Vertices, done.Parts)

@@ -52,13 +52,14 @@ func (w *partWeights) sizeOf(weights []int64) (size float64) {
 // A balancer decides which moves towards the limits happen.
 type balancer struct {
 	partWeights
-	effort effort
+	effort  effort
+	noJumps bool
 	// wanting has, by constraint, the part that most lacks weight, or else has most room.
 	wanting []int32
 }
 
-func newBalancer(w partWeights, e effort) *balancer {
-	b := &balancer{partWeights: w, effort: e, wanting: make([]int32, len(w.Scales))}
+func newBalancer(w partWeights, p rebalanceParams) *balancer {
+	b := &balancer{partWeights: w, effort: p.Effort, noJumps: p.Level.NoJumps, wanting: make([]int32, len(w.Scales))}
 	b.findWanting()
 	return b
 }
@@ -149,7 +150,7 @@ func (b *balancer) target(from, asked int32, leaving effect, weights []int64, mi
 	switch {
 	case asked != anyPart && b.effort != forced && does(asked):
 		return asked
-	case leaving.relief == 0 && asked != anyPart || leaving.harm > 0 && b.effort == harmless:
+	case (leaving.relief == 0 || b.noJumps) && asked != anyPart || leaving.harm > 0 && b.effort == harmless:
 		return anyPart // it was only worth moving to its neighbour
 	case does(b.neediest(weights)):
 		return b.neediest(weights)

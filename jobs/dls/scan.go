@@ -21,6 +21,9 @@ type scanner struct {
 	near, kept []int32
 	further    []float32 // the weights of the vertex at hand under each constraint but the first
 	out        moves
+	// present and single are the level's neighbourhoods, and lacking is zero between vertices.
+	present, single []uint64
+	lacking         [64]int64
 }
 
 const fewParts = 64
@@ -28,6 +31,7 @@ const fewParts = 64
 func newScanner(t *mr.Task, l level) *scanner {
 	s := mr.Buffer[scanner](t)
 	s.level, s.wide, s.narrow = l, l.Wide.Values(t), l.Narrow.Values(t)
+	s.present, s.single = l.Near.Present.Values(t), l.Near.Single.Values(t)
 	if s.few = l.K <= fewParts; len(s.links) < l.K {
 		s.links = make([]int64, max(l.K, fewParts))
 	}
@@ -75,7 +79,10 @@ type connectivity struct {
 	// own is the weight of its edges into its part, and strength that of all. edge is their mean.
 	own, strength int64
 	edge          float32
-	others        []int32 // the other parts that it touches
+	// ties is what the noise in its gains grows with.
+	ties    float32
+	targets []int32
+	others  []int32 // the other parts that it touches
 }
 
 // scan sums the edges of each row by part. visit must take each of the others.
@@ -88,7 +95,7 @@ func (s *scanner) scan(shard *graph.Shard, rows []int32, visit func(*connectivit
 			at, parts := &s.at, near[:len(targets)]
 			near = near[len(targets):]
 			at.vertex, at.degree, at.strength, at.edge = shard.First+row, int32(len(targets)), int64(len(targets)), 1
-			at.row, at.part = row, s.partOf(at.vertex)
+			at.row, at.part, at.targets = row, s.partOf(at.vertex), targets
 			if len(weights) > 0 {
 				at.strength = weights.Sum()
 				at.edge = float32(at.strength) / float32(len(weights))
@@ -99,6 +106,7 @@ func (s *scanner) scan(shard *graph.Shard, rows []int32, visit func(*connectivit
 				at.others = s.sumMany(parts, weights, at.part)
 			}
 			at.own = s.take(at.part)
+			at.ties = max(float32(at.own), at.edge)
 			visit(at)
 		}
 		rows = rows[taken:]
@@ -170,3 +178,6 @@ func (s *scanner) strongest(others []int32, ties chance.Seed) (best int32, most 
 	}
 	return best, most
 }
+
+// mayJump reports whether the vertex may go to a part that it does not touch.
+func (s *scanner) mayJump(at *connectivity) bool { return !s.level.NoJumps || at.degree == 0 }

@@ -14,8 +14,8 @@ type selection struct {
 	Rows mr.Dataset[rowList]
 	// Class picks one of the lists, where a batch has several.
 	Class int
-	// Arcs is about how many arcs they have.
-	Arcs int64
+	// Vertices is how many they are, where that is known, and Arcs about how many arcs they have.
+	Vertices, Arcs int64
 }
 
 // A rowList has some rows of a shard in ascending order. If there are Ends, it has several such

@@ -181,8 +181,8 @@ type vertexTable struct {
 // joinTable runs the first two rounds. It keeps the unknown rows of a table of parts.
 func joinTable(rt *mr.Runtime, opened *format.OpenedTable, column int, ids graph.VertexIDs, opts Options) (*vertexTable, error) {
 	if err := checkTableMemory(rt, opened); err != nil {
-return nil, err
-}
+		return nil, err
+	}
 	table := &vertexTable{matchParams: matchParams{IDs: ids, Values: newVertexValues(rt, ids.Len(), opts)}, opened: opened}
 	p := readTableParams{
 		Table: *opened, Column: column, IDs: ids, ChunkRows: cmp.Or(opts.grain, chunkRows(int64(ids.Len()))),
