@@ -212,11 +212,12 @@ func workersOf(application string) (pids []int) {
 	return pids
 }
 
-// signalWorkers waits until the run is coarsening, and then signals so many of its workers.
-func signalWorkers(p *process, count int, signal syscall.Signal) []int {
+// signalWorkers waits until the run is in a stage, and then signals so many of its workers.
+func signalWorkers(p *process, stage string, count int, signal syscall.Signal) []int {
 	p.t.Helper()
-	p.says("coarsen")
+	p.says("workers are up")
 	pids := workersOf(p.says(applicationID))
+	p.says(`(?m) ` + stage + `\b`)
 	if len(pids) < count {
 		p.t.Fatalf("found the workers %v:\n%s", pids, p.log())
 	}

@@ -24,10 +24,19 @@ func TestYARNGivesTheLocalAnswer(t *testing.T) {
 	}
 }
 
+func TestYARNKeepsSizesConstraintsAndPinsAsTheLocalEngineDoes(t *testing.T) {
+	s, pins := newSite(t, hadooptest.Shared(t)), t.TempDir()+"/pins"
+	graphtest.Check(t, os.WriteFile(pins, []byte("vertex part\n5 0\n70 1\n900 2\n1100 2\n"), 0o600))
+	args := []string{"partition", s.graph, "-k4", "--preset=fast", "--part-sizes=3,2,1,0", "--balance=vertices,edges", "--pin", pins, "-o"}
+	s.onYARN(append(args, s.dir+"/yarn")...).succeeds()
+	kerf(t, append(args, s.dir+"/local")...)
+	wantSameExport(t, s.dir+"/yarn", s.dir+"/local")
+}
+
 func TestAKilledContainerCostsNothingButTime(t *testing.T) {
 	s := newSite(t, hadooptest.Shared(t))
 	p := s.partition()
-	signalWorkers(p, 1, syscall.SIGKILL)
+	signalWorkers(p, "coarsen", 1, syscall.SIGKILL)
 	if f := s.wantTheLocalAnswer(p, 2); f.ReissuedTasks == 0 {
 		t.Error("no task was given out again")
 	}

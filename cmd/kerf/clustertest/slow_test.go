@@ -58,14 +58,27 @@ func TestSafeModeEndsARunWithItsName(t *testing.T) {
 func TestEveryContainerIsKilled(t *testing.T) {
 	s := slowSite(t)
 	p := s.partition()
-	signalWorkers(p, 2, syscall.SIGKILL)
+	signalWorkers(p, "coarsen", 2, syscall.SIGKILL)
 	s.wantTheLocalAnswer(p, 3, "replaces")
+}
+
+func TestAnOwnerIsKilled(t *testing.T) {
+	for _, stage := range []string{"read", "refine", "write"} {
+		t.Run(stage, func(t *testing.T) {
+			s := slowSite(t)
+			p := s.partition()
+			signalWorkers(p, stage, 1, syscall.SIGKILL)
+			if f := s.wantTheLocalAnswer(p, 1); f.ReissuedTasks == 0 {
+				t.Error("no task was given out again")
+			}
+		})
+	}
 }
 
 func TestAContainerHangs(t *testing.T) {
 	s := slowSite(t)
 	p := s.partition()
-	signalWorkers(p, 1, syscall.SIGSTOP)
+	signalWorkers(p, "coarsen", 1, syscall.SIGSTOP)
 	if f := s.wantTheLocalAnswer(p, 2); f.ReissuedTasks == 0 {
 		t.Error("no task was given out again")
 	}
