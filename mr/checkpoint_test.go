@@ -23,7 +23,7 @@ func attemptRun(ctx context.Context, t *testing.T, dir, key string, end func() e
 		steps.savedAt = time.Time{}
 		steps.Save("level/1", &numbers{[]int64{4, 5, 6}})
 	}
-	_, _ = weighSide.Run(rt, 1, sideParams(Side[int32]{}, newHook(t, func(*Task) error { return end() })))
+	_, _ = weighSide.Run(rt, 1, sideParams(Column[int32]{}, newHook(t, func(*Task) error { return end() })))
 	if err := rt.Close(); err != nil {
 		t.Error(err)
 	}

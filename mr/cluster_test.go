@@ -113,7 +113,7 @@ func TestALateWorkerCatchesUp(t *testing.T) {
 	tr := newTestCluster(1)
 	rt := start(t, Options{Workers: 2, Cluster: tr.Cluster})
 	values, data := make([]int32, 1000), NewDataset[numbers](rt, 4)
-	side := NewSide(rt, values)
+	side := ColumnOf(rt, values)
 	run(t, rt, scatter, 2, scatterParams{To: data, Length: 2000})
 	for round := 0; rt.ClusterStats().WorkerTasks["worker-1"] < 4; round++ {
 		if values[round%1000]++; round == 3 {
@@ -135,7 +135,7 @@ func TestATaskThatFailsOnOneWorkerGoesToAnother(t *testing.T) {
 		return nil
 	})
 	rt := start(t, Options{Workers: 2, Cluster: InProcess()})
-	run(t, rt, weighSide, 6, sideParams(Side[int32]{}, hook))
+	run(t, rt, weighSide, 6, sideParams(Column[int32]{}, hook))
 	if tasks := rt.ClusterStats().WorkerTasks; len(tasks) != 1 {
 		t.Errorf("tasks ran on %v", tasks)
 	}
@@ -152,7 +152,7 @@ func TestARunWithoutWorkersStopsAndSaysWhy(t *testing.T) {
 			sendEvent(tr.ctx, tr.spec.events, departure{errors.New(want)})
 			tr.workers[0].Close()
 		})
-		if _, err := weighSide.Run(rt, 2, sideParams(Side[int32]{}, hook)); err == nil || err.Error() != want {
+		if _, err := weighSide.Run(rt, 2, sideParams(Column[int32]{}, hook)); err == nil || err.Error() != want {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}

@@ -19,22 +19,19 @@ type Column[T Number] struct {
 	ID uint64
 }
 
-// A Side is a column whose values the driver holds. See [NewSide].
-type Side[T Number] = Column[T]
-
 // NewColumn returns a column of zeros.
 func NewColumn[T Number](rt *Runtime, length int) Column[T] {
 	return Column[T]{rt.store.add(Column[T]{}.mirror(length))}
 }
 
-// NewSide shares values with tasks, without a copy, and counts them against the memory budget. The
-// driver may change them in place between stages. A cluster then ships them all again, so a side
+// ColumnOf shares values with tasks, without a copy, and counts them against the memory budget. The
+// driver may change them in place between stages. A cluster then ships them all again, so this
 // suits a small table, and [NewColumn] a large one.
-func NewSide[T Number](rt *Runtime, values []T) Side[T] {
+func ColumnOf[T Number](rt *Runtime, values []T) Column[T] {
 	e := Column[T]{}.mirror(len(values))
 	e.column.whole, e.column.side, e.column.unlogged = &replica{values: values, to: len(values)}, true, true
 	e.bytes = e.column.bytes()
-	return Side[T]{rt.store.add(e)}
+	return Column[T]{rt.store.add(e)}
 }
 
 // Len returns the number of values.
@@ -115,7 +112,7 @@ func (c Column[T]) publish(t *Task, p *patch[T], from, to int) {
 	t.output.emitted = append(t.output.emitted, emission{partitionID{dataset: c.ID}, added})
 }
 
-// Drop frees the column's memory and files. A side's array stays the caller's.
+// Drop frees the column's memory and files. The array of [ColumnOf] stays the caller's.
 func (c Column[T]) Drop(rt *Runtime) { rt.store.drop(c.ID) }
 
 func (c Column[T]) name() uint64 { return c.ID }

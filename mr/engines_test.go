@@ -188,7 +188,7 @@ func gathered(tasks, partitions, length int) [][]int64 {
 }
 
 type sumParams struct {
-	Sides map[string][]Side[int32] // handles are found wherever they are
+	Sides map[string][]Column[int32] // handles are found wherever they are
 	Hook  hookName
 }
 
@@ -197,8 +197,8 @@ var weighSide = Register("test/weigh", func(t *Task, p sumParams) (int64, error)
 	return weigh(p.Sides["it"][0].Values(t)), p.Hook.call(t)
 })
 
-func sideParams(side Side[int32], hook hookName) sumParams {
-	return sumParams{map[string][]Side[int32]{"it": {side}}, hook}
+func sideParams(side Column[int32], hook hookName) sumParams {
+	return sumParams{map[string][]Column[int32]{"it": {side}}, hook}
 }
 
 func weigh(values []int32) (sum int64) {

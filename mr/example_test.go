@@ -11,8 +11,8 @@ import (
 )
 
 type sales struct {
-	Shops   mr.Side[int32]
-	Amounts mr.Side[int64]
+	Shops   mr.Column[int32]
+	Amounts mr.Column[int64]
 }
 
 type total struct {
@@ -53,8 +53,8 @@ func Example() {
 	defer func() { _ = rt.Close() }()
 
 	shares, err := totalByShop.Run(rt, 3, 2, sales{
-		Shops:   mr.NewSide(rt, []int32{7, 2, 7, 9, 2, 7}),
-		Amounts: mr.NewSide(rt, []int64{10, 5, 20, 1, 5, 30}),
+		Shops:   mr.ColumnOf(rt, []int32{7, 2, 7, 9, 2, 7}),
+		Amounts: mr.ColumnOf(rt, []int64{10, 5, 20, 1, 5, 30}),
 	})
 	totals := slices.SortedFunc(slices.Values(slices.Concat(shares...)), func(a, b total) int { return int(a.Shop - b.Shop) })
 	fmt.Println(totals, rt.Counters(), err)

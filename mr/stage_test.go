@@ -69,7 +69,7 @@ func TestTasksSeeEveryChangeToASide(t *testing.T) {
 	onEveryEngine(t, func(t *testing.T, options Options) {
 		rt := start(t, options)
 		values := make([]int32, 30_001)
-		side := NewSide(rt, values)
+		side := ColumnOf(rt, values)
 		// Rounds of few tasks leave workers behind, by little or by much.
 		for round, tasks := range []int{7, 1, 1, 7, 2, 1, 1, 7, 7, 0, 7} {
 			step := []int{1000, 977, 1, len(values) - 1}[round%4]
@@ -82,7 +82,7 @@ func TestTasksSeeEveryChangeToASide(t *testing.T) {
 				}
 			}
 		}
-		for _, empty := range []Side[int32]{{}, NewSide[int32](rt, nil)} {
+		for _, empty := range []Column[int32]{{}, ColumnOf[int32](rt, nil)} {
 			if got := run(t, rt, weighSide, 1, sideParams(empty, "")); got[0] != 0 {
 				t.Errorf("an empty side weighs %d", got[0])
 			}
@@ -219,8 +219,8 @@ func TestProgressAndStatsCountEachTask(t *testing.T) {
 		var heard []string
 		options.Progress = func(stage string, done, total int) { heard = append(heard, fmt.Sprint(stage, " ", done, total)) }
 		rt := start(t, options)
-		run(t, rt, weighSide, 2, sideParams(Side[int32]{}, ""))
-		run(t, rt, weighSide, 1, sideParams(Side[int32]{}, ""))
+		run(t, rt, weighSide, 2, sideParams(Column[int32]{}, ""))
+		run(t, rt, weighSide, 1, sideParams(Column[int32]{}, ""))
 		if want := []string{"test/weigh 1 2", "test/weigh 2 2", "test/weigh 1 1"}; !slices.Equal(heard, want) {
 			t.Errorf("heard %q", heard)
 		}

@@ -65,7 +65,7 @@ func TestAScanLargerThanMemoryKeepsWhatFits(t *testing.T) {
 func TestSidesThatPassTheBudgetLeaveRoomForSmallRounds(t *testing.T) {
 	rt := start(t, Options{Memory: MemoryFor(4 * mebi)})
 	large := fill(t, rt, 3*mebi)
-	side := NewSide(rt, make([]int64, mebi))
+	side := ColumnOf(rt, make([]int64, mebi))
 	small := fill(t, rt, mebi/4)
 	if inMemory(rt, small) < mebi/4 || rt.store.loaded > 4*mebi/leastShare {
 		t.Errorf("%d bytes are loaded, %d of them the small dataset's", rt.store.loaded, inMemory(rt, small))

@@ -38,9 +38,10 @@ type Exported struct {
 	Format string `json:"format"`
 	Rows   int64  `json:"rows"`
 	// Vertices and Edges are those of the partitioned graph.
-	Vertices int64    `json:"vertices"`
-	Edges    int64    `json:"edges"`
-	Notes    []string `json:"notes,omitempty"`
+	Vertices int64 `json:"vertices"`
+	Edges    int64 `json:"edges"`
+	// Note tells of the ids in an array that are no vertices.
+	Note string `json:"note,omitempty"`
 }
 
 // ExportFormats lists the values of [ExportOptions.Format].
@@ -85,7 +86,7 @@ func (e *Exported) write(ctx context.Context, file output.File, table result.Row
 	if e.Rows = 0; err != nil {
 		return err
 	}
-	e.Notes = array.Notes()
+	e.Note = array.Note()
 	return file.Write(array.Write)
 }
 

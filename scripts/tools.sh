@@ -67,3 +67,10 @@ need_golangci_lint() {
     GOBIN=$dir/bin CGO_ENABLED=0 go install -ldflags='-s -w' "github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v$version"
   hash -r
 }
+
+need_apidiff() {
+  local version=v0.0.0-20261121134650-e1094eeca1b5 dir
+  dir=$cache/apidiff-$version
+  PATH=$dir:$PATH
+  [[ -x $dir/apidiff ]] || GOBIN=$dir go install "golang.org/x/exp/cmd/apidiff@$version"
+}

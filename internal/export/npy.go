@@ -55,13 +55,13 @@ func NewArray(table result.Rows) (*Array, error) {
 	return a, nil
 }
 
-// Notes tell what the user should know of the array.
-func (a *Array) Notes() []string {
+// Note tell what the user should know of the array.
+func (a *Array) Note() string {
 	if a.Length == a.Vertices {
-		return nil
+		return ""
 	}
-	return []string{fmt.Sprintf("The ids below %d that are no vertices (%d) have the part -1; partition with --vertices N to give every id below N a part.",
-		a.Length, a.Length-a.Vertices)}
+	return fmt.Sprintf("The ids below %d that are no vertices (%d) have the part -1; partition with --vertices N to give every id below N a part.",
+		a.Length, a.Length-a.Vertices)
 }
 
 // Write writes the array as a .npy file of version 1.0.

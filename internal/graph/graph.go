@@ -17,7 +17,7 @@ type Graph struct {
 	Bounds []int32
 	Shards mr.Dataset[Shard]
 	// Weights has each vertex's weight, or no values if each weighs 1. TotalWeight is their sum.
-	Weights     mr.Side[int64]
+	Weights     mr.Column[int64]
 	TotalWeight int64
 	// Constraints, if there are any, are what parts are balanced by, and Weights stands for them all
 	// where one number is needed.

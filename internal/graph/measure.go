@@ -140,7 +140,7 @@ var measureStage = mr.Register("graph/measure", func(t *mr.Task, p measureParams
 
 // Measure recounts a partition of an undirected graph into k parts, in one pass over the edges.
 func Measure(rt *mr.Runtime, g Graph, parts []int32, k int) (Measures, error) {
-	side := mr.NewSide(rt, parts)
+	side := mr.ColumnOf(rt, parts)
 	defer side.Drop(rt)
 	return MeasureColumn(rt, g, side, k)
 }

@@ -72,7 +72,7 @@ func (d *solution) noteClusters(rt *mr.Runtime, g graph.Graph) {
 			numbers[v] = int32(v)
 		}
 		d.clusters.Drop(rt)
-		d.clusters = mr.NewSide(rt, numbers)
+		d.clusters = mr.ColumnOf(rt, numbers)
 	}
 }
 

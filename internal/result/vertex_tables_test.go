@@ -27,7 +27,7 @@ func TestTasksWriteVerticesAndMovesInFullFiles(t *testing.T) {
 	previous[0], previous[1], previous[2] = 0, 0, NoPart
 	p := VertexPartition{
 		IDs:   graph.VertexIDs{Starts: graph.IDs{Ints: []int64{least}}, Bounds: []int32{0, vertices}, Lists: mr.NewDataset[graph.IDs](rt, 1)},
-		Parts: mr.NewSide(rt, parts), Previous: mr.NewSide(rt, previous), Removed: Removed{Rows: mr.NewDataset[MoveRows](rt, 1)},
+		Parts: mr.ColumnOf(rt, parts), Previous: mr.ColumnOf(rt, previous), Removed: Removed{Rows: mr.NewDataset[MoveRows](rt, 1)},
 	}
 	counts, err := removeStage.Run(rt, 1, p.Removed.Rows)
 	check(t, err)

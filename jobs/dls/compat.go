@@ -38,10 +38,10 @@ func (l *Leash) Spent(parts []int32) (spent int) {
 
 // refine runs a search on the partition's own arrays. update brings them up to date.
 func (p *Partition) refine(rt *mr.Runtime, g graph.Graph, search func(r *Refinement, update func() error) error) error {
-	r := &Refinement{Graph: g, Parts: mr.NewSide(rt, p.Parts), Limits: graph.UpperLimits(p.Limits), Prices: p.Prices}
+	r := &Refinement{Graph: g, Parts: mr.ColumnOf(rt, p.Parts), Limits: graph.UpperLimits(p.Limits), Prices: p.Prices}
 	defer r.Parts.Drop(rt)
 	if p.Leash != nil {
-		r.Migration = &Migration{mr.NewSide(rt, p.Leash.Homes), mr.NewSide(rt, p.Leash.Stakes), p.Leash.Budget}
+		r.Migration = &Migration{mr.ColumnOf(rt, p.Leash.Homes), mr.ColumnOf(rt, p.Leash.Stakes), p.Leash.Budget}
 		defer r.Migration.Previous.Drop(rt)
 		defer r.Migration.Costs.Drop(rt)
 	}

@@ -62,7 +62,7 @@ func (s sample) requireValid(t *rapid.T) {
 }
 
 func (s sample) search(t *rapid.T) *search {
-	search, err := newSearch(s.rt, &Refinement{Graph: s.graph, Parts: mr.NewSide(s.rt, s.Parts), Limits: graph.UpperLimits(s.Limits)})
+	search, err := newSearch(s.rt, &Refinement{Graph: s.graph, Parts: mr.ColumnOf(s.rt, s.Parts), Limits: graph.UpperLimits(s.Limits)})
 	graphtest.Check(t, err)
 	return search
 }

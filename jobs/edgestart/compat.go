@@ -9,7 +9,7 @@ import (
 //
 // Deprecated: use [Owners.Place].
 func (o *Owners) Follow(rt *mr.Runtime, parts []int32, k int) (edgepart.Partition, error) {
-	side := mr.NewSide(rt, parts)
+	side := mr.ColumnOf(rt, parts)
 	defer side.Drop(rt)
 	return o.Place(rt, side, k)
 }

@@ -105,7 +105,7 @@ func Memory(size graph.Size) int64 {
 
 // Vertices is [Column] for parts that the driver holds.
 func Vertices(rt *mr.Runtime, g graph.Graph, parts []int32, options Options) (Figures, error) {
-	side := mr.NewSide(rt, parts)
+	side := mr.ColumnOf(rt, parts)
 	defer side.Drop(rt)
 	return Column(rt, g, side, options)
 }

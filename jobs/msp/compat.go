@@ -26,7 +26,7 @@ type ClusterOptions struct {
 func Cluster(rt *mr.Runtime, g graph.Graph, options ClusterOptions) ([]int32, error) {
 	p := Propagation{Cap: options.Cap, Rounds: options.Rounds, SubRounds: options.Turns, Affinity: options.Affinity, Seed: options.Seed}
 	if options.Groups != nil {
-		p.Groups = mr.NewSide(rt, options.Groups)
+		p.Groups = mr.ColumnOf(rt, options.Groups)
 		defer p.Groups.Drop(rt)
 	}
 	clusters, err := PropagateLabels(rt, g, p)
@@ -63,7 +63,7 @@ func Contract(rt *mr.Runtime, fine graph.Graph, labels []int32) (graph.Graph, er
 		}
 		labels[v] = numbers[label] - 1
 	}
-	clusters := Clusters{mr.NewSide(rt, labels), int(count)}
+	clusters := Clusters{mr.ColumnOf(rt, labels), int(count)}
 	defer clusters.Of.Drop(rt)
 	c, err := ContractClusters(rt, fine, clusters)
 	return c.Coarse, err
@@ -94,7 +94,7 @@ func Split(rt *mr.Runtime, g graph.Graph, parts, spans []int32, options SplitOpt
 	for _, span := range spans {
 		k += int(span)
 	}
-	side := mr.NewSide(rt, parts)
+	side := mr.ColumnOf(rt, parts)
 	halved, work, err = Bisect(rt, g, side, Bisection{graph.EvenLimits(k, options.Limit), spans, options.Work, options.MostTries, options.Seed})
 	_, readErr := gather(rt, side, err) // brings parts up to date
 	return halved, work, cmp.Or(err, readErr)

@@ -44,9 +44,9 @@ func (p params) clusters(rt *mr.Runtime, known Options) (clusters mr.Column[int3
 	case p.Placement.K > wantedNodes/2:
 		return clusters, false, nil
 	case g.Vertices <= wantedNodes:
-		return mr.NewSide(rt, eachAlone(g.Vertices)), true, nil
+		return mr.ColumnOf(rt, eachAlone(g.Vertices)), true, nil
 	case known.Clusters != nil:
-		return mr.NewSide(rt, known.Clusters), true, nil
+		return mr.ColumnOf(rt, known.Clusters), true, nil
 	case known.ClusterColumn.ID != 0 || g.Arcs+int64(g.Vertices) > mostRegionCost:
 		return known.ClusterColumn, false, nil
 	}

@@ -101,7 +101,7 @@ func Build(t T, rt *mr.Runtime, n int, edges []Edge) graph.Graph {
 
 // Weigh returns g with these vertex weights.
 func Weigh(rt *mr.Runtime, g graph.Graph, weights []int64) graph.Graph {
-	g.Weights, g.TotalWeight = mr.NewSide(rt, weights), 0
+	g.Weights, g.TotalWeight = mr.ColumnOf(rt, weights), 0
 	for _, weight := range weights {
 		g.TotalWeight += weight
 	}

@@ -20,5 +20,5 @@ func Edges(ends ...int32) (edges []graphtest.Edge) {
 // OfVertices returns the graph of these edges in which vertex v is in parts[v].
 func OfVertices(t graphtest.T, rt *mr.Runtime, edges []graphtest.Edge, parts []int32) placement.Placement {
 	t.Helper()
-	return placement.OfVertices(graphtest.Build(t, rt, len(parts), edges), mr.NewSide(rt, parts), int(slices.Max(parts))+1)
+	return placement.OfVertices(graphtest.Build(t, rt, len(parts), edges), mr.ColumnOf(rt, parts), int(slices.Max(parts))+1)
 }

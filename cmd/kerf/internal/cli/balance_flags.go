@@ -21,7 +21,7 @@ func balanceFlags(flags *pflag.FlagSet, o *pipeline.PartitionOptions) {
 	balanceFlag(flags, &o.Balance, "even out `WHAT` (default: weight with --vertex-weights, else vertices)")
 	flags.StringVar(&o.Pins, "pin", "", "keep the vertices of `FILE`, which has rows of 'vertex part', in those parts")
 	flags.BoolVar(&o.Connected, "connected", false, "make each part one connected piece, or one in each component of the graph")
-	flags.StringVar(&o.Objective, "objective", "cut", "minimise `WHAT`: cut, or volume, which counts the other parts among each vertex's neighbours")
+	flags.StringVar(&o.Objective, "objective", "", "minimise `WHAT`: cut, the default, or volume, which counts the other parts among each vertex's neighbours")
 	annotate(flags.Lookup("objective"), choicesNote, pipeline.Objectives()...)
 }
 

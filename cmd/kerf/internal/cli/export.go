@@ -53,8 +53,8 @@ func defineExport(flags *pflag.FlagSet) action {
 		if err != nil {
 			return err
 		}
-		for _, note := range done.Notes {
-			out.say(note)
+		if done.Note != "" {
+			out.say(done.Note)
 		}
 		if location.IsStdout(o.Output) {
 			return nil
