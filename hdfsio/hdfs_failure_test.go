@@ -1,6 +1,7 @@
 package hdfsio
 
 import (
+	"bytes"
 	"io"
 	"syscall"
 	"testing"
@@ -16,6 +17,7 @@ func TestClusterFailures(t *testing.T) {
 		"safe mode":                 testSafeMode,
 		"stopped DataNode":          testStoppedDataNode,
 		"silent DataNode":           testSilentDataNode,
+		"under a log":               testFailureUnderLog,
 		"late in a block":           testFailureLateInBlock,
 		"conformance, with standby": func(t *testing.T, c *hadooptest.Cluster) { runConformance(t, c.URL+"/conformance") },
 	} {
@@ -123,4 +125,29 @@ func testFailureLateInBlock(t *testing.T, cluster *hadooptest.Cluster) {
 	defer cluster.Do(t, "start-datanode", "1")
 	wantError(t, file.Close(), nil, "/late/f", "a DataNode failed")
 	must(t, commitAndRemove(fsys, "/late/again"))
+}
+
+// Others have been told of a log's bytes, so a broken block must stay.
+func testFailureUnderLog(t *testing.T, cluster *hadooptest.Cluster) {
+	fsys, _ := mustResolve(t, cluster.URL)
+	log, err := CreateLog(fsys, "/logs/f")
+	must(t, err)
+	data := noise(replayBytes + 1)
+	must(t, errorOf(log.Write(data)))
+	reader, read := FollowLog(fsys, "/logs/f"), make([]byte, len(data))
+	must(t, reader.Await(read, 0))
+	reader.Close()
+	cluster.Do(t, "stop-datanode", "1")
+	defer cluster.Do(t, "start-datanode", "1")
+	_, _ = log.Write(data) // fails unless the log has avoided that node
+	_ = log.Close()
+
+	reader, read = FollowLog(fsys, "/logs/f"), make([]byte, len(data))
+	defer reader.Close()
+	if reader.Await(read, 0) != nil { // the first replica may be the stopped one
+		must(t, reader.Await(read, 0))
+	}
+	if !bytes.Equal(read, data) {
+		t.Error("the log's bytes have changed")
+	}
 }

@@ -24,6 +24,8 @@ type hdfsWriter struct {
 	written int64
 	kept    []byte // the bytes just before written, from the start of a block on
 	err     error
+	// followed says that others may have read the current block, which must then stay, even if broken.
+	followed bool
 }
 
 const (
@@ -94,7 +96,7 @@ func (w *hdfsWriter) keep(piece []byte) {
 func (w *hdfsWriter) Close() error {
 	defer w.fsys.service.Pipelines.Take(w.name)
 	if w.err != nil {
-		if !errors.Is(w.err, fs.ErrClosed) {
+		if !errors.Is(w.err, fs.ErrClosed) && !w.followed {
 			_ = w.file.Abandon() // only to release the socket
 		}
 		return w.err
@@ -117,7 +119,7 @@ func (w *hdfsWriter) withRecovery(step func() error) error {
 	err := step()
 	for attempt := 0; pipelineFailed(err); attempt++ {
 		w.fsys.avoidFailedNodes(w.name, attempt)
-		if attempt == pipelineAttempts {
+		if attempt == pipelineAttempts || w.followed {
 			break
 		}
 		if err = w.restartBlock(err); err == nil {

@@ -19,7 +19,8 @@ const logWait = 3 * time.Second
 const logTimeout = 10 * time.Second
 
 // CreateLog is [FS.Create] for a file that others read while it grows: each Write is on its way to
-// them when it returns. It may still be lost with a DataNode, which a later Write reports.
+// them when it returns. If a DataNode fails, a later Write reports it and the log ends there. What
+// could be read of it stays on the other replicas.
 func CreateLog(fsys FS, path string) (io.WriteCloser, error) {
 	h, ok := fsys.(*hdfsFS)
 	if !ok {
@@ -39,6 +40,7 @@ func (w hdfsLogWriter) Write(p []byte) (int, error) {
 	n, err := w.hdfsWriter.Write(p)
 	if err == nil {
 		w.err = w.fsys.pathError("write", w.name, w.withRecovery(func() error { return w.file.Flush() }))
+		w.followed = w.followed || w.err == nil
 	}
 	return n, w.err
 }

@@ -38,15 +38,14 @@ func drawPlanted(t *testing.T, random *rand.Rand) *planted {
 		}
 	}
 	members := make([][]int, k)
-	for part := 0; len(p.parts) < n; part = (part + 1) % k {
-		for range p.sizes[part] {
-			if v := len(p.parts); len(members[part]) > 0 {
-				p.edges[[2]int{members[part][random.IntN(len(members[part]))], v}] = true
+	for len(p.parts) < n { // whole rounds only, so that the parts have their shares
+		for part, size := range p.sizes {
+			for range size {
+				if v := len(p.parts); len(members[part]) > 0 {
+					p.edges[[2]int{members[part][random.IntN(len(members[part]))], v}] = true
+				}
+				members[part], p.parts = append(members[part], len(p.parts)), append(p.parts, part)
 			}
-			members[part], p.parts = append(members[part], len(p.parts)), append(p.parts, part)
-		}
-		if len(members[k-1]) == 0 && p.sizes[k-1] > 0 || part < k-1 {
-			n = max(n, len(p.parts)+1) // whole rounds only, so that the parts have their shares
 		}
 	}
 	n = len(p.parts)

@@ -30,7 +30,7 @@ func splitText(t *testing.T, run mr.Options, text string, k int, grain int64) (m
 	graphtest.Check(t, os.WriteFile(dir+"/table", []byte(text), 0o600))
 	files, err := format.List([]string{dir + "/table"})
 	graphtest.Check(t, err)
-	files[0], err = format.Inspect(files[0], format.Options{})
+	files[0], err = format.Inspect(files[0], format.Options{Null: "NULL"})
 	graphtest.Check(t, err)
 	var ids []int64
 	var parts []int32
