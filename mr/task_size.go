@@ -34,7 +34,8 @@ func (s *store) admitTasks(r *round, slots int) (atOnce int, release func(), err
 // CheckMemory refuses, as bad input, work that needs an [Options.Memory] of at least least bytes.
 // The message names the work, the memory that would do, and any flag that needs less.
 func (rt *Runtime) CheckMemory(least int64, work, otherwise string) error {
-	if rt.Memory() <= 0 || rt.Memory() >= least {
+	const smallWork = leastProcessBytes + 8<<20 // no more than the pages of the binary vary by
+	if rt.Memory() <= 0 || rt.Memory() >= least || least <= smallWork && rt.Memory() > leastProcessBytes {
 		return nil
 	}
 	if otherwise != "" {

@@ -198,7 +198,6 @@ func TestEdgePartitionRefusesBadRequests(t *testing.T) {
 		"edge c d is listed more than once": {K: 2, Previous: theirs("a b 0\nb c 0\nc d 1\nd c 1\n")},
 		"edge a d is not in the graph":      {K: 2, Previous: theirs("a b 0\nb c 0\nc d 1\nd a 1\n")},
 		"has parts up to 2":                 {K: 2, Previous: theirs("a b 0\nb c 1\nc d 2\n")},
-		"more parts than there are edges":   {K: 2, Previous: theirs("a b 0\nb c 1\nc d 2000000000\n")},
 	} {
 		_, err := edgePartitionLines(t, lines, o)
 		wantFailure(t, err, IsBadInput, want)

@@ -127,8 +127,8 @@ func TestTheGNNRecipeRuns(t *testing.T) {
 		}
 		return string(said)
 	}
-	// Sixteen triangles, and sixteen more vertices without an edge.
-	run(`import numpy as np; v = np.arange(48); np.save("edge_index.npy", [v, v - v % 3 + (v + 1) % 3])`)
+	// Sixteen squares.
+	run(`import numpy as np; v = np.arange(64); np.save("edge_index.npy", [v, v - v % 4 + (v + 1) % 4])`)
 	o := PartitionOptions{Inputs: []string{dir + "/edge_index.npy"}, Input: InputOptions{Vertices: "64"}, K: 16, Output: dir + "/clusters", Preset: "fast"}
 	_, err := Partition(t.Context(), o)
 	graphtest.Check(t, err)
@@ -138,7 +138,7 @@ func TestTheGNNRecipeRuns(t *testing.T) {
 	graphtest.Check(t, err)
 	blocks := strings.Split(string(page), "```python\n")
 	recipe, _, _ := strings.Cut(blocks[len(blocks)-1], "```")
-	if got := run(recipe); got != strings.Repeat("32 vertices and 24 edges\n", 2) {
+	if got := run(recipe); got != strings.Repeat("32 vertices and 32 edges\n", 2) {
 		t.Errorf("the loader gives\n%s", got)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -31,7 +32,10 @@ func ringEdges(from, to int) string {
 }
 
 func deliver(t *testing.T, dumps, files string) {
-	time.Sleep(10 * time.Millisecond) // so that the times of files tell deliveries apart
+	// The times of files tell deliveries apart, and on S3 they are whole seconds.
+	if time.Sleep(10 * time.Millisecond); strings.HasPrefix(dumps, "s3:") {
+		time.Sleep(time.Second)
+	}
 	for file := range strings.FieldsSeq(files) {
 		cut := strings.LastIndex(file, "=")
 		name, content := file, ""
@@ -73,14 +77,17 @@ var deliveries = map[string][]delivery{
 
 func TestDeliveries(t *testing.T) {
 	onDiskAndHDFS(t, func(t *testing.T, dir string) {
+		var cases sync.WaitGroup // they mostly wait, so all run at once
+		defer cases.Wait()
 		for i, name := range slices.Sorted(maps.Keys(deliveries)) {
-			t.Run(name, func(t *testing.T) {
-				t.Parallel()
-				o := nightOptions(fmt.Sprint(dir, "/", i))
-				for _, step := range deliveries[name] {
-					deliver(t, o.Dumps, step.files)
-					wantNight(t, o, step.want)
-				}
+			cases.Go(func() {
+				t.Run(name, func(t *testing.T) {
+					o := nightOptions(fmt.Sprint(dir, "/", i))
+					for _, step := range deliveries[name] {
+						deliver(t, o.Dumps, step.files)
+						wantNight(t, o, step.want)
+					}
+				})
 			})
 		}
 	})
