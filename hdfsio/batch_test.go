@@ -101,7 +101,7 @@ func TestBatchFileIsArrow(t *testing.T) {
 	file, extents := encodeBatches(t, sampleBatches()...)
 	reader, err := ipc.NewFileReader(bytes.NewReader(file))
 	must(t, err)
-	record, err := reader.Record(0)
+	record, err := reader.RecordBatch(0)
 	must(t, err)
 	if got := record.Column(4).String(); reader.NumRecords() != len(extents) || got != "[[1 -2 3]]" {
 		t.Errorf("Arrow sees %d batches and the labels %s", reader.NumRecords(), got)

@@ -72,7 +72,11 @@ func (w *ParquetWriter) append(columns []TableColumn) error {
 		return nil
 	}
 	if w.group == nil {
-		w.group = w.file.AppendBufferedRowGroup()
+		group, err := w.file.AppendBufferedRowGroupChecked()
+		if err != nil {
+			return err
+		}
+		w.group = group
 	}
 	for i, column := range columns {
 		if err := w.writeColumn(i, column); err != nil {

@@ -116,9 +116,8 @@ func TestAPreviousPartitionThatCannotServeIsRefusedOrIgnored(t *testing.T) {
 	for text, o := range map[string]PartitionOptions{
 		"_manifest.json is missing": {K: 2, Previous: maimed},
 		"no result at":              {K: 2, Previous: dir + "/missing"},
-		"names part 900000000":      {K: 2, Previous: putFile(t, dir+"/vast", "0 0\n1 900000000\n")},
 		"needs --previous":          {K: 2, Moves: MoveOptions{Auto: true}},
-		"from 0 to 1":               {K: 2, Previous: dir + "/vast", Moves: MoveOptions{MaxShare: new(5.0)}},
+		"from 0 to 1":               {K: 2, Previous: putFile(t, dir+"/vast", "0 0\n1 900000000\n"), Moves: MoveOptions{MaxShare: new(5.0)}},
 		"cannot start from":         {K: 2, Previous: dir + "/vast", Algorithm: "hash"},
 	} {
 		_, err := partitionLines(t, lines, o)

@@ -123,7 +123,7 @@ func (r *rowTable) findParts(s *session, o Partitioned, made *result.Manifest) e
 		return err
 	}
 	defer p.graph.Drop(s.rt)
-	defer p.Placement.Drop(s.rt)
+	defer p.Drop(s.rt)
 	r.files, r.facts = p.files, p.facts
 	r.parts = rows.Parts{Name: o.Parts, K: p.K, OfEdges: p.PlacesEdges(), Directed: p.Directed}
 	r.parts.Files, err = rows.Store(s.rt, p.Placement, p.vertexIDs)

@@ -25,7 +25,7 @@ type ranksParams struct {
 
 // ranksStage is one task, since a file has one writer.
 var ranksStage = mr.Register("simulate/write-ranks", func(t *mr.Task, p ranksParams) (attempt string, err error) {
-	return p.Attempts.Write(func(w io.Writer) error { return p.Ranks.encode(t, p.Ranks.Values.Values(t), w) })
+	return p.Write(func(w io.Writer) error { return p.Ranks.encode(t, p.Ranks.Values.Values(t), w) })
 })
 
 func (r Ranks) encode(scope taskOrRuntime, ranks []float64, w io.Writer) error {

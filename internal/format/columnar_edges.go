@@ -14,7 +14,7 @@ func readColumnarEdges(p *parser) error {
 	}
 	r := typedEdges{parser: p}
 	return p.scanColumns(p.file.Layout.usedColumns(), func(run []columnar.Vector, columns []columnar.Column) {
-		if len(run) == 2 && p.plainIntegers && !(p.file.Layout.OnlyIntegers && len(run[0].Texts) > 0) && p.edges.takeColumns(&run[0], &run[1], &p.nullStarts) {
+		if len(run) == 2 && p.plainIntegers && (!p.file.Layout.OnlyIntegers || len(run[0].Texts) == 0) && p.edges.takeColumns(&run[0], &run[1], &p.nullStarts) {
 			return
 		}
 		r.run, r.columns = run, columns

@@ -103,7 +103,7 @@ func newSearch(rt *mr.Runtime, r *Refinement) (*search, error) {
 	} else {
 		s.Wide = mr.NewColumn[int32](rt, g.Vertices)
 	}
-	sums, err := openStage.Run(rt, g.VertexTasks(rt), copyParams{s.level.outline(), s.start})
+	sums, err := openStage.Run(rt, g.VertexTasks(rt), copyParams{s.outline(), s.start})
 	s.add(sums...)
 	return s, err
 }
@@ -194,14 +194,6 @@ func (o *ownColumns) load(t *mr.Task, l level, from, to int) {
 		o.weights = append(o.weights, c.Weights.Range(t, from, to))
 	}
 	o.pinned, o.previous, o.costs = l.Pinned.Range(t, from, to), l.Previous.Range(t, from, to), l.Costs.Range(t, from, to)
-}
-
-// spends returns what a move adds to the spending, which is negative on the way back.
-func (o *ownColumns) spends(row, from, to int32) int32 {
-	if o.previous == nil {
-		return 0
-	}
-	return o.costs[row] * int32(differs(to, o.previous[row])-differs(from, o.previous[row]))
 }
 
 // unpinned keeps, in place, the rows that may move.

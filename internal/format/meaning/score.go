@@ -110,7 +110,7 @@ func (c *chooser) doubtAbout(column, partner int, facts pairFacts) (reason strin
 		return "is named as a measure", 3.5
 	case p.few() && p.sorted && facts.repeats == 0 && facts.rows > 0:
 		return "has only a few values", 1 // or is a hub at the top of a sorted table
-	case p.few() && !(meet && other.few()):
+	case p.few() && (!meet || !other.few()):
 		return "has only a few values", 3
 	case p.rising() && p.kind == other.kind && 5*shared(p, other) >= 4*other.distinct()-5 && meet:
 		return "rises on every row", 0.7 // or is the key that the other refers to

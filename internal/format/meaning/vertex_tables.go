@@ -29,7 +29,7 @@ func (t *Table) SubjectOf(source, target int) Subject {
 	}
 	describes := func(p *profile) bool { return p.name.isMeasure() || p.name.has(attributes) && !p.name.isKey() }
 	refers := shared(key, other) > 0 && likeness(key, other) > 0 && !describes(other) && !isParts(other)
-	sparse := likeness(key, other) >= 0.4 && !describes(other) && !isParts(other) && !(t.Named && key.name.isBareKey())
+	sparse := likeness(key, other) >= 0.4 && !describes(other) && !isParts(other) && (!t.Named || !key.name.isBareKey())
 	switch {
 	case refers || sparse:
 		return AboutEdges
