@@ -27,7 +27,7 @@ func (c vCycle) enforcePins(d *solution, seed chance.Seed) (*solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.depth, c.drawn = 0, false
+	c.depth, c.drawn, c.stepwise = 0, false, false
 	bent, err := c.from(start, graph.Labels{}, level{seed: seed})
 	if err != nil {
 		return nil, err
