@@ -6,6 +6,7 @@ import (
 	"syscall"
 	"testing"
 
+	"kerf/hdfsio/internal/rpc"
 	"kerf/internal/testkit/hadooptest"
 )
 
@@ -23,6 +24,7 @@ func TestClusterFailures(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			configure(t, smallBlocks)
+			defer rpc.AvoidNone()
 			test(t, cluster)
 		})
 	}

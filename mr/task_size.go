@@ -34,8 +34,9 @@ func (s *store) admitTasks(r *round, slots int) (atOnce int, release func(), err
 // CheckMemory refuses, as bad input, work that needs an [Options.Memory] of at least least bytes.
 // The message names the work, the memory that would do, and any flag that needs less.
 func (rt *Runtime) CheckMemory(least int64, work, otherwise string) error {
-	const smallWork = leastProcessBytes + 8<<20 // no more than the pages of the binary vary by
-	if rt.Memory() <= 0 || rt.Memory() >= least || least <= smallWork && rt.Memory() > leastProcessBytes {
+	// Small work gets by with any room at all, since the pages of the binary vary by more than it needs.
+	const smallWork, anyRoom = leastProcessBytes + 8<<20, leastProcessBytes + 1<<20
+	if rt.Memory() <= 0 || rt.Memory() >= least || least <= smallWork && rt.Memory() >= anyRoom {
 		return nil
 	}
 	if otherwise != "" {

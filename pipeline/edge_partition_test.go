@@ -208,7 +208,7 @@ func TestTheMemoryThatARefusalNamesLastsTheRun(t *testing.T) {
 	lines := randomLines(2000, 9000, 1)
 	advice := regexp.MustCompile(`--memory (\d+)MiB would do`)
 	for _, o := range []EdgePartitionOptions{{Algorithm: "ne"}, {Algorithm: "vertex-cut", Refine: "ls-f"}, {Preset: presetFast, Directed: true}} {
-		o.K, o.Run = 4, RunOptions{Memory: mr.MemoryFor(0), Scratch: t.TempDir()}
+		o.K, o.Run = 4, RunOptions{Memory: mr.MemoryFor(1 << 10), Scratch: t.TempDir()}
 		_, err := edgePartitionLines(t, lines, o)
 		wantFailure(t, err, IsBadInput, "would do")
 		mebibytes, err := strconv.ParseInt(advice.FindStringSubmatch(err.Error())[1], 10, 64)

@@ -67,6 +67,9 @@ func (p *Pipelines) Take(path string) []DataNode {
 // Avoid keeps new blocks off a node for a while.
 func (n DataNode) Avoid() { avoided.Store(n.Address(false), avoidance{n, time.Now().Add(avoidFor)}) }
 
+// AvoidNone forgets every failure.
+func AvoidNone() { avoided.Clear() }
+
 func (n DataNode) isAvoided() bool {
 	found, ok := avoided.Load(n.Address(false))
 	return ok && time.Now().Before(found.(avoidance).until)
@@ -84,7 +87,7 @@ func (p *Pipelines) addBlock(request packet, relay func(packet) packet) packet {
 	noneLeft := len(wary) > len(argument) && NoDataNode(reply.header().text(replyText))
 	if noneLeft { // a node that has failed is better than none
 		if reply = relay(request); replyError(reply) == nil {
-			avoided.Clear()
+			AvoidNone()
 		}
 	}
 	p.mu.Lock()
