@@ -63,7 +63,7 @@ func (f *spillFile) explain(err error) error {
 }
 
 // packed is false on a local disk, where a batch is read faster than it is unpacked.
-func (f *spillFile) packed() bool { return onHDFS(f.store.scratch.Location()) }
+func (f *spillFile) packed() bool { return f.store.scratch.Remote() }
 
 func (f *spillFile) write(batch any) (hdfsio.Extent, error) {
 	if f.packed() {

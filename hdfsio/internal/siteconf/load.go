@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"golang.org/x/text/encoding/charmap"
 )
@@ -30,11 +31,32 @@ const PrivateFile = "kerf-private-site.xml"
 // job's settings instead. They include the submitter's site files, whereas HADOOP_CONF_DIR is the
 // NodeManager's, which the job's user may be unable to read.
 func Load() (*Conf, error) {
-	conf := &Conf{Dir: confDir(), values: map[string]string{}, final: map[string]bool{}}
-	files := []string{filepath.Join(conf.Dir, "core-site.xml"), filepath.Join(conf.Dir, "hdfs-site.xml")}
-	if InStreamingTask() && !missing("job.xml") {
-		conf.Dir, files = "the job's configuration", []string{"job.xml", PrivateFile}
+	if job, err := os.Stat("job.xml"); InStreamingTask() && err == nil {
+		return loadJob(job)
 	}
+	dir := confDir()
+	return load(dir, filepath.Join(dir, "core-site.xml"), filepath.Join(dir, "hdfs-site.xml"))
+}
+
+// lastJob is kept because a job has a thousand settings, and each task that opens a file needs them.
+var lastJob struct {
+	sync.Mutex
+	file os.FileInfo
+	conf *Conf
+}
+
+func loadJob(file os.FileInfo) (_ *Conf, err error) {
+	lastJob.Lock()
+	defer lastJob.Unlock()
+	if lastJob.conf == nil || !os.SameFile(file, lastJob.file) || !file.ModTime().Equal(lastJob.file.ModTime()) {
+		lastJob.file = file
+		lastJob.conf, err = load("the job's configuration", "job.xml", PrivateFile)
+	}
+	return lastJob.conf, err
+}
+
+func load(dir string, files ...string) (*Conf, error) {
+	conf := &Conf{Dir: dir, values: map[string]string{}, final: map[string]bool{}}
 	for _, file := range files {
 		if file == PrivateFile {
 			clear(conf.final)

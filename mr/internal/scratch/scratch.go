@@ -79,6 +79,13 @@ func (d *Dir) resolve() (err error) {
 	return err
 }
 
+// Remote reports whether the directory is on another machine. One that cannot be opened is not.
+func (d *Dir) Remote() bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.resolve() == nil && d.remote
+}
+
 // NewName returns a name for a file that no process of the run has used.
 func (d *Dir) NewName(kind string) string {
 	d.mu.Lock()
