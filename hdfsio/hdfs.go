@@ -28,7 +28,8 @@ type hdfsFS struct {
 
 	// A client makes one call at a time, so several take turns.
 	clients   [4]*hdfs.Client
-	logClient *hdfs.Client // gives up on a DataNode sooner
+	logClient *hdfs.Client     // gives up on a DataNode sooner
+	blocks    *rpc.BlockReader // reads logs, unless transfers are protected
 	turn      atomic.Uint32
 	closing   sync.Once
 }
@@ -62,6 +63,13 @@ func (h *hdfsFS) connectAll() (err error) {
 		options := h.client
 		options.DatanodeDialFunc = h.dataNodeDialer(min(h.dataNodeTimeout, logTimeout))
 		h.logClient, err = h.connect(options)
+	}
+	if err != nil {
+		return err
+	}
+	defaults, err := h.logClient.ServerDefaults()
+	if !defaults.EncryptDataTransfer && h.client.DataTransferProtection == "" {
+		h.blocks = &rpc.BlockReader{ByName: h.client.UseDatanodeHostname, Timeout: min(h.dataNodeTimeout, logTimeout)}
 	}
 	return err
 }
@@ -151,6 +159,9 @@ func (h *hdfsFS) Remove(name string) error {
 func (h *hdfsFS) Close() error {
 	h.closing.Do(func() {
 		h.service.Close()
+		if h.blocks != nil {
+			h.blocks.Close()
+		}
 		for _, client := range append(h.clients[:], h.logClient) {
 			if client != nil {
 				_ = client.Close()

@@ -71,15 +71,25 @@ func (r *LogReader) Await(p []byte, offset int64) error {
 	}
 	h := r.fsys.(*hdfsFS)
 	r.tail.Length = uint64(offset) + uint64(len(p))
+	err := r.read(h, p, offset)
+	if err != nil {
+		r.tail.Refresh()
+	}
+	return h.pathError("read", r.path, err)
+}
+
+func (r *LogReader) read(h *hdfsFS, p []byte, offset int64) error {
+	if h.blocks != nil {
+		if located, err := h.blocks.Read(r.tail, p, offset); located {
+			return err
+		}
+	}
 	file, err := h.logClient.Open(absolute(r.path))
 	if err == nil {
 		_, err = file.ReadAt(p, offset)
 		_ = file.Close()
 	}
-	if err != nil {
-		r.tail.Refresh()
-	}
-	return h.pathError("read", r.path, err)
+	return err
 }
 
 func (r *LogReader) poll(p []byte, offset int64) error {

@@ -14,5 +14,5 @@ func LimitReplicas(fsys FS, replicas int) FS {
 func (h *hdfsFS) with(change func(*hdfsSettings)) *hdfsFS {
 	settings := *h.hdfsSettings
 	change(&settings)
-	return &hdfsFS{hdfsSettings: &settings, service: h.service, encrypted: h.encrypted, clients: h.clients, logClient: h.logClient}
+	return &hdfsFS{hdfsSettings: &settings, service: h.service, encrypted: h.encrypted, clients: h.clients, logClient: h.logClient, blocks: h.blocks}
 }

@@ -1,9 +1,7 @@
 package mr
 
 import (
-	"bytes"
 	"crypto/sha256"
-	"encoding/gob"
 	"errors"
 	"fmt"
 	"maps"
@@ -12,6 +10,7 @@ import (
 	"time"
 
 	"kerf/internal/fault"
+	"kerf/mr/internal/codec"
 )
 
 // A handshake is the driver's first message to a worker.
@@ -77,15 +76,15 @@ func failureOf(index int, err error) *failure {
 func (f *failure) err() error { return &fault.Error{Kind: f.Kind, Message: f.Message} }
 
 func encode(value any) ([]byte, error) {
-	var data bytes.Buffer
-	if err := gob.NewEncoder(&data).Encode(value); err != nil {
+	data, err := codec.Encode(value)
+	if err != nil {
 		return nil, fmt.Errorf("%w: %T cannot travel: %w", errPanic, value, err)
 	}
-	return data.Bytes(), nil
+	return data, nil
 }
 
 func decode(data []byte, into any) error {
-	if err := gob.NewDecoder(bytes.NewReader(data)).Decode(into); err != nil {
+	if err := codec.Decode(data, into); err != nil {
 		return fmt.Errorf("decoding %T: %w", into, err)
 	}
 	return nil

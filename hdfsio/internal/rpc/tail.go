@@ -96,18 +96,22 @@ func (t *Tail) locate(request packet, relay func(packet) packet) packet {
 		}
 		t.block = blocks[0]
 	}
+	return replyWith(request, message{}.withNumber(locatedLength, t.Length).withBytes(locatedBlocks, t.shownBlock()).
+		withNumber(locatedOpen, 0).withNumber(locatedLastComplete, 1))
+}
+
+// shownBlock returns the block with the length that is wanted, and the replica whose turn it is.
+func (t *Tail) shownBlock() message {
 	replicas := t.block.values(blockLocations)
 	if sound := slices.DeleteFunc(slices.Clone(replicas), func(info message) bool { return DataNode{info}.isAvoided() }); len(sound) > 0 {
 		replicas = sound
 	}
-	block := message{}.
+	return message{}.
 		withBytes(blockIdentity, t.block.bytes(blockIdentity).withNumber(identityBytes, t.Length)).
 		withNumber(blockOffset, 0).
 		withBytes(blockLocations, replicas[t.replica%len(replicas)]).
 		withNumber(blockCorrupt, 0).
 		withBytes(blockToken, t.block.bytes(blockToken))
-	return replyWith(request, message{}.withNumber(locatedLength, t.Length).withBytes(locatedBlocks, block).
-		withNumber(locatedOpen, 0).withNumber(locatedLastComplete, 1))
 }
 
 func replyWith(request packet, value message) packet {
