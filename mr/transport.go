@@ -9,6 +9,7 @@ import (
 	"io"
 	"os"
 	"path"
+	"runtime"
 	"strconv"
 	"strings"
 	"time"
@@ -93,6 +94,7 @@ func Serve(ctx context.Context) error {
 	defer cancel()
 	go reportStatus(ctx, os.Stderr)
 	name, cores := yarn.Attempt()
+	runtime.GOMAXPROCS(cores) // further threads would only spin, on cores that are not this container's
 	err = serveByMailbox(ctx, location, name, worker{rank: rank, cores: cores, tuning: defaultTuning}, orphanPatience)
 	if errors.Is(err, mailbox.ErrClosed) || errors.Is(err, mailbox.ErrOrphaned) {
 		_, _ = fmt.Fprintln(os.Stderr, "kerf: leaving:", err)

@@ -28,6 +28,15 @@ type cycleSettings struct {
 	coarse, fine dls.Schedule
 	// volume follows fine where communication volume is the objective.
 	volume dls.Schedule
+	flows  flowSettings
+}
+
+// Flows follow the annealing of so many of the finest levels, where the cut's share and the degrees' skew
+// are below these. Around hubs, and where most vertices lie on a border, they gain nothing.
+type flowSettings struct {
+	dls.Flows
+	levels         int
+	cutShare, skew float64
 }
 
 // A preset holds the settings that a preset's name gives for one graph.
@@ -42,6 +51,10 @@ type preset struct {
 	// nightWork is what the cycles of a repartition may take in all, though one always runs.
 	nightWork int64
 }
+
+// largePass is the size from which coarse levels get fewer sweeps. Each is several rounds, which are
+// dear on a cluster, and the finer levels make up for them.
+const largePass = 1 << 24
 
 // hugePass is the size from which coarse levels are sparsified harder. They miss the caches and may spill,
 // and a sample of so many arcs cuts as well as one twice the size.
@@ -60,20 +73,26 @@ func presetFor(name string, g graph.Graph) preset {
 		coarse: dls.Schedule{Temperature: 0.25, Work: units(1.5), LeastSweeps: 6, MostSweeps: 40},
 		fine:   dls.Schedule{Temperature: 0.4, Work: units(10), LeastSweeps: 24, MostSweeps: 200},
 	}
+	r.first.flows = flowSettings{dls.Flows{Depth: 6, Rounds: 2, Passes: 30}, 1, 0.2, 20}
 	if pass > hugePass {
 		r.first.sparsification = 4
+	}
+	if pass > largePass {
+		r.first.coarse.MostSweeps = 16
 	}
 	switch name {
 	case Fast:
 		r.mostCycles, r.core = 0, coreThresholds{inside: 0.8, border: 1.6}
 		r.first.sparsification, r.first.leastArcs, r.first.rounds, r.first.coarseRounds = max(r.first.sparsification, 3), 500_000, 2, 1
 		r.first.splitWork, r.first.repeatWork = units(0.05), units(2)
+		r.first.flows.Flows = dls.Flows{Depth: 3, Rounds: 1, Passes: 10}
 		r.first.coarse = dls.Schedule{Temperature: 0.2, Work: units(0.3), LeastSweeps: 4, MostSweeps: 16}
 		r.first.fine = dls.Schedule{Temperature: 0.3, Work: units(2), LeastSweeps: 6, MostSweeps: 48}
 	case Strong:
 		r.mostCycles, r.freshEvery, r.work, r.core = 24, 2, units(400), coreThresholds{inside: 0.25, border: 6}
 		r.first.sparsification, r.first.fine.LeastSweeps = 1, 60
 		r.first.fine.Work = units(20)
+		r.first.flows.levels, r.first.flows.cutShare = math.MaxInt, 0.4
 	}
 	r.first.volume = dls.Schedule{Temperature: 0.4, Work: 3 * r.first.fine.Work, LeastSweeps: r.first.fine.LeastSweeps / 2, MostSweeps: r.first.fine.MostSweeps}
 	r.again = r.first

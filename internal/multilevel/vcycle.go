@@ -197,6 +197,11 @@ func (c vCycle) refine(f level, d *solution) (dls.Cuts, error) {
 	}
 	schedule.Exact, schedule.Seed = f.depth == 0, f.seed.With(3)
 	did, err := r.Anneal(c.Runtime, schedule)
+	if err == nil && c.suitsFlows(f, did) {
+		var gain, work int64
+		gain, work, err = r.Flow(c.Runtime, c.flows.Flows)
+		did.After, did.Work = did.After-gain, did.Work+work
+	}
 	if r.Volume = c.problem.Volume && f.depth == 0; r.Volume && err == nil {
 		first := did
 		schedule, r.Prices = c.volume, nil
@@ -215,4 +220,10 @@ func (c vCycle) refine(f level, d *solution) (dls.Cuts, error) {
 		d.Balance, d.Strays = dls.Balance{}, 0 // finer levels will mend them
 	}
 	return did.Cuts, err
+}
+
+// suitsFlows knows the levels whose borders are thin, and whose limits flows can keep.
+func (c vCycle) suitsFlows(f level, did dls.Refined) bool {
+	return f.depth < c.flows.levels && did.After > 0 && did.CutShare < c.flows.cutShare && did.Skew < c.flows.skew &&
+		f.migration == nil && len(c.problem.Limits) == 1
 }

@@ -65,10 +65,15 @@ type activeSet struct {
 	selection
 	// sparse says that the vertices were few, so that their neighbours are in as well.
 	sparse bool
+	// expands says that the neighbours were too many for that, as on a social graph.
+	expands bool
 }
 
 // sparseShare is the share of a pass, inverted, below which an active set is sparse.
 const sparseShare = 8
+
+// mostExpansion is how many times larger its neighbours may make a sparse set.
+const mostExpansion = 5
 
 // update makes the set those among some vertices that might soon move.
 func (a *activeSet) update(s *search, among selection, sweep sweepParameters) (all boundary, err error) {
@@ -79,13 +84,17 @@ func (a *activeSet) update(s *search, among selection, sweep sweepParameters) (a
 		all.Cost, all.Crossing, all.Weight = all.Cost+share.Cost, all.Crossing+share.Crossing, all.Weight+share.Weight
 	}
 	a.Rows.Drop(s.rt)
-	a.Rows, a.Vertices, a.Arcs, a.sparse = next.Rows, all.Active, all.Cost, all.Cost*sparseShare < PassCost(s.Graph)
+	a.Rows, a.Vertices, a.Arcs, a.sparse = next.Rows, all.Active, all.Cost, !a.expands && all.Cost*sparseShare < PassCost(s.Graph)
 	if err != nil || !a.sparse || all.Active == 0 {
 		return all, err
 	}
 	wider, err := s.withNeighbours(a.selection, s.Pinned)
-	a.Rows.Drop(s.rt)
-	a.selection = wider
+	if a.expands = wider.Vertices > mostExpansion*all.Active && wider.Arcs*sparseShare > PassCost(s.Graph); a.expands {
+		a.sparse = false
+	} else {
+		a.selection, wider = wider, a.selection
+	}
+	wider.Rows.Drop(s.rt)
 	return all, err
 }
 

@@ -32,6 +32,9 @@ type Refined struct {
 	Work int64
 	// Volume is the communication volume afterwards, if that is what was lowered.
 	Volume int64
+	// CutShare is the share of the edges' weight that was cut at the start. Skew is the most edge
+	// weight that a vertex has for its own weight, over the mean.
+	CutShare, Skew float64
 }
 
 const (
@@ -85,6 +88,8 @@ func (r *Refinement) Anneal(rt *mr.Runtime, schedule Schedule) (Refined, error) 
 		return Refined{}, err
 	}
 	did, cut := Refined{Balance: s.balance(), Work: a.work + PassCost(s.Graph)}, before.Crossing/2
+	did.CutShare = float64(before.Crossing) / float64(max(before.Weight, 1))
+	did.Skew = float64(before.Densest) * float64(s.Graph.Balanced()[0].Total) / float64(max(before.Weight, 1))
 	var worse bool
 	if r.Volume {
 		var after boundary

@@ -219,5 +219,5 @@ func (r *Refinement) Measure(rt *mr.Runtime) (Refined, error) {
 		return Refined{}, err
 	}
 	found, err := s.measure()
-	return Refined{Cuts{found.Crossing / 2, found.Crossing / 2}, s.balance(), PassCost(s.Graph), found.Volume}, err
+	return Refined{Cuts: Cuts{found.Crossing / 2, found.Crossing / 2}, Balance: s.balance(), Work: PassCost(s.Graph), Volume: found.Volume}, err
 }

@@ -38,7 +38,7 @@ type extractParams struct {
 // mostBundles keeps the batches few when there are thousands of regions.
 const mostBundles = 64
 
-// Extract shuffles each row to its vertex's region, in one pass over the edges.
+// Extract shuffles each row to its vertex's region, unless that is negative, in one pass over the edges.
 func Extract(rt *mr.Runtime, g graph.Graph, regions graph.Labels, count int) (Set, error) {
 	set := Set{Count: count, Vertices: g.Vertices, Constraints: len(g.Constraints)}
 	set.Rows = mr.NewDataset[rows](rt, min(count, max(mostBundles, g.ShardCount())))
@@ -85,7 +85,9 @@ var extractStage = mr.Register("region/extract", func(t *mr.Task, p extractParam
 			columns = append(columns, shard.Own(t, c.Weights))
 		}
 		for row := range shard.Rows() {
-			buffer.bundles[int(regions[int(shard.First)+row])%len(sizes)].add(shard, row, regions, columns)
+			if region := regions[int(shard.First)+row]; region >= 0 {
+				buffer.bundles[int(region)%len(sizes)].add(shard, row, regions, columns)
+			}
 		}
 		if held += len(shard.Targets) + shard.Rows(); held > batchArcs {
 			return flush()
