@@ -83,6 +83,8 @@ func (a *activeSet) update(s *search, among selection, sweep sweepParameters) (a
 		all.Densest, all.Active, all.Volume = max(all.Densest, share.Densest), all.Active+share.Active, all.Volume+share.Volume
 		all.Cost, all.Crossing, all.Weight = all.Cost+share.Cost, all.Crossing+share.Crossing, all.Weight+share.Weight
 	}
+	// On a large level with so many edges cut, listing the neighbours just to count them would be dear.
+	a.expands = a.expands || among.Rows.ID == 0 && s.Graph.Vertices > 1<<17 && 8*all.Crossing > all.Weight
 	a.Rows.Drop(s.rt)
 	a.Rows, a.Vertices, a.Arcs, a.sparse = next.Rows, all.Active, all.Cost, !a.expands && all.Cost*sparseShare < PassCost(s.Graph)
 	if err != nil || !a.sparse || all.Active == 0 {

@@ -59,5 +59,9 @@ func applyProcessFlags(flags *pflag.FlagSet) {
 			budget = given
 		}
 	}
-	boundMemory(budget)
+	if flags.Name() == "worker" {
+		boundMemory(budget, workerGrowthBytes)
+	} else {
+		boundMemory(budget, leastGrowthBytes)
+	}
 }
