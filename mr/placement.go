@@ -8,6 +8,11 @@ import (
 	"kerf/hdfsio"
 )
 
+// fewRecords take a task less time than a trip to the workers takes the driver. A round's parameters
+// may have a method "Records() int64" that says how many it will read. That is surer than its
+// history, whose times include the workers' waiting.
+const fewRecords = 1 << 19
+
 // A stageHistory is what a stage's past rounds say of its next.
 type stageHistory struct {
 	// reads has the kinds of dataset that it has been seen to read. Parameters name others too,

@@ -18,6 +18,9 @@ type boundaryParams struct {
 	Sweep         sweepParameters
 }
 
+// Records tells the runtime how small the round is.
+func (p boundaryParams) Records() int64 { return p.Among.Arcs }
+
 // boundary is what a look at some vertices finds.
 type boundary struct {
 	// Active is the number of those that might soon move, and Cost that of looking at them.

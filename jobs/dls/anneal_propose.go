@@ -45,6 +45,9 @@ type proposeParams struct {
 	Moves mr.Dataset[moves]
 }
 
+// Records tells the runtime how small the round is.
+func (p proposeParams) Records() int64 { return p.Active.Arcs / subRounds }
+
 // proposeStage is the gain map of annealing. Each vertex whose sub-round it is scores its parts by
 // its edges into them, less their price for its weight, plus noise, and proposes the best. The gain
 // it sends has the noise but not the prices, which the reduce knows better.

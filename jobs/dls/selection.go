@@ -76,6 +76,9 @@ type markParams struct {
 	Selves bool
 }
 
+// Records tells the runtime how small the round is.
+func (p markParams) Records() int64 { return max(p.Of.Arcs, int64(p.Level.Graph.Vertices)) }
+
 type markBuffer struct{ seen []uint64 }
 
 // markStage marks the neighbours of some vertices, and the vertices too if asked.
