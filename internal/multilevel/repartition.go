@@ -19,6 +19,8 @@ type Moves struct {
 	// Previous has each vertex's old part, or NoPart. Dissolved is how many were in a part from K on.
 	Previous  graph.Labels
 	Dissolved int
+	// Added is how many vertices are new.
+	Added int
 	// Budget is the most vertices that may leave their old parts. With MayExceed, more do if the
 	// limits need it.
 	Budget    int
@@ -60,7 +62,11 @@ func Repartition(s *Run, p Problem, moves Moves) (Answer, error) {
 		return Answer{}, TooFewMoves{moves.Dissolved + needed}
 	}
 	migration.Budget = max(migration.Budget, needed)
-	return c.improveWithinBudget(start, frugal, migration, r.nightWork)
+	effort := nightEffort{cycles: 3, starts: 1, work: r.nightWork}
+	if moves.Added*growthShare > p.Graph.Vertices {
+		effort = nightEffort{cycles: 8, starts: 4, work: 4 * r.nightWork}
+	}
+	return c.improveWithinBudget(start, frugal, migration, effort)
 }
 
 // place gives a part to the vertices that lack one, at no cost. start has the pins too.
@@ -145,17 +151,24 @@ func (p Problem) reachable(limits []graph.Limits, loads []int64, moves float64) 
 	return lowered(limits, 1-float64(short)/steps)
 }
 
-// nightCycles is the most V-cycles of a repartition.
-const nightCycles = 3
+// A graph grows fast if over one vertex in growthShare is new. Where those go first costs no move, and
+// decides the cut for many nights, so such a night gets more effort.
+const growthShare = 100
+
+// A nightEffort bounds the V-cycles of a repartition. The first starts of them each begin anew.
+type nightEffort struct {
+	cycles, starts int
+	work           int64
+}
 
 // improveWithinBudget runs V-cycles from start. frugal keeps both the limits and the budget, and is
 // the answer if no V-cycle does.
-func (c vCycle) improveWithinBudget(start, frugal graph.Labels, m dls.Migration, mostWork int64) (Answer, error) {
+func (c vCycle) improveWithinBudget(start, frugal graph.Labels, m dls.Migration, effort nightEffort) (Answer, error) {
 	if !canOverlay(c.problem.K) {
 		c.depth = 0 // a cluster must have one previous part
 	}
 	best, from, allowed, work := &solution{parts: frugal}, start, int64(m.Budget), int64(0)
-	for try := range nightCycles {
+	for try := range effort.cycles {
 		d, err := c.from(from, m.Previous, level{seed: c.problem.Seed.With(try), migration: &m})
 		if err != nil {
 			return Answer{}, err
@@ -168,10 +181,12 @@ func (c vCycle) improveWithinBudget(start, frugal graph.Labels, m dls.Migration,
 			best, d = d, best
 		}
 		d.drop(c.Runtime)
-		if work += last; best.Spans != nil && work+last > mostWork {
+		if work += last; best.Spans != nil && work+last > effort.work {
 			break
 		}
-		from = best.parts
+		if try+1 >= effort.starts || best.Spans == nil {
+			from = best.parts
+		}
 	}
 	return best.answer(), nil
 }
