@@ -74,6 +74,8 @@ func presetFor(name string, g graph.Graph) preset {
 		fine:   dls.Schedule{Temperature: 0.4, Work: units(10), LeastSweeps: 24, MostSweeps: 200},
 	}
 	r.first.flows = flowSettings{dls.Flows{Depth: 6, Rounds: 2, Passes: 30}, 1, 0.2, 20}
+	// A mesh's cut grows more slowly than the mesh. One that keeps pace is of long edges.
+	r.first.flows.cutShare = min(r.first.flows.cutShare, 200/math.Sqrt(float64(pass)))
 	if pass > hugePass {
 		r.first.sparsification = 4
 	}
