@@ -69,7 +69,12 @@ func (s *search) repair(among selection, most effort) error {
 		if before == 0 || e == forced && s.balance().Excess == 0 {
 			return nil
 		}
+		upper := s.Upper
+		if e == forced && len(s.Scales) > 1 {
+			s.Upper = s.overstated(int64(4 * (forcings % 4)))
+		}
 		moved, err := s.rebalanceRound(among, e)
+		s.Upper = upper
 		switch {
 		case err != nil:
 			return err
@@ -86,6 +91,16 @@ func (s *search) repair(among selection, most effort) error {
 		}
 	}
 	return nil
+}
+
+// overstated returns upper limits under which each excess is larger by so many times itself. A part that
+// is full in one weight and short of another must give up more than its excess, to have room for light vertices.
+func (w *partWeights) overstated(times int64) []int64 {
+	upper := slices.Clone(w.Upper)
+	for i := range upper {
+		upper[i] -= min(upper[i]/64, times*max(0, -w.room(i)))
+	}
+	return upper
 }
 
 type rebalanceParams struct {
