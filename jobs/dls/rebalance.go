@@ -149,7 +149,7 @@ var rebalanceProposeStage = mr.Register("dls/rebalance-propose", func(t *mr.Task
 			leaving := b.effectOn(s.partOf(shard.First+row), weigh(row), -1)
 			return leaving.relief == 0 && !anyDeficit || leaving.harm > 0 && p.Effort == harmless
 		})
-		s.scan(shard, rows, func(at *connectivity) { s.proposeRelief(at, b, weigh(at.row)) })
+		s.scan(shard, rows, func(at *connectivity) { s.proposeRelief(at, b, weigh(at.row), p.Among.Rows.ID != 0) })
 		trial := newBalancer(p.Weights.clone(), p)
 		trial.commit(&s.out, mostSent(shard), func(i int, _ int32) { sent.copyFrom(&s.out, i, i+1) })
 		s.out.reset()
@@ -164,7 +164,11 @@ var rebalanceProposeStage = mr.Register("dls/rebalance-propose", func(t *mr.Task
 // anyPart is the target of a vertex that has no neighbouring part to go to.
 const anyPart = -1
 
-func (s *scanner) proposeRelief(at *connectivity, b *balancer, weights []int64) {
+// cheapLoss is the most edges that a move may lose, for each unit of relief, before all vertices have been
+// looked at. The likely ones of a part may all be hubs.
+const cheapLoss = 2
+
+func (s *scanner) proposeRelief(at *connectivity, b *balancer, weights []int64, onlyCheap bool) {
 	leaving, to, best := b.effectOn(at.part, weights, -1), int32(anyPart), 0.0
 	rank := func(e effect, link int64) float64 {
 		if b.effort == harmless {
@@ -189,7 +193,9 @@ func (s *scanner) proposeRelief(at *connectivity, b *balancer, weights []int64) 
 		}
 		best = rank(e, 0)
 	}
-	s.out.add(&s.ownColumns, at.vertex, at.part, to, float32(best))
+	if !onlyCheap || best >= -cheapLoss*float64(at.edge) {
+		s.out.add(&s.ownColumns, at.vertex, at.part, to, float32(best))
+	}
 }
 
 // rebalanceCommitStage is the move reduce of rebalancing: it takes the best moves until the limits hold.
