@@ -35,7 +35,7 @@ func Load() (*Conf, error) {
 		return loadJob(job)
 	}
 	dir := confDir()
-	return load(dir, filepath.Join(dir, "core-site.xml"), filepath.Join(dir, "hdfs-site.xml"))
+	return loadFiles(dir, filepath.Join(dir, "core-site.xml"), filepath.Join(dir, "hdfs-site.xml"))
 }
 
 // lastJob is kept because a job has a thousand settings, and each task that opens a file needs them.
@@ -50,12 +50,12 @@ func loadJob(file os.FileInfo) (_ *Conf, err error) {
 	defer lastJob.Unlock()
 	if lastJob.conf == nil || !os.SameFile(file, lastJob.file) || !file.ModTime().Equal(lastJob.file.ModTime()) {
 		lastJob.file = file
-		lastJob.conf, err = load("the job's configuration", "job.xml", PrivateFile)
+		lastJob.conf, err = loadFiles("the job's configuration", "job.xml", PrivateFile)
 	}
 	return lastJob.conf, err
 }
 
-func load(dir string, files ...string) (*Conf, error) {
+func loadFiles(dir string, files ...string) (*Conf, error) {
 	conf := &Conf{Dir: dir, values: map[string]string{}, final: map[string]bool{}}
 	for _, file := range files {
 		if file == PrivateFile {
