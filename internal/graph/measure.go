@@ -154,22 +154,3 @@ func MeasureColumn(rt *mr.Runtime, g Graph, parts mr.Column[int32], k int) (Meas
 	}
 	return sum.Measures(), err
 }
-
-var degreeStage = mr.Register("graph/degrees", func(t *mr.Task, g Graph) ([]uint32, error) {
-	shard, err := g.Shard(t, t.Index)
-	if err != nil {
-		return nil, err
-	}
-	// Not the offsets themselves: those of a spilled shard would keep all of its edges in memory.
-	degrees := make([]uint32, shard.Rows())
-	for row := range degrees {
-		degrees[row] = uint32(shard.Degree(row))
-	}
-	return degrees, nil
-})
-
-// Degrees returns the number of arcs in each vertex's row.
-func Degrees(rt *mr.Runtime, g Graph) ([]uint32, error) {
-	shares, err := degreeStage.Run(rt, g.ShardCount(), g)
-	return slices.Concat(shares...), err
-}
