@@ -142,11 +142,7 @@ func TestDoctorStartsAContainer(t *testing.T) {
 }
 
 func TestADataNodeGoesSilent(t *testing.T) {
-	options := []string{"--yarn"}
-	if !*slow {
-		options = append(options, "-Ddfs.client.socket-timeout=5000") // it is a minute by default
-	}
-	s := newSite(t, hadooptest.Start(t, options...))
+	s := slowSite(t, "--yarn")
 	p := s.partition()
 	p.says("coarsen")
 	s.Do(t, "freeze-datanode", "1")
