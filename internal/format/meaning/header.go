@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"unicode/utf8"
 )
 
 // A Verdict says whether a row is a header.
@@ -17,7 +18,13 @@ const (
 	IsHeader
 )
 
-var wordsOnly = regexp.MustCompile(`^[\pL_:~#@][\pL\pN_ .:()%/#?-]{0,60}$`)
+var wordsOnly = regexp.MustCompile(`^[\pL_:~#@][\pL\pN_ .:()%/#?-]*$`)
+
+// isWords counts the letters itself: a bound in the pattern would take megabytes to compile, in every process.
+func isWords(field string) bool {
+	const mostLetters = 61
+	return utf8.RuneCountInString(field) <= mostLetters && wordsOnly.MatchString(field)
+}
 
 // JudgeHeader judges the row above a table that has no header yet, by how it differs from the rows below.
 func (t *Table) JudgeHeader(top []string) Verdict {
@@ -30,7 +37,7 @@ func (t *Table) JudgeHeader(top []string) Verdict {
 	const mostColumns = 32
 	top = top[:min(len(top), mostColumns)]
 	if slices.ContainsFunc(top, func(field string) bool {
-		return field != "" && (!wordsOnly.MatchString(field) || IsNullMarker(field) || t.holds(field, len(top)))
+		return field != "" && (!isWords(field) || IsNullMarker(field) || t.holds(field, len(top)))
 	}) ||
 		top[0] == "" && len(top) < 3 {
 		return IsRow
