@@ -2,7 +2,6 @@ package mr
 
 import (
 	"fmt"
-	"slices"
 
 	"kerf/hdfsio"
 )
@@ -44,8 +43,8 @@ func (d Dataset[B]) Emit(t *Task, partition int, batch *B) error {
 // The columns of a spilled batch may share one buffer, so copy any that should outlive the visit.
 func (d Dataset[B]) Each(scope Scope, partition int, visit func(batch *B) error) error {
 	data := scope.data()
-	if t, inTask := scope.(*Task); inTask && !slices.Contains(t.output.read, d.ID) {
-		t.output.read = append(t.output.read, d.ID)
+	if t, inTask := scope.(*Task); inTask {
+		t.noteRead(d.ID)
 	}
 	for _, stored := range data.blocks(partitionID{d.ID, partition}) {
 		batch, err := data.load(stored, func() any { return new(B) })

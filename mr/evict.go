@@ -62,9 +62,9 @@ func (e *entry) resident(bytes int64) (blocks []*block) {
 		if bytes <= 0 {
 			break
 		}
-		if stored.batch != nil {
+		if stored.held() > 0 {
 			blocks = append(blocks, stored)
-			bytes -= stored.bytes
+			bytes -= stored.held()
 		}
 	}
 	return blocks

@@ -68,6 +68,7 @@ func New(ctx context.Context, options Options) (*Runtime, error) {
 		stats:    map[string]StageStats{},
 		started:  time.Now(),
 	}
+	rt.store.threads = options.Workers
 	if options.Cluster != nil {
 		rt.engine = newClusterEngine(rt)
 	} else {

@@ -64,7 +64,7 @@ func (s *store) appendToLog(blocks []*block) (_ exchange.Span, err error) {
 	var data bytes.Buffer
 	writer := hdfsio.NewBatchWriter(&data)
 	for i := 0; i < len(blocks) && err == nil; i++ {
-		blocks[i].extent, err = writer.Append(narrow.Pack(blocks[i].batch))
+		blocks[i].extent, err = writer.Append(narrow.Pack(blocks[i].contents()))
 	}
 	if err := cmp.Or(err, writer.Close()); err != nil {
 		return exchange.Span{}, fmt.Errorf("%w: %T cannot travel: %w", errPanic, blocks[0].batch, err)

@@ -141,7 +141,7 @@ func (s *store) saveOnce(blocks []*block) error {
 		return err
 	}
 	for i := 0; i < len(blocks) && err == nil; i++ {
-		blocks[i].extent, err = file.write(blocks[i].batch)
+		blocks[i].extent, err = file.write(blocks[i].contents())
 	}
 	if err := cmp.Or(err, file.close()); err != nil {
 		return err

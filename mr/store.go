@@ -13,12 +13,35 @@ import (
 
 // A block is one batch: in memory, in a file, or both.
 type block struct {
-	batch  any // nil when only in the file
-	bytes  int64
-	file   *spillFile
-	extent hdfsio.Extent
+	batch any // nil when only in the file
+	bytes int64
+	// packed stands in for batch in a dataset that has outgrown the memory. packedBytes is its size, once known.
+	packed      *packedBatch
+	packedBytes int64
+	file        *spillFile
+	extent      hdfsio.Extent
 	// A patch changes a column within [from, to).
 	from, to int
+}
+
+// contents returns the batch if it is in memory in any form, and else nil.
+func (b *block) contents() any {
+	if b.packed != nil {
+		return b.packed.unpack()
+	}
+	return b.batch
+}
+
+// held returns the bytes that the block takes in memory.
+func (b *block) held() int64 {
+	switch {
+	case b.packed != nil:
+		return b.packedBytes
+	case b.batch != nil:
+		return b.bytes
+	default:
+		return 0
+	}
 }
 
 type partitionID struct {
@@ -39,6 +62,7 @@ type entry struct {
 	blank      func() any     // a new batch; nil in a reservation
 	changes    int            // to partitions
 	lastRound  int
+	outgrown   bool // a scan has found no room for a batch
 
 	column *column
 	bytes  int64 // of a reservation, or of a column's replicas
@@ -60,6 +84,7 @@ type store struct {
 	scratch  *scratch.Dir
 	log      *exchange.Log
 	budget   int64
+	threads  int  // that the process may keep busy
 	onWorker bool // a worker's store, whose shared files are the driver's to remove
 
 	fetched      sync.Map // the stretches of logs that are in memory
@@ -163,8 +188,9 @@ func (s *store) admit(bytes int64) (bool, error) {
 // load returns a block's batch, and keeps one read from a file if there is room.
 func (s *store) load(stored *block, blank func() any) (any, error) {
 	s.mu.Lock()
-	batch := stored.batch
+	found := block{batch: stored.batch, packed: stored.packed}
 	s.mu.Unlock()
+	batch := found.contents()
 	if batch != nil {
 		return batch, nil
 	}
@@ -185,7 +211,7 @@ func (s *store) load(stored *block, blank func() any) (any, error) {
 // loadOnce is load for a batch that will not be needed again soon.
 func (s *store) loadOnce(stored *block, blank func() any) (any, error) {
 	s.mu.Lock()
-	batch := stored.batch
+	batch := stored.contents()
 	if stored.file != nil {
 		s.unload(stored)
 	}
@@ -266,8 +292,6 @@ func (s *store) free(blocks ...*block) {
 }
 
 func (s *store) unload(stored *block) {
-	if stored.batch != nil {
-		stored.batch = nil
-		s.loaded -= stored.bytes
-	}
+	s.loaded -= stored.held()
+	stored.batch, stored.packed = nil, nil
 }

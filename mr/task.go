@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"reflect"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"time"
 )
@@ -34,6 +35,12 @@ func (t *Task) Count(counter string, n int64) {
 }
 
 func (t *Task) data() *store { return t.store }
+
+func (t *Task) noteRead(dataset uint64) {
+	if !slices.Contains(t.output.read, dataset) {
+		t.output.read = append(t.output.read, dataset)
+	}
+}
 
 var bufferPools sync.Map // reflect.Type -> *sync.Pool
 

@@ -26,6 +26,7 @@ func (w *worker) serve(ctx context.Context) error {
 		return err
 	}
 	w.store = newStore(dataBudget(w.handshake.Memory), w.dir)
+	w.store.threads = w.cores
 	w.store.onWorker = true
 	defer w.store.log.Close()
 	stopLast := func() {}

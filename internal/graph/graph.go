@@ -47,6 +47,16 @@ func (g Graph) Drop(rt *mr.Runtime) {
 	}
 }
 
+// Lend gives a task's inner runtime the whole graph.
+func (g Graph) Lend(t *mr.Task, inner *mr.Runtime) (_ Graph, err error) {
+	g.Weights, g.Constraints = g.Weights.Lend(t, inner), slices.Clone(g.Constraints)
+	for i, c := range g.Constraints {
+		g.Constraints[i].Weights = c.Weights.Lend(t, inner)
+	}
+	g.Shards, err = g.Shards.Lend(t, inner)
+	return g, err
+}
+
 // Weights are the weights of vertices or arcs. An empty slice means that each weighs 1.
 type Weights []int64
 

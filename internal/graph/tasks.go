@@ -18,10 +18,10 @@ func (g Graph) TasksFor(rt *mr.Runtime, arcs int64) int {
 	return rt.TasksFor(g.ShardCount(), int(min(tasks, int64(g.ShardCount()))))
 }
 
-// EachShard visits, in order, the run of shards that falls to a task.
+// EachShard visits, in order, the run of shards that falls to a task. visit must keep nothing of a shard.
 func (g Graph) EachShard(t *mr.Task, visit func(shard *Shard) error) error {
 	for i, end := t.Share(g.ShardCount()); i < end; i++ {
-		if err := g.Shards.Each(t, i, visit); err != nil {
+		if err := g.Shards.Scan(t, i, visit); err != nil {
 			return err
 		}
 	}

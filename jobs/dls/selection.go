@@ -143,7 +143,7 @@ func eachSelected(t *mr.Task, g graph.Graph, of selection, visit func(index int,
 	b := mr.Buffer[rowBuffer](t)
 	for i, end := t.Share(g.ShardCount()); i < end && err == nil; i++ {
 		if b.rows, err = of.rowsOf(t, g, i, b.rows); err == nil && len(b.rows) > 0 {
-			err = g.Shards.Each(t, i, func(shard *graph.Shard) error { return visit(i, shard, b.rows) })
+			err = g.Shards.Scan(t, i, func(shard *graph.Shard) error { return visit(i, shard, b.rows) })
 		}
 	}
 	return err

@@ -55,7 +55,7 @@ func (s rowSet) each(t *mr.Task, g graph.Graph, visit func(index int, shard *gra
 			vertices = slices.Compact(vertices)
 		}
 		if err == nil && len(vertices) > 0 {
-			err = g.Shards.Each(t, i, func(shard *graph.Shard) error { return visit(i, shard, vertices) })
+			err = g.Shards.Scan(t, i, func(shard *graph.Shard) error { return visit(i, shard, vertices) })
 		}
 	}
 	return err

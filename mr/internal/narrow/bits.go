@@ -39,7 +39,10 @@ func packColumn(column reflect.Value) []byte {
 
 func unpackColumn(column reflect.Value, packed []byte) {
 	length, n := binary.Uvarint(packed)
-	column.Set(reflect.MakeSlice(column.Type(), int(length), int(length)))
+	if column.Cap() < int(length) {
+		column.Set(reflect.MakeSlice(column.Type(), int(length), int(length)))
+	}
+	column.SetLen(int(length))
 	switch column.Type().Elem().Size() {
 	case 2:
 		unpack(view[uint16](column), packed[n:])
@@ -72,8 +75,13 @@ func appendRun[T unsigned](out []byte, run []T) []byte {
 	if width > mostBits {
 		width = 64
 	}
-	out = append(binary.AppendUvarint(out, uint64(least)), byte(width))
+	out = binary.AppendUvarint(out, uint64(least))
 	size := runBytes(len(run), width)
+	// Gaps are slower to unpack, so they must save a quarter.
+	if 3*size > 4*len(run) && 3*size > 4*gapBytes(run, least) {
+		return appendGaps(append(out, gapsWidth), run, least)
+	}
+	out = append(out, byte(width))
 	out = slices.Grow(out, size+wordBytes)
 	packRun(out[len(out):cap(out)], run, least, width)
 	return out[:len(out)+size]
@@ -99,6 +107,10 @@ func unpack[T unsigned](values []T, packed []byte) {
 		least, n := binary.Uvarint(packed)
 		width := uint(packed[n])
 		packed = packed[n+1:]
+		if width == gapsWidth {
+			packed = packed[unpackGaps(run, packed, least):]
+			continue
+		}
 		unpackRun(run, packed, least, width)
 		packed = packed[runBytes(len(run), width):]
 	}

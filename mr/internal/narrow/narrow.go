@@ -9,7 +9,7 @@ import (
 )
 
 // Pack returns the narrow counterpart of a pointer to a struct: a struct with the same fields,
-// whose integer columns are bytes. A batch that has no counterpart is returned as it is.
+// whose integer columns are bytes, and that shares none with it. A batch that has no counterpart is returned as it is.
 func Pack(batch any) any {
 	source := reflect.ValueOf(batch).Elem()
 	layout := counterpart(source.Type())
@@ -18,8 +18,10 @@ func Pack(batch any) any {
 	}
 	packed := reflect.New(layout)
 	for i := range source.NumField() {
-		if column, field := source.Field(i), packed.Elem().Field(i); !isWideIntegers(column.Type()) {
+		if column, field := source.Field(i), packed.Elem().Field(i); column.Kind() != reflect.Slice {
 			field.Set(column)
+		} else if !isWideIntegers(column.Type()) {
+			field.Set(reflect.AppendSlice(field, column))
 		} else if column.Len() > 0 {
 			field.SetBytes(packColumn(column))
 		}
@@ -39,18 +41,25 @@ func Unpack(batch any, read func(packed any) error) error {
 	if err := read(packed.Interface()); err != nil {
 		return err
 	}
+	Restore(batch, packed.Interface())
+	return nil
+}
+
+// Restore fills a batch from its counterpart, in the room that its columns have.
+func Restore(batch, packed any) {
+	target, source := reflect.ValueOf(batch).Elem(), reflect.ValueOf(packed).Elem()
 	for i := range target.NumField() {
-		switch column, field := target.Field(i), packed.Elem().Field(i); {
+		switch column, field := target.Field(i), source.Field(i); {
 		case field.Kind() != reflect.Slice:
 			column.Set(field)
 		case field.Len() == 0:
+			column.SetZero()
 		case isWideIntegers(column.Type()):
 			unpackColumn(column, field.Bytes())
 		default:
-			column.Set(reflect.AppendSlice(reflect.Zero(column.Type()), field))
+			column.Set(reflect.AppendSlice(column.Slice(0, 0), field))
 		}
 	}
-	return nil
 }
 
 var counterparts sync.Map // reflect.Type -> reflect.Type, or nil

@@ -33,17 +33,37 @@ func TestAColumnTakesTheBitsThatItsRunsNeed(t *testing.T) {
 	}
 }
 
+func TestRowsOfNearNeighboursTakeTheirGaps(t *testing.T) {
+	const rows, degree = 500, 20
+	original := &batch{}
+	for row := range rows {
+		for i := range degree {
+			original.IDs = append(original.IDs, id(row%2<<28+row+3*i))
+		}
+	}
+	packed, got := Pack(original), &batch{}
+	if size := reflect.ValueOf(packed).Elem().FieldByName("IDs").Len(); size > rows*(degree+6) {
+		t.Errorf("%d ids take %d bytes", len(original.IDs), size)
+	}
+	if Restore(got, packed); !reflect.DeepEqual(got, original) {
+		t.Error("the ids came back changed")
+	}
+}
+
 func TestUnpackingUndoesPacking(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		original, shift := &batch{First: -3, Shares: []float32{0.5}}, rapid.IntRange(0, 63).Draw(t, "shift")
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-		base := rapid.Uint64().Draw(t, "base")
+		base, walks := rapid.Uint64().Draw(t, "base"), rapid.Bool().Draw(t, "walks")
 		for range rapid.IntRange(0, 3*runValues).Draw(t, "values") {
 			value := base + random.Uint64()>>shift
+			if walks {
+				base = value - 1<<(63-shift)
+			}
 			original.IDs, original.Weights = append(original.IDs, id(value)), append(original.Weights, int64(value))
 			original.Rows = append(original.Rows, uint16(value))
 		}
-		got := &batch{}
+		got := &batch{IDs: make([]id, runValues), Shares: []float32{1, 2}} // as an earlier batch left it
 		err := Unpack(got, func(packed any) error {
 			reflect.ValueOf(packed).Elem().Set(reflect.ValueOf(Pack(original)).Elem())
 			return nil

@@ -30,6 +30,24 @@ func (d *Dir) ReadBatch(name string, extent hdfsio.Extent, into any) error {
 	return hdfsio.ReadBatch(fsys, path.Join(dir, name), extent, into)
 }
 
+// ReadLocalBatch is ReadBatch for a directory on a local disk. The batch's columns lie in the buffer, which it may grow.
+func (d *Dir) ReadLocalBatch(name string, extent hdfsio.Extent, buffer *[]byte, into any) error {
+	fsys, dir, err := d.Open()
+	if err != nil {
+		return err
+	}
+	file, err := fsys.Open(path.Join(dir, name), extent.Offset)
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Close() }()
+	*buffer = slices.Grow((*buffer)[:0], int(extent.Length))[:extent.Length]
+	if _, err = io.ReadFull(file, *buffer); err == nil && hdfsio.DecodeBatch(*buffer, extent, into) == nil {
+		return nil
+	}
+	return d.ReadBatch(name, extent, into) // which says what is wrong
+}
+
 // Rest closes the readers that were left open.
 func (d *Dir) Rest() { d.streams.trim(0) }
 
