@@ -79,7 +79,7 @@ var proposeStage = mr.Register("dls/propose", func(t *mr.Task, p proposeParams) 
 })
 
 func (s *scanner) propose(at *connectivity, c *sweepParameters, random uint64) {
-	size, prices, temperature := s.weigh(at.row), c.Prices, c.temperatureOf(at)
+	size, temperature := s.weigh(at.row), c.temperatureOf(at)
 	previous, bonus := int32(-1), float32(0)
 	if s.previous != nil {
 		previous, bonus = s.previous[at.row], c.Penalty*float32(s.costs[at.row])
@@ -88,20 +88,22 @@ func (s *scanner) propose(at *connectivity, c *sweepParameters, random uint64) {
 		if part == previous {
 			pull += bonus
 		}
-		return pull - s.priceOf(size, prices, part)
+		return pull - s.priceOf(size, c.Prices, part)
 	}
 	stay := float32(at.own) + float32(temperature*gumbel[random>>56])
-	best, bestPull, bestScore := at.part, stay, worth(at.part, stay)
-	for _, part := range at.others {
-		random *= 0xd1342543de82ef95
-		pull := float32(s.take(part)) + float32(temperature*gumbel[random>>56])
-		if score := worth(part, pull); score > bestScore {
-			best, bestPull, bestScore = part, pull, score
+	if len(at.others) > 0 {
+		factor, prices := size, c.Prices
+		if len(s.further) > 0 || previous >= 0 {
+			factor, prices = -1, s.worths
+			for _, part := range at.others {
+				prices[part] = worth(part, 0)
+			}
 		}
-	}
-	if best != at.part {
-		s.out.add(&s.ownColumns, at.vertex, at.part, best, bestPull-stay)
-		return
+		best := draw(at.others, s.links, prices, factor, temperature, random)
+		if pull := best.score + float32(factor*prices[best.part]); best.score > worth(at.part, stay) {
+			s.out.add(&s.ownColumns, at.vertex, at.part, best.part, pull-stay)
+			return
+		}
 	}
 	if !s.mayJump(at) {
 		return
@@ -116,3 +118,25 @@ func (s *scanner) propose(at *connectivity, c *sweepParameters, random uint64) {
 		s.out.add(&s.ownColumns, at.vertex, at.part, jump, -float32(at.own))
 	}
 }
+
+type choice struct {
+	part  int32
+	score float32
+}
+
+// draw takes the links of some parts, and returns the one whose link, with noise and less factor times its
+// price, is highest. Which that is cannot be predicted, so the loop takes a maximum and does not branch.
+//
+//go:noinline
+func draw(parts []int32, links []int64, prices []float32, factor, temperature float32, random uint64) choice {
+	top := int64(math.MinInt64)
+	for _, part := range parts {
+		random *= 0xd1342543de82ef95
+		score := float32(links[part]) + float32(temperature*gumbel[random>>56]) - float32(factor*prices[part])
+		top, links[part] = max(top, int64(ordered(int32(math.Float32bits(score))))<<32|int64(part)), 0
+	}
+	return choice{int32(top), math.Float32frombits(uint32(ordered(int32(top >> 32))))}
+}
+
+// ordered turns the bits of floats into integers in the same order, and back.
+func ordered(bits int32) int32 { return bits ^ bits>>31&math.MaxInt32 }

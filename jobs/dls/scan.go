@@ -15,7 +15,8 @@ type scanner struct {
 	ownColumns // of the shard at hand
 	wide       []int32
 	narrow     []uint8
-	links      []int64 // by part; zero between scans
+	links      []int64   // by part; zero between scans
+	worths     []float32 // by part, for the vertex at hand
 	few        bool
 	at         connectivity
 	near, kept []int32
@@ -33,7 +34,7 @@ func newScanner(t *mr.Task, l level) *scanner {
 	s.level, s.wide, s.narrow = l, l.Wide.Values(t), l.Narrow.Values(t)
 	s.present, s.single = l.Near.Present.Values(t), l.Near.Single.Values(t)
 	if s.few = l.K <= fewParts; len(s.links) < l.K {
-		s.links = make([]int64, max(l.K, fewParts))
+		s.links, s.worths = make([]int64, max(l.K, fewParts)), make([]float32, max(l.K, fewParts))
 	}
 	s.further = append(s.further[:0], make([]float32, len(l.Graph.Balanced())-1)...)
 	return s
@@ -115,9 +116,9 @@ func (s *scanner) scan(shard *graph.Shard, rows []int32, visit func(*connectivit
 
 func (s *scanner) gather(shard *graph.Shard, rows []int32) (near []int32, taken int) {
 	if len(s.narrow) > 0 {
-		return tally.Gather(s.near, shard, rows, s.narrow)
+		return tally.Gather(s.near, shard, rows, s.narrow, tally.Sample{})
 	}
-	return tally.Gather(s.near, shard, rows, s.wide)
+	return tally.Gather(s.near, shard, rows, s.wide, tally.Sample{})
 }
 
 // sumFew adds up a row when the parts fit the bits of a word, and lists the others in its room.

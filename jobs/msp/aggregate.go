@@ -69,7 +69,7 @@ func (b *aggregateBuffer) merge(batches []*memberRows, members []memberRow, vert
 		arcs += len(targets)
 		size += graph.Weights(batches[m.batch].Sizes).At(m.row)
 	}
-	b.tally.Reset(min(arcs, vertices))
+	b.tally.Reset(arcs, vertices)
 	for _, m := range members {
 		b.tally.Add(batches[m.batch].row(m.row))
 	}

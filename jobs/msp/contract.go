@@ -28,6 +28,8 @@ type contractParams struct {
 // A Contraction joins a graph to the coarser one of its clusters.
 type Contraction struct {
 	Coarse graph.Graph
+	// Crossing is the number of the fine arcs between clusters.
+	Crossing int64
 
 	fine   graph.Graph // only its outline
 	supers graph.Labels
@@ -38,7 +40,7 @@ type Contraction struct {
 // contraction takes the clusters over. It costs one pass over the edges and a shuffle of those
 // between clusters.
 func ContractClusters(rt *mr.Runtime, fine graph.Graph, clusters Clusters) (c Contraction, err error) {
-	c = Contraction{graph.Graph{Vertices: clusters.Count, TotalWeight: fine.TotalWeight}, fine.Outline(), clusters.Of}
+	c = Contraction{Coarse: graph.Graph{Vertices: clusters.Count, TotalWeight: fine.TotalWeight}, fine: fine.Outline(), supers: clusters.Of}
 	if c.Coarse.Bounds, err = coarseBounds(rt, fine, clusters); err != nil {
 		return c, err
 	}
@@ -46,9 +48,11 @@ func ContractClusters(rt *mr.Runtime, fine graph.Graph, clusters Clusters) (c Co
 	c.Coarse.Shards, c.Coarse.Weights = mr.NewDataset[graph.Shard](rt, shards), mr.NewColumn[int64](rt, clusters.Count)
 	p := contractParams{fine, c.Coarse, clusters.Of, mr.NewDataset[memberRows](rt, shards)}
 	defer p.Members.Drop(rt)
-	if _, err := superVertexStage.Run(rt, fine.ShardCount(), p); err != nil {
+	sent, err := superVertexStage.Run(rt, fine.ShardCount(), p)
+	if err != nil {
 		return c, err
 	}
+	c.Crossing = graph.Weights(sent).Sum()
 	p.Fine, p.Supers = graph.Graph{}, graph.Labels{} // not needed now, so they may leave memory
 	arcs, err := aggregateStage.Run(rt, shards, p)
 	c.Coarse.Arcs = graph.Weights(arcs).Sum()
@@ -114,11 +118,11 @@ type memberBuffer struct {
 	batch memberRows
 }
 
-// superVertexStage is the map: it sends each row to the shard of its super-vertex.
-var superVertexStage = mr.Register("msp/super-vertices", func(t *mr.Task, p contractParams) (bool, error) {
+// superVertexStage is the map: it sends each row to the shard of its super-vertex, and counts the arcs.
+var superVertexStage = mr.Register("msp/super-vertices", func(t *mr.Task, p contractParams) (sent int64, _ error) {
 	shard, err := p.Fine.Shard(t, t.Index)
 	if err != nil {
-		return false, err
+		return 0, err
 	}
 	supers, b := p.Supers.Values(t), mr.Buffer[memberBuffer](t)
 	b.near = shard.Labels(b.near, supers)
@@ -132,13 +136,15 @@ var superVertexStage = mr.Register("msp/super-vertices", func(t *mr.Task, p cont
 	sizes := shard.Own(t, p.Fine.Weights)
 	for to, rows := range b.rows {
 		if len(rows) > 0 {
-			if err := p.Members.Emit(t, to, b.pack(shard, rows, supers, sizes)); err != nil {
-				return false, err
+			batch := b.pack(shard, rows, supers, sizes)
+			sent += int64(len(batch.Targets))
+			if err := p.Members.Emit(t, to, batch); err != nil {
+				return 0, err
 			}
 			b.rows[to] = rows[:0]
 		}
 	}
-	return true, nil
+	return sent, nil
 })
 
 func (b *memberBuffer) pack(shard *graph.Shard, rows, supers []int32, sizes graph.Weights) *memberRows {

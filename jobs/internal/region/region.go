@@ -6,6 +6,7 @@ import (
 
 	"kerf/internal/graph"
 	"kerf/jobs/internal/small"
+	"kerf/jobs/internal/tally"
 	"kerf/mr"
 )
 
@@ -58,7 +59,10 @@ func LoadBytes(vertices, arcs int64) int64 { return 20*vertices + 12*arcs }
 
 type bundleSize struct{ Vertices, Arcs int64 }
 
-type extractBuffer struct{ bundles []rows }
+type extractBuffer struct {
+	bundles []rows
+	near    []int32
+}
 
 // batchArcs is how many arcs a task holds before it hands them to the shuffle.
 const batchArcs = 1 << 18
@@ -84,9 +88,10 @@ var extractStage = mr.Register("region/extract", func(t *mr.Task, p extractParam
 		for _, c := range p.Graph.Constraints {
 			columns = append(columns, shard.Own(t, c.Weights))
 		}
+		buffer.near = shard.Labels(buffer.near, regions)
 		for row := range shard.Rows() {
 			if region := regions[int(shard.First)+row]; region >= 0 {
-				buffer.bundles[int(region)%len(sizes)].add(shard, row, regions, columns)
+				buffer.bundles[int(region)%len(sizes)].add(shard, row, region, buffer.near, columns)
 			}
 		}
 		if held += len(shard.Targets) + shard.Rows(); held > batchArcs {
@@ -100,21 +105,29 @@ var extractStage = mr.Register("region/extract", func(t *mr.Task, p extractParam
 	return sizes, flush()
 })
 
-func (r *rows) add(shard *graph.Shard, row int, regions []int32, sizes []graph.Weights) {
-	v := shard.First + int32(row)
+// add keeps those of a row's arcs that stay in its region. near has the region of each of the shard's targets.
+func (r *rows) add(shard *graph.Shard, row int, region int32, near []int32, sizes []graph.Weights) {
 	targets, weights := shard.Row(row)
-	for i, u := range targets {
-		if regions[u] == regions[v] {
-			r.Targets = append(r.Targets, u)
-			if len(weights) > 0 {
-				r.Weights = append(r.Weights, weights[i])
-			}
-		}
+	near = near[shard.Offsets[row]:][:len(targets)]
+	r.Targets = appendInside(r.Targets, targets, near, region)
+	if len(weights) > 0 {
+		r.Weights = appendInside(r.Weights, weights, near, region)
 	}
 	for _, column := range sizes {
 		r.Sizes = append(r.Sizes, column.At(int32(row)))
 	}
-	r.Vertices, r.Regions, r.Ends = append(r.Vertices, v), append(r.Regions, regions[v]), append(r.Ends, uint32(len(r.Targets)))
+	r.Vertices, r.Regions, r.Ends = append(r.Vertices, shard.First+int32(row)), append(r.Regions, region), append(r.Ends, uint32(len(r.Targets)))
+}
+
+func appendInside[T int32 | int64](to, values []T, near []int32, region int32) []T {
+	kept := len(to)
+	to = slices.Grow(to, len(values))[:kept+len(values)]
+	for i, value := range values {
+		if to[kept] = value; near[i] == region {
+			kept++
+		}
+	}
+	return to[:kept]
 }
 
 // take returns a copy of the rows and empties them.
@@ -135,7 +148,7 @@ type Region struct {
 	Vertices []int32
 }
 
-type rankBuffer struct{ ranks []int32 }
+type rankBuffer struct{ ranks, near []int32 }
 
 // Load returns the regions bundle, bundle + Bundles(), and so on. It reads the batches twice, so
 // that it need not hold them.
@@ -143,41 +156,55 @@ func (s Set) Load(t *mr.Task, bundle int) ([]Region, error) {
 	regions, b := make([]Region, (s.Count-bundle+s.Bundles()-1)/s.Bundles()), mr.Buffer[rankBuffer](t)
 	b.ranks = slices.Grow(b.ranks[:0], s.Vertices)[:s.Vertices]
 	sizes := make([]bundleSize, len(regions))
-	err := s.eachRow(t, bundle, func(index int, batch *rows, row int, from, to uint32) {
-		b.ranks[batch.Vertices[row]] = int32(sizes[index].Vertices)
-		sizes[index].Vertices++
-		sizes[index].Arcs += int64(to - from)
+	err := s.Rows.Each(t, bundle, func(batch *rows) error {
+		var from uint32
+		for row, to := range batch.Ends {
+			size := &sizes[batch.Regions[row]/int32(s.Bundles())]
+			b.ranks[batch.Vertices[row]] = int32(size.Vertices)
+			size.Vertices, size.Arcs, from = size.Vertices+1, size.Arcs+int64(to-from), to
+		}
+		return nil
 	})
 	if err != nil {
 		return nil, err
 	}
 	for i, size := range sizes {
-		regions[i] = Region{Vertices: make([]int32, 0, size.Vertices), Graph: small.Graph{
-			Offsets: make([]int32, 1, size.Vertices+1), Sizes: make([]int64, 0, size.Vertices), Constraints: make([][]int64, s.Constraints),
-			Targets: make([]int32, 0, size.Arcs), Weights: make([]int64, 0, size.Arcs),
-		}}
+		regions[i] = newRegion(size, s.Constraints)
 	}
-	return regions, s.eachRow(t, bundle, func(index int, batch *rows, row int, from, to uint32) {
-		r, weights := &regions[index], batch.Sizes[row*(1+s.Constraints):]
-		for arc := from; arc < to; arc++ {
-			r.Targets, r.Weights = append(r.Targets, b.ranks[batch.Targets[arc]]), append(r.Weights, graph.Weights(batch.Weights).At(int32(arc)))
-		}
-		r.Vertices, r.Offsets, r.Sizes = append(r.Vertices, batch.Vertices[row]), append(r.Offsets, int32(len(r.Targets))), append(r.Sizes, weights[0])
-		for i := range r.Constraints {
-			r.Constraints[i] = append(r.Constraints[i], weights[1+i])
-		}
-	})
-}
-
-func (s Set) eachRow(t *mr.Task, bundle int, visit func(index int, batch *rows, row int, from, to uint32)) error {
-	return s.Rows.Each(t, bundle, func(batch *rows) error {
-		var from uint32
+	return regions, s.Rows.Each(t, bundle, func(batch *rows) error {
+		b.near = tally.Lookup(b.near, b.ranks, batch.Targets)
 		for row, region := range batch.Regions {
-			visit(int(region)/s.Bundles(), batch, row, from, batch.Ends[row])
-			from = batch.Ends[row]
+			regions[region/int32(s.Bundles())].put(b.ranks[batch.Vertices[row]], batch, row, b.near)
 		}
 		return nil
 	})
+}
+
+func newRegion(size bundleSize, constraints int) Region {
+	r := Region{Vertices: make([]int32, size.Vertices), Graph: small.Graph{
+		Offsets: make([]int32, size.Vertices+1), Sizes: make([]int64, size.Vertices),
+		Targets: make([]int32, size.Arcs), Weights: slices.Repeat([]int64{1}, int(size.Arcs)),
+	}}
+	for range constraints {
+		r.Constraints = append(r.Constraints, make([]int64, size.Vertices))
+	}
+	return r
+}
+
+// put makes a batch's row that of the next vertex, v. ranks stand for the batch's targets.
+func (r *Region) put(v int32, batch *rows, row int, ranks []int32) {
+	from, to, weights := uint32(0), batch.Ends[row], batch.Sizes[row*(1+len(r.Constraints)):]
+	if row > 0 {
+		from = batch.Ends[row-1]
+	}
+	if len(batch.Weights) > 0 {
+		copy(r.Weights[r.Offsets[v]:], batch.Weights[from:to])
+	}
+	r.Offsets[v+1] = r.Offsets[v] + int32(copy(r.Targets[r.Offsets[v]:], ranks[from:to]))
+	r.Vertices[v], r.Sizes[v] = batch.Vertices[row], weights[0]
+	for i := range r.Constraints {
+		r.Constraints[i][v] = weights[1+i]
+	}
 }
 
 // Drop frees the subgraphs.

@@ -72,7 +72,7 @@ func merge(g *Graph, supers []int32, count int, sums *tally.Tally) *Graph {
 	}
 	var near []int32
 	for super := range int32(count) {
-		sums.Reset(count)
+		sums.Reset(count, count)
 		for member := first[super]; member > 0; member = next[member-1] {
 			targets, weights := g.Row(member - 1)
 			near = near[:0]

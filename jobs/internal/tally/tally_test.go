@@ -14,10 +14,11 @@ func TestATallyAgreesWithAMap(t *testing.T) {
 	graphtest.Seed(t)
 	var sums Tally // reused, as in a task
 	rapid.Check(t, func(t *rapid.T) {
-		label := rapid.OneOf(rapid.Int32Range(0, 20), rapid.Int32Range(0, 1<<31-2))
+		below := rapid.SampledFrom([]int32{21, mostDirect, 1<<31 - 1}).Draw(t, "below")
+		label := rapid.OneOf(rapid.Int32Range(0, 20), rapid.Int32Range(0, below-1))
 		rows := rapid.SliceOfN(rapid.SliceOfN(label, 0, 400), 1, 3).Draw(t, "rows")
 		want, got := map[int32]int64{}, map[int32]int64{}
-		sums.Reset(1200)
+		sums.Reset(1200, int(below))
 		for i, labels := range rows {
 			var weights []int64
 			if i > 0 {
