@@ -5,7 +5,7 @@ import "math"
 const (
 	// processBytes is for the binary's pages and the Go runtime. A small run touches less of both, so
 	// only leastProcessBytes are set aside whatever its size.
-	processBytes, leastProcessBytes = 48 << 20, 24 << 20
+	processBytes, leastProcessBytes = 33 << 20, 24 << 20
 	slotBytes                       = 48 << 20 // the share of the memory that earns one more task at a time
 )
 

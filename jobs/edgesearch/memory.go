@@ -40,7 +40,7 @@ func leastMemory(m method, s edgepart.Size) int64 {
 	bytes += linkBytes * min(int64(s.K)*int64(edgepart.LinksPerPart(s.K)), 2*s.Edges)
 	// A subgraph makes no garbage, so it needs less room beside it than other arrays: only for the
 	// batches that pass in and out, and for the datasets' least share.
-	return mr.MemoryFor(min(16*s.Edges, 8<<20)) + bytes + bytes/6
+	return mr.MemoryFor(min(16*s.Edges, 4<<20)) + bytes + bytes/6
 }
 
 // AnnealMemory returns the least [mr.Options.Memory] for [Anneal] and [Rebalance].

@@ -12,7 +12,7 @@ import (
 )
 
 func TestASearchRefusesMemoryThatHoldsNoTask(t *testing.T) {
-	rt, err := mr.New(t.Context(), mr.Options{Memory: 128 << 20})
+	rt, err := mr.New(t.Context(), mr.Options{Memory: 64 << 20})
 	graphtest.Check(t, err)
 	defer func() { graphtest.Check(t, rt.Close()) }()
 	withArcs := func(arcs int64) edgepart.Source {

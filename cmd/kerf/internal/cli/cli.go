@@ -22,6 +22,8 @@ type command struct {
 	description string
 	examples    []string
 	hidden      bool // called by kerf itself, never by a user
+	// heapGrowth, if set, is how many bytes of garbage may gather between collections.
+	heapGrowth uint64
 
 	// define declares the command's flags and returns what to do once they are parsed.
 	// Every command gets --json, --quiet and --help besides.
@@ -87,7 +89,7 @@ func (c command) run(ctx context.Context, out *console, args []string) error {
 	if !c.hidden { // a worker should die with the container that holds its pipes
 		surviveClosedPipes()
 	}
-	applyProcessFlags(flags)
+	applyProcessFlags(flags, c.heapGrowth)
 	return act(ctx, out, flags.Args())
 }
 

@@ -10,7 +10,9 @@ import (
 
 const (
 	// unmanagedBytes is resident but outside the Go runtime's accounts: mostly the binary's own pages.
-	unmanagedBytes = 35 << 20
+	unmanagedBytes = 30 << 20
+	// Under a budget of tightBytes, those pages count.
+	tightBytes = 1 << 30
 	// The heap is mostly arrays without pointers, which cost next to nothing to mark. So it may grow
 	// by a small share between collections, though by enough that a small run rarely collects.
 	leastGCPercent   = 15
@@ -27,6 +29,9 @@ var startPacing sync.Once
 func boundMemory(budget int64, growthBytes uint64) {
 	if os.Getenv("GOMEMLIMIT") == "" && budget > 0 {
 		debug.SetMemoryLimit(max(budget-budget/20-unmanagedBytes, budget/2))
+	}
+	if budget > 0 && budget < tightBytes {
+		releaseCodePages()
 	}
 	if os.Getenv("GOGC") == "" {
 		startPacing.Do(func() { paceCollector(growthBytes) })

@@ -52,16 +52,12 @@ func parseSize(text string) (int64, error) {
 }
 
 // applyProcessFlags sets what holds for the whole process, which the library leaves alone.
-func applyProcessFlags(flags *pflag.FlagSet) {
+func applyProcessFlags(flags *pflag.FlagSet, heapGrowth uint64) {
 	budget := pipeline.DefaultMemory()
 	if flags.Changed("memory") {
 		if given, err := parseSize(flags.Lookup("memory").Value.String()); err == nil {
 			budget = given
 		}
 	}
-	if flags.Name() == "worker" {
-		boundMemory(budget, workerGrowthBytes)
-	} else {
-		boundMemory(budget, leastGrowthBytes)
-	}
+	boundMemory(budget, max(heapGrowth, leastGrowthBytes))
 }
