@@ -35,6 +35,9 @@ func (run *nightlyRun) planEdges(inputs []string, previous string) (plannedRun, 
 	}
 	rest := p
 	rest.Input, rest.Run = InputOptions{}, RunOptions{}
+	if rest.Objective == objectiveCut {
+		rest.Objective = ""
+	}
 	if !reflect.DeepEqual(rest, shared) {
 		return nil, fault.BadInput("--edges evens out the parts' edges and takes only --imbalance for it, not --balance or the other limits on parts of vertices")
 	}

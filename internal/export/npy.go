@@ -55,7 +55,7 @@ func NewArray(table result.Rows) (*Array, error) {
 	return a, nil
 }
 
-// Note tell what the user should know of the array.
+// Note tells what the user should know of the array.
 func (a *Array) Note() string {
 	if a.Length == a.Vertices {
 		return ""
