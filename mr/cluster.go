@@ -112,13 +112,8 @@ func (e *clusterEngine) run(ctx context.Context, r *round) (outputs []taskOutput
 	r.sizes = e.rt.store.sizesOf(r.handles)
 	past, known := e.history[r.def.name]
 	local := !e.cluster.everyRound && e.usesLocalFiles(r.params)
-	smallBytes := min(e.cluster.tuning.smallBytes, e.rt.store.budget/4)
 	// A stage's first round goes to the workers, since nothing is known of it.
-	small := !e.cluster.everyRound && known && past.predictsSmall(r, smallBytes, e.cluster.tuning.smallWork)
-	if counted, ok := r.params.(interface{ Records() int64 }); ok && known && !e.cluster.everyRound {
-		// Such rounds come in long runs over one input, which repays the driver's loading more of it.
-		small = counted.Records() <= fewRecords && past.inputBytes(r) <= min(4*e.cluster.tuning.smallBytes, e.rt.store.budget/4)
-	}
+	small := !e.cluster.everyRound && known && past.predictsSmall(r, e.cluster.tuning, e.rt.store.budget/4)
 	if r.tasks == 0 || small || local {
 		if e.local.slots = 1; local { // a small round is over before another thread could help
 			e.local.slots = taskSlots(runtime.GOMAXPROCS(0), e.rt.options.Memory)

@@ -34,9 +34,13 @@ func (h stageHistory) inputBytes(r *round) (total int64) {
 
 // predictsSmall reports whether a round should stay in the driver: if its input is small enough for
 // the driver to keep, and its tasks will add up to less than a few round trips.
-func (h stageHistory) predictsSmall(r *round, smallBytes int64, smallWork time.Duration) bool {
+func (h stageHistory) predictsSmall(r *round, limits tuning, room int64) bool {
 	bytes := h.inputBytes(r)
-	return bytes <= smallBytes && float64(h.work)*float64(bytes+1)/float64(h.bytes+1) < float64(smallWork)
+	if counted, ok := r.params.(interface{ Records() int64 }); ok {
+		// Such rounds come in long runs over one input, which repays the driver's loading more of it.
+		return counted.Records() <= fewRecords && bytes <= min(4*limits.smallBytes, room)
+	}
+	return bytes <= min(limits.smallBytes, room) && float64(h.work)*float64(bytes+1)/float64(h.bytes+1) < float64(limits.smallWork)
 }
 
 func (h stageHistory) after(r *round, outputs []taskOutput) stageHistory {

@@ -62,7 +62,7 @@ func (run *edgeRun) needs(size graph.Size) (most memoryNeed) {
 	sums := partSumBytes * int64(parts.K) * graph.ShardsFor(size.Arcs+size.Vertices)
 	consider(mr.MemoryFor(degreeAndPartBytes*size.Vertices+max(shardArcBytes*size.ShardCost(), sums)), "a shard of this graph and a label for each vertex", "")
 	if set.Algorithm == defaultAlgorithm {
-		consider(multilevel.MemoryFor(size, 1, false, false)+mr.MemoryFor(12*size.Vertices)-mr.MemoryFor(0), "the vertex partition that multilevel starts from", "")
+		consider(multilevel.Problem{}.MemoryFor(size, 1)+mr.MemoryFor(12*size.Vertices)-mr.MemoryFor(0), "the vertex partition that multilevel starts from", "")
 	}
 	if run.algorithm.memory != nil {
 		consider(run.algorithm.memory(parts), set.Algorithm+", which is sequential and runs as one task", "--algorithm multilevel")

@@ -153,7 +153,7 @@ func (run *partitionRun) fill(ctx context.Context, pending *result.Pending, comm
 	}
 	defer s.close()
 	s.needs = func(size graph.Size) int64 {
-		least := multilevel.MemoryFor(size, s.rt.Processes(), run.Connected, run.settings.Objective == objectiveVolume)
+		least := multilevel.Problem{Connected: run.Connected, Volume: run.settings.Objective == objectiveVolume}.MemoryFor(size, s.rt.Processes())
 		if most := run.algorithm.mostMemory; most != nil && s.rt.Memory() < least {
 			return max(least, most(size)) // the advice must not meet a second refusal
 		}

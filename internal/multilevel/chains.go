@@ -29,12 +29,12 @@ func (c vCycle) alongChains(best *solution) (Answer, error) {
 	if chain, err := c.cutsLikeChain(best); err != nil || !chain {
 		return best.answer(), err
 	}
-	c.stepwise, c.repetitions = true, 1
-	other, err := c.fresh(p.Seed.With(-1))
+	c.Stepwise, c.Repetitions = true, 1
+	other, err := c.fresh(p.Seed.With(-1), 1)
 	if err != nil {
 		return Answer{}, err
 	}
-	return c.better(best, other).answer(), nil
+	return c.better(best, other[0]).answer(), nil
 }
 
 // cutsLikeChain reports whether d cuts only a few edges for each part, on the input or on the level
@@ -56,6 +56,6 @@ func (c vCycle) cutStepwise(f level) (*solution, error) {
 	c.Stage("split")
 	p := c.problem
 	limit, _ := p.evenLimit()
-	parts, err := msp.StepwiseRatioCut(c.Runtime, f.graph, msp.RatioCutOptions{K: p.K, Limit: limit, Starts: stepwiseStarts, Seed: f.seed})
+	parts, err := msp.StepwiseRatioCut(c.Runtime, f.Graph, msp.RatioCutOptions{K: p.K, Limit: limit, Starts: stepwiseStarts, Seed: f.Seed})
 	return &solution{parts: parts, figures: figures{Spans: slices.Repeat([]int32{1}, p.K)}}, err
 }

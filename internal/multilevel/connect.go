@@ -97,7 +97,7 @@ func tighten(inner, limits []graph.Limits, loads []int64) {
 // connectFrugally connects balanced parts, for which so many moves were spent, and returns how many
 // that makes. It doubles the moves that it allows itself until the limits hold.
 func (c vCycle) connectFrugally(parts graph.Labels, m dls.Migration, spent int) (int, error) {
-	p, schedule := c.problem, c.fine
+	p, schedule := c.problem, c.Fine
 	r := &dls.Refinement{Graph: p.Graph, Parts: parts, Limits: p.Limits, Pinned: c.pinned, Migration: &m}
 	schedule.Exact, schedule.Seed = true, p.Seed
 	did, err := r.Measure(c.Runtime)

@@ -35,31 +35,29 @@ func (s *Run) coarsen(g graph.Graph, options msp.Propagation) (_ *msp.Contractio
 
 // restricted returns the next coarser level, with new columns that the caller drops.
 func (f level) restricted(rt *mr.Runtime, up *msp.Contraction) (above level, err error) {
-	above = level{graph: up.Coarse, depth: f.depth + 1, seed: f.seed.With(0), finerCost: dls.PassCost(f.graph), spans: f.spans, repeated: f.repeated}
+	above = level{Graph: up.Coarse, Depth: f.Depth + 1, Seed: f.Seed.With(0), FinerCost: dls.PassCost(f.Graph), Spans: f.Spans, Repeated: f.Repeated}
 	restrict := func(fine graph.Labels) (coarse graph.Labels) {
 		if err == nil {
 			coarse, err = up.Restrict(rt, fine)
 		}
 		return coarse
 	}
-	above.parts, above.pinned = restrict(f.parts), restrict(f.pinned)
-	if above.groups = above.parts; f.groups != f.parts {
-		above.groups = restrict(f.groups)
+	above.Parts, above.Pinned = restrict(f.Parts), restrict(f.Pinned)
+	if above.Groups = above.Parts; f.Groups != f.Parts {
+		above.Groups = restrict(f.Groups)
 	}
-	if f.migration != nil {
-		costs, sumErr := up.Sum(rt, f.migration.Costs)
-		above.migration = &dls.Migration{Previous: restrict(f.migration.Previous), Costs: costs, Budget: f.migration.Budget}
+	if f.migrates() {
+		costs, sumErr := up.Sum(rt, f.Migration.Costs)
+		above.Migration = dls.Migration{Previous: restrict(f.Migration.Previous), Costs: costs, Budget: f.Migration.Budget}
 		err = cmp.Or(sumErr, err)
 	}
 	return above, err
 }
 
 func (f level) drop(rt *mr.Runtime) {
-	f.parts.Drop(rt)
-	f.groups.Drop(rt)
-	f.pinned.Drop(rt)
-	if f.migration != nil {
-		f.migration.Previous.Drop(rt)
-		f.migration.Costs.Drop(rt)
-	}
+	f.Parts.Drop(rt)
+	f.Groups.Drop(rt)
+	f.Pinned.Drop(rt)
+	f.Migration.Previous.Drop(rt)
+	f.Migration.Costs.Drop(rt)
 }

@@ -17,13 +17,14 @@ const shardBytes, freeArcs = 24, 1 << 16
 // volume two sets of parts.
 const connectedBytes, volumeBytes = 13, 20
 
-// MemoryFor returns the least memory in which so many processes partition a graph of this size.
-func MemoryFor(size graph.Size, processes int, connected, volume bool) int64 {
+// MemoryFor returns the least memory in which so many processes solve p on a graph of this size.
+// It reads only p's options.
+func (p Problem) MemoryFor(size graph.Size, processes int) int64 {
 	whole, owned := int64(wholeBytes), int64(ownedBytes)
-	if connected {
+	if p.Connected {
 		whole, owned = connectedBytes, 2*ownedBytes
 	}
-	if volume {
+	if p.Volume {
 		whole, owned = volumeBytes, volumeBytes
 	}
 	return mr.MemoryFor(whole*size.Vertices + owned*size.Vertices/int64(processes) + shardBytes*max(0, size.ShardCost()-freeArcs))

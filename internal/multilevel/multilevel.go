@@ -1,19 +1,20 @@
 package multilevel
 
 import (
+	"errors"
 	"math"
 	"slices"
-	"time"
 
 	"kerf/internal/chance"
 	"kerf/internal/graph"
+	"kerf/jobs/dls"
 	"kerf/mr"
 )
 
 // Partition is the main job. A V-cycle coarsens by MSP, cuts the coarsest level, and on the way back
 // halves the parts that have grown large enough and refines by dLS. Another may start from the
-// graph's dense core, from the pins or from stepwise RatioCut. While the preset's work lasts,
-// further V-cycles improve the best partition.
+// graph's dense core, from the pins or from stepwise RatioCut. While the preset's work lasts and
+// the cut falls, further V-cycles combine and improve the partitions.
 func Partition(s *Run, p Problem) (Answer, error) {
 	if p.K == 1 {
 		return Answer{Parts: mr.NewColumn[int32](s.Runtime, p.Graph.Vertices)}, nil
@@ -24,95 +25,113 @@ func Partition(s *Run, p Problem) (Answer, error) {
 	if err != nil {
 		return Answer{}, err
 	}
-	best, err := first.fresh(p.Seed.With(0))
+	var best *solution
+	for try := 0; best == nil || try < mostTries && p.fails(best) && dls.PassCost(p.Graph) <= retriedPass; try++ {
+		starts, err := first.starts(r)
+		if err != nil {
+			return Answer{}, err
+		}
+		found, err := first.with(r.again).evolve(starts, r.search)
+		if err != nil {
+			return Answer{}, err
+		}
+		best, first.problem.Seed = s.better(best, found), p.Seed.With(4).With(try)
+	}
+	return first.alongChains(best)
+}
+
+// A search whose answer would be refused begins again with another seed, if the graph is small.
+const mostTries, retriedPass = 4, 1 << 21
+
+// fails reports whether d breaks a limit that does not yield.
+func (p Problem) fails(d *solution) bool {
+	return d.Balance.Excess+d.Strays > 0 || d.Balance.Deficit > 0 && !p.LowerYields
+}
+
+// starts returns the first partitions, of every kind that is worth its work.
+func (c vCycle) starts(r preset) (all population, err error) {
+	core, err := c.findCore()
+	defer core.sides.Drop(c.Runtime)
 	if err != nil {
-		return Answer{}, err
+		return all, err
 	}
-	freshWork := best.Work
-	other, err := first.otherStart(r, best)
-	for round, last := 1, int64(0); err == nil; round++ {
-		if other != nil {
-			best, other = rank(best, other)
-		}
-		if round > r.mostCycles || best.Work+last > r.work || best.perfect() {
-			other.drop(s.Runtime)
-			return first.alongChains(best)
-		}
-		before := best.Work
-		if best, err = first.with(r.again).improve(best, other, p.Seed.With(2*round)); err != nil {
-			break
-		}
-		last, other = best.Work-before, nil
-		if round%r.freshEvery == 0 && best.Work+freshWork+last <= r.work {
-			other, err = first.fresh(p.Seed.With(2*round + 1))
-		}
+	if r.search.starts == 1 {
+		c.LeastHidden = core.leastHidden(c.problem.Graph)
 	}
-	return Answer{}, err
-}
-
-// fresh makes a partition from nothing.
-func (c vCycle) fresh(seed chance.Seed) (*solution, error) {
-	d, err := c.run(level{graph: c.problem.Graph, seed: seed, spans: []int32{int32(c.problem.K)}})
-	if err != nil || c.pinned.ID == 0 {
-		return d, err
+	fresh, err := c.fresh(c.problem.Seed, r.search.starts)
+	if c.LeastHidden = 0; err != nil && !errors.Is(err, errNoCommunities) {
+		return all, err
 	}
-	return c.enforcePins(d, seed.With(5))
-}
-
-// otherStart returns a partition from another kind of start, or nil if none is worth its work.
-func (c vCycle) otherStart(r preset, best *solution) (*solution, error) {
+	all.add(fresh...)
+	var other *solution
 	switch {
-	case c.pinned.ID != 0 && best.Work < r.work:
-		return c.fromPins()
-	case c.pinned.ID != 0 || len(c.problem.Limits) > 1:
-		return nil, nil
-	default:
-		return c.fromCore(r.core, best)
+	case c.pinned.ID != 0 && all.work < r.search.work:
+		other, err = c.fromPins()
+	case len(fresh) == 0 || core.promises(r.core, all.members[0]):
+		other, err = c.fromCore(core)
+	case r.search.generations > 0:
+		other, err = c.with(r.again).uniteCore(core, all.members[0])
 	}
+	if other != nil && err == nil {
+		all.add(other)
+	}
+	return all, err
 }
 
-// from runs a V-cycle that starts from a finished partition. Its clusters stay inside those parts,
+// fresh makes so many partitions from nothing.
+func (c vCycle) fresh(seed chance.Seed, count int) ([]*solution, error) {
+	attempts := make([]attempt, count)
+	for i := range attempts {
+		attempts[i] = attempt{c.varied(i, c.problem.Graph), level{Graph: c.problem.Graph, Seed: seed.With(0).With(i), Spans: []int32{int32(c.problem.K)}}}
+	}
+	solved, err := c.sideBySide(attempts...)
+	for i := 0; i < count && err == nil && c.pinned.ID != 0; i++ {
+		solved[i], err = c.enforcePins(solved[i], attempts[i].Level.Seed.With(5))
+	}
+	if err != nil {
+		return nil, err
+	}
+	return solved, nil
+}
+
+// A restart is a V-cycle that starts from a finished partition. Its clusters stay inside those parts,
 // and inside the parts of apart if that is set.
-func (c vCycle) from(parts, apart graph.Labels, f level) (_ *solution, err error) {
+type restart struct {
+	parts, apart graph.Labels
+	seed         chance.Seed
+}
+
+// from runs restarts side by side.
+func (c vCycle) from(restarts ...restart) (_ []*solution, err error) {
 	p, rt := c.problem, c.Runtime
-	f.graph, f.parts, f.groups, f.pinned, f.spans = p.Graph, parts, parts, c.pinned, slices.Repeat([]int32{1}, p.K)
-	if apart.ID != 0 && canOverlay(p.K) {
-		if f.groups, err = p.Graph.Overlay(rt, parts, apart, p.K); err != nil {
-			return nil, err
+	attempts := make([]attempt, len(restarts))
+	for i, r := range restarts {
+		f := level{Graph: p.Graph, Seed: r.seed, Parts: r.parts, Groups: r.parts, Pinned: c.pinned, Spans: slices.Repeat([]int32{1}, p.K), Migration: c.migration}
+		if r.apart.ID != 0 && canOverlay(p.K) {
+			if f.Groups, err = p.Graph.Overlay(rt, r.parts, r.apart, p.K); err != nil {
+				return nil, err
+			}
+			defer f.Groups.Drop(rt)
 		}
-		defer f.groups.Drop(rt)
-	}
-	if c.pinned.ID != 0 { // a pinned vertex would hold its whole cluster in place
-		if f.groups, err = p.Graph.Overlay(rt, f.groups, c.pinned, 2); err != nil {
-			return nil, err
+		if c.pinned.ID != 0 { // a pinned vertex would hold its whole cluster in place
+			if f.Groups, err = p.Graph.Overlay(rt, f.Groups, c.pinned, 2); err != nil {
+				return nil, err
+			}
+			defer f.Groups.Drop(rt)
 		}
-		defer f.groups.Drop(rt)
+		attempts[i] = attempt{c.cycleSettings, f}
 	}
-	return c.run(f)
+	return c.sideBySide(attempts...)
+}
+
+// fromParts runs one restart.
+func (c vCycle) fromParts(parts graph.Labels, seed chance.Seed) (*solution, error) {
+	solved, err := c.from(restart{parts: parts, seed: seed})
+	if err != nil {
+		return nil, err
+	}
+	return solved[0], nil
 }
 
 // canOverlay reports whether the pairs of two parts, pinned or not, can be numbered.
 func canOverlay(k int) bool { return 2*int64(k)*int64(k) <= math.MaxInt32 }
-
-// improve runs a V-cycle from d, and keeps the better result. Clusters that the other keeps whole
-// too let the V-cycle take the best of both. It drops the other.
-func (c vCycle) improve(d, other *solution, seed chance.Seed) (*solution, error) {
-	started := time.Now()
-	var apart graph.Labels
-	if other != nil {
-		apart = other.parts
-		defer other.drop(c.Runtime)
-	}
-	next, err := c.from(d.parts, apart, level{seed: seed})
-	if err != nil {
-		return nil, err
-	}
-	clusters, levels := d.clusters, d.Levels
-	d.clusters = graph.Labels{}
-	d = c.better(d, next)
-	d.clusters, d.Levels = clusters, levels
-	finest := len(levels.After) - 1
-	levels.After[finest] = d.Cut
-	levels.Seconds[finest] += time.Since(started).Seconds()
-	return d, nil
-}

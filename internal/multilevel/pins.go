@@ -27,8 +27,8 @@ func (c vCycle) enforcePins(d *solution, seed chance.Seed) (*solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.depth, c.drawn, c.stepwise = 0, false, false
-	bent, err := c.from(start, graph.Labels{}, level{seed: seed})
+	c.Depth, c.Drawn, c.Stepwise = 0, false, false
+	bent, err := c.fromParts(start, seed)
 	if err != nil {
 		return nil, err
 	}
@@ -82,6 +82,6 @@ func (c vCycle) fromPins() (*solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.repetitions = 1
-	return c.from(start, graph.Labels{}, level{seed: p.Seed.With(1)})
+	c.Repetitions = 1
+	return c.fromParts(start, p.Seed.With(1))
 }

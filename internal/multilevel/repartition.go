@@ -62,11 +62,12 @@ func Repartition(s *Run, p Problem, moves Moves) (Answer, error) {
 		return Answer{}, TooFewMoves{moves.Dissolved + needed}
 	}
 	migration.Budget = max(migration.Budget, needed)
-	effort := nightEffort{cycles: 3, starts: 1, work: r.nightWork}
-	if moves.Added*growthShare > p.Graph.Vertices {
-		effort = nightEffort{cycles: 8, starts: 4, work: 4 * r.nightWork}
+	c.migration = migration
+	best, err := c.follow(start, frugal, r, moves.Added*growthShare > p.Graph.Vertices)
+	if err != nil {
+		return Answer{}, err
 	}
-	return c.improveWithinBudget(start, frugal, migration, effort)
+	return best.answer(), nil
 }
 
 // place gives a part to the vertices that lack one, at no cost. start has the pins too.
@@ -149,44 +150,4 @@ func (p Problem) reachable(limits []graph.Limits, loads []int64, moves float64) 
 		return lacking <= max(moves, 0)
 	})
 	return lowered(limits, 1-float64(short)/steps)
-}
-
-// A graph grows fast if over one vertex in growthShare is new. Where those go first costs no move, and
-// decides the cut for many nights, so such a night gets more effort.
-const growthShare = 100
-
-// A nightEffort bounds the V-cycles of a repartition. The first starts of them each begin anew.
-type nightEffort struct {
-	cycles, starts int
-	work           int64
-}
-
-// improveWithinBudget runs V-cycles from start. frugal keeps both the limits and the budget, and is
-// the answer if no V-cycle does.
-func (c vCycle) improveWithinBudget(start, frugal graph.Labels, m dls.Migration, effort nightEffort) (Answer, error) {
-	if !canOverlay(c.problem.K) {
-		c.depth = 0 // a cluster must have one previous part
-	}
-	best, from, allowed, work := &solution{parts: frugal}, start, int64(m.Budget), int64(0)
-	for try := range effort.cycles {
-		d, err := c.from(from, m.Previous, level{seed: c.problem.Seed.With(try), migration: &m})
-		if err != nil {
-			return Answer{}, err
-		}
-		last := d.Work
-		// The last repair of the balance may overspend. The next V-cycle then leaves it more.
-		if over := d.Balance.Spent - allowed; over > 0 || d.Balance.Excess+d.Strays > 0 || d.Balance.Deficit > 0 && !c.problem.LowerYields {
-			m.Budget = max(0, m.Budget-2*int(max(over, 0)))
-		} else if best.Spans == nil || d.Cost < best.Cost {
-			best, d = d, best
-		}
-		d.drop(c.Runtime)
-		if work += last; best.Spans != nil && work+last > effort.work {
-			break
-		}
-		if try+1 >= effort.starts || best.Spans == nil {
-			from = best.parts
-		}
-	}
-	return best.answer(), nil
 }

@@ -2,6 +2,7 @@ package multilevel
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"kerf/internal/graph"
@@ -39,26 +40,47 @@ func (d *solution) drop(rt *mr.Runtime) {
 	}
 }
 
+// violates reports whether a limit is broken, or a part is in pieces that it may not be.
+func (f figures) violates() bool { return f.Balance.Excess+f.Balance.Deficit+f.Strays > 0 }
+
 // perfect reports whether d is balanced and cuts nothing, so that no V-cycle can improve it.
-func (d *solution) perfect() bool {
-	return d.Cut == 0 && d.Balance.Excess+d.Balance.Deficit+d.Strays == 0
+func (d *solution) perfect() bool { return d.Cut == 0 && !d.violates() }
+
+// compare puts first the solution that is nearer to balance, or else costs less.
+func compare(a, b *solution) int {
+	return cmp.Or(cmp.Compare(a.Strays, b.Strays), cmp.Compare(a.Balance.Excess, b.Balance.Excess), cmp.Compare(a.Balance.Deficit, b.Balance.Deficit), cmp.Compare(a.Cost, b.Cost))
 }
 
-// rank returns first the solution that is nearer to balance, or else costs less, or else is a.
-// That one carries the work of both.
-func rank(a, b *solution) (winner, loser *solution) {
-	if cmp.Or(cmp.Compare(b.Strays, a.Strays), cmp.Compare(b.Balance.Excess, a.Balance.Excess), cmp.Compare(b.Balance.Deficit, a.Balance.Deficit), cmp.Compare(b.Cost, a.Cost)) < 0 {
+// inherit gives a V-cycle's result the levels and the drawing of the solution that it started from, and
+// that one's parts too unless its own are better.
+func (d *solution) inherit(rt *mr.Runtime, g graph.Graph, parent *solution, took time.Duration) (err error) {
+	if work := d.Work; compare(parent, d) <= 0 {
+		d.parts.Drop(rt)
+		d.figures, d.Work = parent.figures, work
+		d.parts, err = g.Copy(rt, parent.parts)
+	}
+	if parent.clusters.ID != 0 && err == nil {
+		d.clusters, err = g.Copy(rt, parent.clusters)
+	}
+	d.Levels = parent.Levels
+	d.Levels.After, d.Levels.Seconds = slices.Clone(d.Levels.After), slices.Clone(d.Levels.Seconds)
+	finest := len(d.Levels.After) - 1
+	d.Levels.After[finest] = d.Cut
+	d.Levels.Seconds[finest] += took.Seconds()
+	return err
+}
+
+// better returns the better solution, or else a, with the work of both. It drops the other. a may be nil.
+func (s *Run) better(a, b *solution) *solution {
+	if a == nil {
+		return b
+	}
+	if compare(b, a) < 0 {
 		a, b = b, a
 	}
 	a.Work += b.Work
-	return a, b
-}
-
-// better returns the winner of [rank], and drops the other.
-func (s *Run) better(a, b *solution) *solution {
-	winner, loser := rank(a, b)
-	loser.drop(s.Runtime)
-	return winner
+	b.drop(s.Runtime)
+	return a
 }
 
 // drawnVertices is about the size of the level that a report draws.

@@ -16,9 +16,9 @@ type vCycle struct {
 	*Run
 	problem Problem
 	pinned  graph.Labels // 1 for each vertex with a pin; zero if there are none
+	// migration has a zero Previous if any number of vertices may move.
+	migration dls.Migration
 	cycleSettings
-	// stepwise cuts the first level that fits a task into all k parts at once.
-	stepwise bool
 }
 
 // newVCycle returns one that the caller closes.
@@ -39,23 +39,26 @@ func (c vCycle) with(settings cycleSettings) vCycle {
 
 // A level is one graph of a V-cycle, with what the finer levels have settled.
 type level struct {
-	graph graph.Graph
-	depth int
-	seed  chance.Seed
-	// parts is the partition to start from, whose part p stands for spans[p] final ones.
-	// Clusters stay within groups, which must not cross parts. Both are zero if there is one part.
-	parts, groups, pinned graph.Labels
-	spans                 []int32
-	migration             *dls.Migration
-	// finerCost is the cost of a pass over the level below.
-	finerCost int64
-	// repeated says that a finer level is already being solved several times.
-	repeated bool
+	Graph graph.Graph
+	Depth int
+	Seed  chance.Seed
+	// Parts is the partition to start from, whose part p stands for Spans[p] final ones.
+	// Clusters stay within Groups, which must not cross parts. Both are zero if there is one part.
+	Parts, Groups, Pinned graph.Labels
+	Spans                 []int32
+	// Migration has a zero Previous if any number of vertices may move.
+	Migration dls.Migration
+	// FinerCost is the cost of a pass over the level below.
+	FinerCost int64
+	// Repeated says that a finer level is already being solved several times.
+	Repeated bool
 }
+
+func (f level) migrates() bool { return f.Migration.Previous.ID != 0 }
 
 // run returns the partition of a level: coarsened and cut above, then halved and refined here.
 func (c vCycle) run(f level) (*solution, error) {
-	d, step := &solution{}, fmt.Sprintf("parts-%x", uint64(f.seed))
+	d, step := &solution{}, fmt.Sprintf("parts-%x", uint64(f.Seed))
 	if c.Checkpoints.LoadColumns(step, &d.figures, &d.parts, &d.clusters) {
 		return d, nil
 	}
@@ -71,9 +74,9 @@ func (c vCycle) run(f level) (*solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.Levels.add(f.graph, cuts, time.Since(started))
-	if c.drawn {
-		d.noteClusters(c.Runtime, f.graph)
+	d.Levels.add(f.Graph, cuts, time.Since(started))
+	if c.Drawn {
+		d.noteClusters(c.Runtime, f.Graph)
 	}
 	c.Checkpoints.SaveColumns(step, &d.figures, d.parts, d.clusters)
 	return d, nil
@@ -82,13 +85,13 @@ func (c vCycle) run(f level) (*solution, error) {
 // fromCoarser returns the coarser level's partition, or the level's own start if it is the coarsest.
 func (c vCycle) fromCoarser(f level) (*solution, error) {
 	started := time.Now()
-	if c.stepwise && dls.PassCost(f.graph) <= stepwiseCost {
+	if c.Stepwise && dls.PassCost(f.Graph) <= stepwiseCost {
 		return c.cutStepwise(f)
 	}
-	if f.depth >= c.depth || f.graph.Vertices <= 2*c.partVertices {
+	if f.Depth >= c.Depth || f.Graph.Vertices <= 2*c.PartVertices {
 		return c.start(f)
 	}
-	up, err := c.coarsen(f.graph, c.propagation(f))
+	up, err := c.coarsen(f.Graph, c.propagation(f))
 	if err != nil {
 		return nil, err
 	}
@@ -96,8 +99,11 @@ func (c vCycle) fromCoarser(f level) (*solution, error) {
 		return c.start(f)
 	}
 	defer func() { up.Drop(c.Runtime) }()
-	if most := max(f.graph.Arcs/c.sparsification, c.leastArcs); c.sparsification > 1 && up.Coarse.Arcs > most+most/4 {
-		if up.Coarse, err = msp.Sparsify(c.Runtime, up.Coarse, most, f.seed.With(4)); err != nil {
+	if f.Depth == 0 && f.Graph.Arcs-up.Crossing < c.LeastHidden {
+		return nil, errNoCommunities
+	}
+	if most := max(f.Graph.Arcs/c.Sparsification, c.LeastArcs); c.Sparsification > 1 && up.Coarse.Arcs > most+most/4 {
+		if up.Coarse, err = msp.Sparsify(c.Runtime, up.Coarse, most, f.Seed.With(4)); err != nil {
 			return nil, err
 		}
 	}
@@ -111,54 +117,67 @@ func (c vCycle) fromCoarser(f level) (*solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	d.Work += int64(c.rounds+2) * 2 * dls.PassCost(f.graph)
+	d.Work += int64(c.Rounds+2) * 2 * dls.PassCost(f.Graph)
 	d.Levels.Seconds[len(d.Levels.Seconds)-1] += coarsened.Seconds()
 	return d, up.Project(c.Runtime, &d.parts, &d.clusters)
 }
 
 func (c vCycle) start(f level) (d *solution, err error) {
-	d = &solution{figures: figures{Spans: f.spans}}
-	if f.parts.ID == 0 {
-		d.parts = mr.NewColumn[int32](c.Runtime, f.graph.Vertices)
+	d = &solution{figures: figures{Spans: f.Spans}}
+	if f.Parts.ID == 0 {
+		d.parts = mr.NewColumn[int32](c.Runtime, f.Graph.Vertices)
 	} else {
-		d.parts, err = f.graph.Copy(c.Runtime, f.parts)
+		d.parts, err = f.Graph.Copy(c.Runtime, f.Parts)
 	}
 	return d, err
 }
 
-// Bounds on a cluster's weight.
-const (
-	clusterShare = 0.06 // of a part's weight
-	leastGrowth  = 6    // times the level's mean vertex
-)
+// leastGrowth is how many times the mean vertex of its level a cluster may weigh, however many parts there are.
+const leastGrowth = 6
 
 func (c vCycle) propagation(f level) msp.Propagation {
-	total := float64(f.graph.TotalWeight)
-	mean, parts := total/float64(f.graph.Vertices), min(max(f.graph.Vertices/c.partVertices, 2, len(f.spans)), c.problem.K)
-	limit := min(max(clusterShare*total/float64(parts), leastGrowth*mean), c.growth*mean, total/float64(parts)/4)
-	options := msp.Propagation{Cap: int64(limit), Rounds: c.rounds, SubRounds: 4, Groups: f.groups, Seed: f.seed.With(1)}
-	if f.depth > 0 {
-		options.Rounds = min(c.rounds, c.coarseRounds)
+	total := float64(f.Graph.TotalWeight)
+	mean, parts := total/float64(f.Graph.Vertices), min(max(f.Graph.Vertices/c.PartVertices, 2, len(f.Spans)), c.problem.K)
+	limit := min(max(c.ClusterShare*total/float64(parts), leastGrowth*mean), c.Growth*mean, total/float64(parts)/4)
+	options := msp.Propagation{Cap: int64(limit), Rounds: c.Rounds, SubRounds: 4, Groups: f.Groups, Seed: f.Seed.With(1)}
+	if f.Depth > 0 {
+		options.Rounds = min(c.Rounds, c.CoarseRounds)
 	}
 	return options
 }
 
+const (
+	// repeatPasses is about what solving a level twice costs, in passes over it.
+	repeatPasses = 100
+	// Above a mean degree of mostRepeatedDegree, all tries end alike.
+	mostRepeatedDegree = 30
+)
+
 // repeat solves the first level that is small beside the input several times, and keeps the best.
 // Where few edges are cut, the luck of the coarse levels decides most of the cut.
 func (c vCycle) repeat(f level) (*solution, error) {
-	if f.repeated || dls.PassCost(f.graph) > c.repeatSize {
+	if f.Repeated || f.Graph.Arcs > mostRepeatedDegree*int64(f.Graph.Vertices) || dls.PassCost(f.Graph) > min(c.RepeatSize, c.RepeatWork/repeatPasses) {
 		return c.run(f)
 	}
-	f.repeated = true
-	best, err := c.run(f)
-	for try, seed := 1, f.seed; err == nil && try < c.repetitions && best.Work/int64(try)*int64(try+1) <= c.repeatWork; try++ {
-		f.seed = seed.With(-try)
-		var other *solution
-		if other, err = c.run(f); err == nil {
+	f.Repeated = true
+	var best *solution
+	for tries, batch := 0, min(2, c.Repetitions); batch > 0; {
+		attempts := make([]attempt, batch)
+		for i := range attempts {
+			attempts[i] = attempt{c.cycleSettings, f}
+			attempts[i].Level.Seed = f.Seed.With(-1 - tries - i)
+		}
+		solved, err := c.sideBySide(attempts...)
+		if err != nil {
+			return nil, err
+		}
+		for _, other := range solved {
 			best = c.better(best, other)
 		}
+		tries += batch
+		batch = (int(min(c.RepeatWork/(best.Work/int64(tries)+1), int64(c.Repetitions))) - tries) &^ 1
 	}
-	return best, err
+	return best, nil
 }
 
 // taskCost is the largest part that is left to be halved on a finer level, where one task must hold it.
@@ -166,16 +185,16 @@ const taskCost = 1 << 19
 
 // readyToSplit reports whether so many parts should be halved on this level.
 func (c vCycle) readyToSplit(f level, parts int) bool {
-	each := f.graph.Vertices / parts
-	return f.depth == 0 || parts == 1 || each >= c.partVertices || each >= 8 && f.finerCost/int64(parts) > taskCost
+	each := f.Graph.Vertices / parts
+	return f.Depth == 0 || parts == 1 || each >= c.PartVertices || each >= 8 && f.FinerCost/int64(parts) > taskCost
 }
 
 // split halves the parts while they have vertices enough, and on the finest level until there are k.
 func (c vCycle) split(f level, d *solution) error {
 	for len(d.Spans) < c.problem.K && c.readyToSplit(f, len(d.Spans)) {
 		c.Stage("split")
-		spans, work, err := msp.Bisect(c.Runtime, f.graph, d.parts, msp.Bisection{
-			Limits: c.problem.Limits, Spans: d.Spans, Work: c.splitWork, MostTries: c.splitTries, Seed: f.seed.With(2).With(len(d.Spans)),
+		spans, work, err := msp.Bisect(c.Runtime, f.Graph, d.parts, msp.Bisection{
+			Limits: c.problem.Limits, Spans: d.Spans, Work: c.SplitWork, MostTries: c.SplitTries, Seed: f.Seed.With(2).With(len(d.Spans)),
 		})
 		if err != nil {
 			return err
@@ -187,25 +206,28 @@ func (c vCycle) split(f level, d *solution) error {
 
 func (c vCycle) refine(f level, d *solution) (dls.Cuts, error) {
 	c.Stage("refine")
-	r := &dls.Refinement{Graph: f.graph, Parts: d.parts, Pinned: f.pinned, Migration: f.migration, Prices: d.Prices}
-	for j, constraint := range f.graph.Balanced() {
+	r := &dls.Refinement{Graph: f.Graph, Parts: d.parts, Pinned: f.Pinned, Prices: d.Prices}
+	if f.migrates() {
+		r.Migration = &f.Migration
+	}
+	for j, constraint := range f.Graph.Balanced() {
 		r.Limits = append(r.Limits, c.problem.Limits[j].Joined(d.Spans, constraint.Total))
 	}
-	schedule := c.coarse
-	if f.depth == 0 {
-		schedule = c.fine
+	schedule := c.Coarse
+	if f.Depth == 0 {
+		schedule = c.Fine
 	}
-	schedule.Exact, schedule.Seed = f.depth == 0, f.seed.With(3)
+	schedule.Exact, schedule.Seed = f.Depth == 0, f.Seed.With(3)
 	did, err := r.Anneal(c.Runtime, schedule)
 	if err == nil && c.suitsFlows(f, did) {
 		var gain, work int64
-		gain, work, err = r.Flow(c.Runtime, c.flows.Flows)
+		gain, work, err = r.Flow(c.Runtime, c.Flows.on(f))
 		did.After, did.Work = did.After-gain, did.Work+work
 	}
-	if r.Volume = c.problem.Volume && f.depth == 0; r.Volume && err == nil {
+	if r.Volume = c.problem.Volume && f.Depth == 0; r.Volume && err == nil {
 		first := did
-		schedule, r.Prices = c.volume, nil
-		schedule.Exact, schedule.Seed = true, f.seed.With(6)
+		schedule, r.Prices = c.Volume, nil
+		schedule.Exact, schedule.Seed = true, f.Seed.With(6)
 		did, err = r.Anneal(c.Runtime, schedule)
 		did.Before, did.Work = first.Before, did.Work+first.Work
 	}
@@ -216,14 +238,19 @@ func (c vCycle) refine(f level, d *solution) (dls.Cuts, error) {
 	if r.Volume {
 		d.Cost = did.Volume
 	}
-	if f.depth > 0 {
+	if f.Depth > 0 {
 		d.Balance, d.Strays = dls.Balance{}, 0 // finer levels will mend them
 	}
 	return did.Cuts, err
 }
 
+// A level came down ragged if annealing took one in raggedShare off its cut.
+const raggedShare = 25
+
 // suitsFlows knows the levels whose borders are thin, and whose limits flows can keep.
 func (c vCycle) suitsFlows(f level, did dls.Refined) bool {
-	return f.depth < c.flows.levels && did.After > 0 && did.CutShare < c.flows.cutShare && did.Skew < c.flows.skew &&
-		f.migration == nil && len(c.problem.Limits) == 1
+	// A large level repays them only if it came down ragged, as a grid does.
+	ragged := did.Before-did.After > did.Before/raggedShare
+	return f.Depth < c.Flows.Levels && (dls.PassCost(f.Graph) <= c.Flows.Cost || ragged) && did.After > 0 && did.CutShare < c.Flows.CutShare && did.Skew < c.Flows.Skew &&
+		!f.migrates() && len(c.problem.Limits) == 1
 }
