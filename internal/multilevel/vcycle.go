@@ -249,8 +249,12 @@ const raggedShare = 25
 
 // suitsFlows knows the levels whose borders are thin, and whose limits flows can keep.
 func (c vCycle) suitsFlows(f level, did dls.Refined) bool {
+	share := c.Flows.CutShare
+	if f.Depth > 0 { // super-vertices hide their hubs, so only a thinner border tells a mesh
+		share /= 2
+	}
 	// A large level repays them only if it came down ragged, as a grid does.
-	ragged := did.Before-did.After > did.Before/raggedShare
-	return f.Depth < c.Flows.Levels && (dls.PassCost(f.Graph) <= c.Flows.Cost || ragged) && did.After > 0 && did.CutShare < c.Flows.CutShare && did.Skew < c.Flows.Skew &&
+	repays := dls.PassCost(f.Graph) <= c.Flows.Cost || did.Before-did.After > did.Before/raggedShare
+	return f.Depth < c.Flows.Levels && repays && did.After > 0 && did.CutShare < share && did.Skew < c.Flows.Skew &&
 		!f.migrates() && len(c.problem.Limits) == 1
 }
