@@ -68,6 +68,7 @@ func (c core) leastHidden(g graph.Graph) int64 {
 // fromCore returns a partition whose first part starts as the core.
 func (c vCycle) fromCore(from core) (*solution, error) {
 	p := c.problem
+	c.Rounds, c.CoarseRounds, c.Repetitions = 2, 1, 1 // the core decides the cut, not the clusters
 	return c.run(level{Graph: p.Graph, Seed: p.Seed.With(1), Parts: from.sides, Groups: from.sides, Spans: []int32{1, int32(p.K - 1)}})
 }
 

@@ -13,8 +13,8 @@ import (
 
 // Partition is the main job. A V-cycle coarsens by MSP, cuts the coarsest level, and on the way back
 // halves the parts that have grown large enough and refines by dLS. Another may start from the
-// graph's dense core, from the pins or from stepwise RatioCut. While the preset's work lasts and
-// the cut falls, further V-cycles combine and improve the partitions.
+// graph's dense core, from the pins, from matchings or from stepwise RatioCut. While the preset's work
+// lasts and the cut falls, further V-cycles combine and improve the partitions.
 func Partition(s *Run, p Problem) (Answer, error) {
 	if p.K == 1 {
 		return Answer{Parts: mr.NewColumn[int32](s.Runtime, p.Graph.Vertices)}, nil
@@ -65,10 +65,14 @@ func (c vCycle) starts(r preset) (all population, err error) {
 	all.add(fresh...)
 	var other *solution
 	switch {
-	case c.pinned.ID != 0 && all.work < r.search.work:
-		other, err = c.fromPins()
+	case c.pinned.ID != 0:
+		if all.work < r.search.work {
+			other, err = c.fromPins()
+		}
 	case len(fresh) == 0 || core.promises(r.core, all.members[0]):
 		other, err = c.fromCore(core)
+	case core.sides.ID == 0 && all.work < r.search.work && all.members[0].lostByClustering():
+		other, err = c.with(c.byMatching(c.problem.Graph)).run(c.whole(c.problem.Seed.With(1)))
 	case r.search.generations > 0:
 		other, err = c.with(r.again).uniteCore(core, all.members[0])
 	}
@@ -78,11 +82,16 @@ func (c vCycle) starts(r preset) (all population, err error) {
 	return all, err
 }
 
+// whole returns the input as one part.
+func (c vCycle) whole(seed chance.Seed) level {
+	return level{Graph: c.problem.Graph, Seed: seed, Spans: []int32{int32(c.problem.K)}}
+}
+
 // fresh makes so many partitions from nothing.
 func (c vCycle) fresh(seed chance.Seed, count int) ([]*solution, error) {
 	attempts := make([]attempt, count)
 	for i := range attempts {
-		attempts[i] = attempt{c.varied(i, c.problem.Graph), level{Graph: c.problem.Graph, Seed: seed.With(0).With(i), Spans: []int32{int32(c.problem.K)}}}
+		attempts[i] = attempt{c.varied(i, c.problem.Graph), c.whole(seed.With(0).With(i))}
 	}
 	solved, err := c.sideBySide(attempts...)
 	for i := 0; i < count && err == nil && c.pinned.ID != 0; i++ {

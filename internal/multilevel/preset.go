@@ -62,12 +62,12 @@ func presetFor(name string, g graph.Graph) preset {
 
 func defaultPreset(w workScale) preset {
 	r := preset{core: coreThresholds{inside: 0.68, border: 3}, nightWork: w.units(45)}
-	r.search = search{starts: 1, width: 1, generations: 6, work: w.units(120), patience: 1, leastGain: 0.0015}
+	r.search = search{starts: 1, width: 1, generations: 6, work: w.units(110), patience: 1, leastGain: 0.0015}
 	r.first = cycleSettings{
 		Depth: math.MaxInt, Growth: 500, ClusterShare: 0.06, Sparsification: 2, LeastArcs: 2_000_000,
 		Rounds: 3, CoarseRounds: 2,
 		PartVertices: 80, SplitWork: w.units(0.15), SplitTries: 8,
-		RepeatSize: w.pass / 4, RepeatWork: w.units(15), Repetitions: 8, Drawn: true,
+		RepeatSize: w.pass / 4, RepeatWork: w.units(15), Repetitions: 6, Drawn: true,
 		Coarse: dls.Schedule{Temperature: 0.25, Work: w.units(1.5), LeastSweeps: 6, MostSweeps: 40},
 		Fine:   dls.Schedule{Temperature: 0.4, Work: w.units(10), LeastSweeps: 20, MostSweeps: 200},
 		Flows: flowSettings{
@@ -76,6 +76,9 @@ func defaultPreset(w workScale) preset {
 			// A mesh's cut grows more slowly than the mesh. One that keeps pace is of long edges.
 			CutShare: min(0.2, 200/math.Sqrt(float64(w.pass))),
 		},
+	}
+	if w.pass > largePass/4 && w.pass <= hugePass { // the least sweeps are all that such a graph gets
+		r.first.Fine.Temperature, r.first.Fine.LeastSweeps = 0.35, 28
 	}
 	if w.pass > hugePass {
 		r.first.Sparsification = 4
@@ -101,7 +104,7 @@ func (r *preset) hasten(w workScale) {
 func (r *preset) strengthen(w workScale) {
 	r.core, r.nightWork = coreThresholds{inside: 0.25, border: 6}, w.units(200)
 	r.search = search{starts: 8, width: 2, generations: 24, work: w.units(2000), patience: 3, leastGain: 0.0005}
-	r.first.Sparsification = 1
+	r.first.Sparsification, r.first.Repetitions = 1, 4
 	r.first.Fine = dls.Schedule{Temperature: 0.38, Work: w.units(50), LeastSweeps: 60, MostSweeps: 1500}
 	// The starts take at most about half of the work.
 	for startWork := r.first.Fine.Work + 80*w.pass; r.search.starts > 1 && 2*int64(r.search.starts)*startWork > r.search.work; {

@@ -58,11 +58,21 @@ func (s cycleSettings) varied(start int, g graph.Graph) cycleSettings {
 	case 1:
 		s.ClusterShare, s.Coarse.Temperature = 2*s.ClusterShare, 2*s.Coarse.Temperature
 	case 2:
-		s.Growth = 2.5 // nearly a matching
+		s.Growth = matchingGrowth
 	case 3:
-		if dls.PassCost(g) <= taskCost {
-			s.Depth, s.SplitWork = 0, 8*s.SplitWork
-		}
+		return s.byMatching(g)
+	}
+	return s
+}
+
+// matchingGrowth keeps clusters to two vertices of mean weight.
+const matchingGrowth = 2.5
+
+// byMatching returns settings that pair vertices instead of clustering them, which keeps the shape of
+// a lattice. A small graph goes straight to the bisections, which coarsen in that way.
+func (s cycleSettings) byMatching(g graph.Graph) cycleSettings {
+	if s.Growth = matchingGrowth; dls.PassCost(g) <= taskCost {
+		s.Depth, s.SplitWork = 0, 8*s.SplitWork
 	}
 	return s
 }

@@ -46,6 +46,12 @@ func (f figures) violates() bool { return f.Balance.Excess+f.Balance.Deficit+f.S
 // perfect reports whether d is balanced and cuts nothing, so that no V-cycle can improve it.
 func (d *solution) perfect() bool { return d.Cut == 0 && !d.violates() }
 
+// lostByClustering reports whether many edges are cut, and far more were before the input was refined.
+func (d *solution) lostByClustering() bool {
+	finest := len(d.Levels.After) - 1
+	return 10*d.Cut > d.Levels.Edges[finest] && 5*(d.Levels.Before[finest]-d.Cut) > d.Cut
+}
+
 // compare puts first the solution that is nearer to balance, or else costs less.
 func compare(a, b *solution) int {
 	return cmp.Or(cmp.Compare(a.Strays, b.Strays), cmp.Compare(a.Balance.Excess, b.Balance.Excess), cmp.Compare(a.Balance.Deficit, b.Balance.Deficit), cmp.Compare(a.Cost, b.Cost))

@@ -146,40 +146,6 @@ func (c vCycle) propagation(f level) msp.Propagation {
 	return options
 }
 
-const (
-	// repeatPasses is about what solving a level twice costs, in passes over it.
-	repeatPasses = 100
-	// Above a mean degree of mostRepeatedDegree, all tries end alike.
-	mostRepeatedDegree = 30
-)
-
-// repeat solves the first level that is small beside the input several times, and keeps the best.
-// Where few edges are cut, the luck of the coarse levels decides most of the cut.
-func (c vCycle) repeat(f level) (*solution, error) {
-	if f.Repeated || f.Graph.Arcs > mostRepeatedDegree*int64(f.Graph.Vertices) || dls.PassCost(f.Graph) > min(c.RepeatSize, c.RepeatWork/repeatPasses) {
-		return c.run(f)
-	}
-	f.Repeated = true
-	var best *solution
-	for tries, batch := 0, min(2, c.Repetitions); batch > 0; {
-		attempts := make([]attempt, batch)
-		for i := range attempts {
-			attempts[i] = attempt{c.cycleSettings, f}
-			attempts[i].Level.Seed = f.Seed.With(-1 - tries - i)
-		}
-		solved, err := c.sideBySide(attempts...)
-		if err != nil {
-			return nil, err
-		}
-		for _, other := range solved {
-			best = c.better(best, other)
-		}
-		tries += batch
-		batch = (int(min(c.RepeatWork/(best.Work/int64(tries)+1), int64(c.Repetitions))) - tries) &^ 1
-	}
-	return best, nil
-}
-
 // taskCost is the largest part that is left to be halved on a finer level, where one task must hold it.
 const taskCost = 1 << 19
 
