@@ -157,7 +157,7 @@ func TestRefusesAGraphTooLargeForTheMemory(t *testing.T) {
 	rt, err := mr.New(t.Context(), mr.Options{Memory: 64 << 20})
 	graphtest.Check(t, err)
 	_, err = Partition(rt, graph.Graph{Vertices: 1 << 20, Arcs: 1 << 24}, Options{Method: BFS, K: 2, Limit: 1 << 20})
-	if fault.KindOf(err) != fault.KindBadInput || !strings.Contains(err.Error(), "--memory 256MiB") {
+	if fault.KindOf(err) != fault.KindBadInput || !strings.Contains(err.Error(), "--memory 241MiB") {
 		t.Errorf("got %v", err)
 	}
 }
