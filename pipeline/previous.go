@@ -131,7 +131,9 @@ func (run *partitionRun) continuePrevious(s *session, made *partition) error {
 	}
 	budget, mayExceed := run.Moves.budget(previous, made.rule)
 	moves := multilevel.Moves{Previous: start, Dissolved: int(previous.dissolved(made.rule)), Budget: budget, MayExceed: mayExceed}
-	moves.Added = made.graph.Vertices - previous.common
+	if moves.Added = made.graph.Vertices - previous.common; previous.manifest != nil {
+		moves.CutShare = previous.manifest.Metrics.Number("cut_share")
+	}
 	made.solution, err = solutionOf(multilevel.Repartition(s.multilevel(), made.multilevel(), moves))
 	if short, is := errors.AsType[multilevel.TooFewMoves](err); is {
 		return fault.Unbalanced("balance needs %d of the %d vertices in both graphs to move, and only %d may; --max-moved %s would do, and so would --max-moved auto",

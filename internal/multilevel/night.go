@@ -3,39 +3,50 @@ package multilevel
 import (
 	"math"
 
+	"kerf/internal/chance"
 	"kerf/internal/graph"
+	"kerf/jobs/dls"
 )
-
-// A graph grows fast if over one vertex in growthShare is new. Where those go first costs no move, and
-// decides the cut for many nights, so such a night gets more effort.
-const growthShare = 100
 
 // A nightEffort bounds the V-cycles of a repartition. Its first generation has starts of them, and
 // each later one has width that begin from the best so far.
 type nightEffort struct {
-	starts, width, generations int
-	work                       int64
+	starts, width, generations, depth int
+	work                              int64
+}
+
+const (
+	// A graph grows fast if over one vertex in growthShare is new. Where those go first costs no move, and
+	// decides the cut for many nights, so such a night gets more effort.
+	growthShare = 100
+	// Where over leastFlatCut of the edges are cut, single vertices have good use for a budget of under one
+	// vertex in smallBudgetShare. So a large graph is then coarsened on only one night in coarsenedNights.
+	leastFlatCut, smallBudgetShare, coarsenedNights = 0.15, 64, 5
+)
+
+func (c vCycle) effortFor(r preset, moves Moves) nightEffort {
+	g, effort := c.problem.Graph, nightEffort{starts: 1, width: 1, generations: 3, depth: c.Depth, work: r.nightWork}
+	switch {
+	case moves.Added*growthShare > g.Vertices:
+		effort.starts, effort.width, effort.generations, effort.work = 6, 2, 6, 16*r.nightWork
+		for effort.starts > 2 && 2*int64(effort.starts)*r.search.cycleWork > effort.work {
+			effort.starts -= 2
+		}
+	case moves.CutShare > leastFlatCut && c.migration.Budget*smallBudgetShare < g.Vertices && dls.PassCost(g) > 2*noticedPass &&
+		c.problem.Preset != Strong && chance.Below(c.problem.Seed.With(int(g.Arcs)).Hash(math.Float64bits(moves.CutShare)), coarsenedNights) > 0:
+		effort.depth, effort.work = 0, 0
+	}
+	if !canOverlay(c.problem.K) {
+		effort.depth = 0 // a cluster must have one previous part
+	}
+	return effort
 }
 
 // follow returns the best partition that V-cycles find from start. It takes over frugal, which keeps both
 // the limits and the budget, and is the answer if no V-cycle does.
-func (c vCycle) follow(start, frugal graph.Labels, r preset, grows bool) (*solution, error) {
-	if !canOverlay(c.problem.K) {
-		c.Depth = 0 // a cluster must have one previous part
-	}
-	effort := nightEffort{starts: 1, width: 1, generations: 3, work: r.nightWork}
-	if grows {
-		effort = nightEffort{starts: 6, width: 2, generations: 6, work: 16 * r.nightWork}
-		for effort.starts > 2 && 2*int64(effort.starts)*r.search.cycleWork > effort.work {
-			effort.starts -= 2
-		}
-	}
-	return c.withinBudget(start, &solution{parts: frugal, figures: figures{Cost: math.MaxInt64}}, effort)
-}
-
-// withinBudget returns the cheapest of best and the V-cycles from start that keep the limits and the budget.
-func (c vCycle) withinBudget(start graph.Labels, best *solution, effort nightEffort) (*solution, error) {
-	allowed, work := int64(c.migration.Budget), int64(0)
+func (c vCycle) follow(start, frugal graph.Labels, effort nightEffort) (*solution, error) {
+	best, allowed, work := &solution{parts: frugal, figures: figures{Cost: math.MaxInt64}}, int64(c.migration.Budget), int64(0)
+	c.Depth = effort.depth
 	for generation, size := 0, effort.starts; generation < effort.generations; generation, size = generation+1, effort.width {
 		restarts := make([]restart, size)
 		for i := range restarts {

@@ -21,6 +21,8 @@ type Moves struct {
 	Dissolved int
 	// Added is how many vertices are new.
 	Added int
+	// CutShare is the share of the edges that the old parts cut, or 0 if that is not known.
+	CutShare float64
 	// Budget is the most vertices that may leave their old parts. With MayExceed, more do if the
 	// limits need it.
 	Budget    int
@@ -63,7 +65,7 @@ func Repartition(s *Run, p Problem, moves Moves) (Answer, error) {
 	}
 	migration.Budget = max(migration.Budget, needed)
 	c.migration = migration
-	best, err := c.follow(start, frugal, r, moves.Added*growthShare > p.Graph.Vertices)
+	best, err := c.follow(start, frugal, c.effortFor(r, moves))
 	if err != nil {
 		return Answer{}, err
 	}
