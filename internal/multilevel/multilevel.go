@@ -66,7 +66,7 @@ func (c vCycle) starts(r preset) (all population, err error) {
 	var other *solution
 	switch {
 	case c.pinned.ID != 0:
-		if all.work < r.search.work {
+		if all.work < r.search.work || all.members[0].lostByPins() {
 			other, err = c.fromPins()
 		}
 	case len(fresh) == 0 || core.promises(r.core, all.members[0]):

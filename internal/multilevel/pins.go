@@ -85,3 +85,6 @@ func (c vCycle) fromPins() (*solution, error) {
 	c.Repetitions = 1
 	return c.fromParts(start, p.Seed.With(1))
 }
+
+// lostByPins reports whether enforcing the pins has cost more than refining the input had gained.
+func (d *solution) lostByPins() bool { return d.Cut > d.Levels.Before[len(d.Levels.Before)-1] }
