@@ -86,5 +86,5 @@ func (c vCycle) fromPins() (*solution, error) {
 	return c.fromParts(start, p.Seed.With(1))
 }
 
-// lostByPins reports whether enforcing the pins has cost more than refining the input had gained.
-func (d *solution) lostByPins() bool { return d.Cut > d.Levels.Before[len(d.Levels.Before)-1] }
+// lostByPins reports whether enforcing the pins has added half to the cut that came down to the input.
+func (d *solution) lostByPins() bool { return 2*d.Cut > 3*d.Levels.Before[len(d.Levels.Before)-1] }

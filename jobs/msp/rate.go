@@ -67,13 +67,13 @@ func newRater(t *mr.Task, c clustering, seed chance.Seed) *rater {
 }
 
 // mostRated is how many of a hub's neighbours count: a run of them, from a place that is drawn by chance.
-// A short run would miss the heavy arcs of a row with weights.
+// A short run would miss the heavy arcs of a row with weights or affinities.
 const mostRated, mostWeighted = 64, 1 << 15
 
 // rate calls propose for each row that would rather be in another cluster that, if capped, has room.
 func (r *rater) rate(shard *graph.Shard, capped bool, propose func(v, cluster int32)) {
 	sample := tally.Sample{Most: mostRated, Seed: r.seed}
-	if len(shard.Weights) > 0 {
+	if len(shard.Weights) > 0 || r.influences != nil {
 		sample.Most = mostWeighted
 	}
 	for rest := r.rows; len(rest) > 0; {
