@@ -106,7 +106,7 @@ func (s *store) keepPacked(stored *block, batch any, blank func() any) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	stored.packedBytes = bytes
-	if bytes <= most && stored.packed == nil && (stored.batch != nil || bytes <= s.room()) {
+	if columns != batch && bytes <= most && stored.packed == nil && (stored.batch != nil || bytes <= s.room()) {
 		s.unload(stored)
 		stored.packed, s.loaded = &packedBatch{columns, blank}, s.loaded+bytes
 	}
