@@ -106,14 +106,17 @@ func (s *Shard) AllRows(buffer []int32) []int32 {
 	return rows
 }
 
-// Labels lists the label of each arc's target, in the room of buffer. In a loop that does nothing
+// Labels lists the label of each arc's target, in the room of buffer.
+func (s *Shard) Labels(buffer, labels []int32) []int32 { return Lookup(buffer, labels, s.Targets) }
+
+// Lookup lists values[i] for each index, in the room of buffer. In a loop that does nothing
 // else the cache misses overlap, which is several times as fast on a large graph.
-func (s *Shard) Labels(buffer, labels []int32) []int32 {
-	near := slices.Grow(buffer[:0], len(s.Targets))[:len(s.Targets)]
-	for i, u := range s.Targets {
-		near[i] = labels[u]
+func Lookup[V uint8 | int32](buffer, values []V, indices []int32) []V {
+	found := slices.Grow(buffer[:0], len(indices))[:len(indices)]
+	for i, index := range indices {
+		found[i] = values[index]
 	}
-	return near
+	return found
 }
 
 // Degree returns the number of arcs in a row. Row i is vertex First+i.

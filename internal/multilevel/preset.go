@@ -95,7 +95,7 @@ func (r *preset) hasten(w workScale) {
 	if w.pass > largePass/2 {
 		r.first.Rounds, r.first.CoarseRounds = 2, 1
 	}
-	r.first.SplitWork, r.first.RepeatWork = w.units(0.05), w.units(15)
+	r.first.SplitWork = w.units(0.05)
 	r.first.Flows.Fine = r.first.Flows.Coarse
 	r.first.Coarse = dls.Schedule{Temperature: 0.25, Work: w.units(0.6), LeastSweeps: 4, MostSweeps: 24}
 	r.first.Fine = dls.Schedule{Temperature: 0.35, Work: w.units(4), LeastSweeps: 8, MostSweeps: 64}

@@ -78,9 +78,9 @@ func (r *rater) rate(shard *graph.Shard, capped bool, propose func(v, cluster in
 	}
 	for rest := r.rows; len(rest) > 0; {
 		near, taken := tally.Gather(r.near, shard, rest, r.labels, sample)
-		r.near, r.nearFills = near, tally.Lookup(r.nearFills, r.fills, near)
+		r.near, r.nearFills = near, graph.Lookup(r.nearFills, r.fills, near)
 		if r.groups != nil {
-			r.nearGroups = tally.Lookup(r.nearGroups, r.groups, near)
+			r.nearGroups = graph.Lookup(r.nearGroups, r.groups, near)
 		}
 		at := 0
 		for _, row := range rest[:taken] {

@@ -6,7 +6,6 @@ import (
 
 	"kerf/internal/graph"
 	"kerf/jobs/internal/small"
-	"kerf/jobs/internal/tally"
 	"kerf/mr"
 )
 
@@ -172,7 +171,7 @@ func (s Set) Load(t *mr.Task, bundle int) ([]Region, error) {
 		regions[i] = newRegion(size, s.Constraints)
 	}
 	return regions, s.Rows.Each(t, bundle, func(batch *rows) error {
-		b.near = tally.Lookup(b.near, b.ranks, batch.Targets)
+		b.near = graph.Lookup(b.near, b.ranks, batch.Targets)
 		for row, region := range batch.Regions {
 			regions[region/int32(s.Bundles())].put(b.ranks[batch.Vertices[row]], batch, row, b.near)
 		}

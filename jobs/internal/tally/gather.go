@@ -68,14 +68,5 @@ func Gather[L uint8 | int32](buffer []int32, shard *graph.Shard, rows []int32, l
 	return near, taken
 }
 
-// Lookup lists values[i] for each index, in the room of buffer.
-func Lookup[V uint8 | int32](buffer, values []V, indices []int32) []V {
-	found := slices.Grow(buffer[:0], len(indices))[:len(indices)]
-	for i, index := range indices {
-		found[i] = values[index]
-	}
-	return found
-}
-
 // CachedVertices is about how many vertices' labels stay in a core's own cache.
 const CachedVertices = 1 << 17
